@@ -1,0 +1,39 @@
+using System.Buffers;
+
+namespace GpuEstim.Engine;
+
+/// <summary>
+/// A zeroed row-major matrix that passes between the host and an engine. Its memory is pooled, since a fit asks for
+/// the same sizes over and over.
+/// </summary>
+internal sealed class Block : IDisposable
+{
+    // Vector loads may run this far past the last row.
+    private const int Slack = 64;
+
+    public Block(int rows, int width)
+    {
+        Rows = rows;
+        Width = width;
+        int length = checked(rows * width + Slack);
+        Data = ArrayPool<double>.Shared.Rent(length);
+        Array.Clear(Data, 0, length);
+    }
+
+    public double[] Data { get; private set; }
+
+    public int Rows { get; }
+
+    public int Width { get; }
+
+    public ref double this[int row, int column] { [MethodImpl(Inline)] get => ref Data[row * Width + column]; }
+
+    public Span<double> Slice(int firstRow, int endRow) => Data.AsSpan(firstRow * Width, (endRow - firstRow) * Width);
+
+    public void Dispose()
+    {
+        if (Data.Length > 0)
+            ArrayPool<double>.Shared.Return(Data);
+        Data = [];
+    }
+}

@@ -1,0 +1,59 @@
+using System.Runtime.ExceptionServices;
+
+namespace GpuEstim.Engine;
+
+/// <summary>Spreads numbered pieces of work over threads, and carries a run's cancellation and progress.</summary>
+internal sealed class Workers(int threads, Action<double>? progress = null, CancellationToken cancellation = default)
+{
+    // Below this many pair terms, waking threads costs more than it saves.
+    private const double SmallestParallelCost = 4e5;
+
+    public int Threads => threads;
+
+    /// <summary>The same cancellation, for work nested inside a parallel loop.</summary>
+    public Workers Serial => new(1, null, cancellation);
+
+    /// <summary>Stops here if the run was cancelled, and tells how much of the current operation is done.</summary>
+    public void Checkpoint(double share)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        progress?.Invoke(share);
+    }
+
+    /// <summary>Runs <paramref name="body"/> on pieces 0 to count − 1, which together cost about <paramref name="cost"/> pair terms.</summary>
+    public void For(int count, double cost, Action<int> body) => For(count, cost, () => Stream.Null, (piece, _) => body(piece));
+
+    /// <summary>As above, with scratch space made once for each thread.</summary>
+    public void For<TScratch>(int count, double cost, Func<TScratch> scratch, Action<int, TScratch> body, bool reportProgress = true)
+        where TScratch : IDisposable
+    {
+        int next = -1;
+        void Drain()
+        {
+            using TScratch own = scratch();
+            for (int piece; (piece = Interlocked.Increment(ref next)) < count;)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                if (reportProgress)
+                    progress?.Invoke((double)piece / count);
+                body(piece, own);
+            }
+        }
+
+        int wanted = cost < SmallestParallelCost ? 1 : Math.Min(threads, count);
+        if (wanted <= 1)
+        {
+            Drain();
+            return;
+        }
+
+        try
+        {
+            Parallel.For(0, wanted, _ => Drain());
+        }
+        catch (AggregateException failures)
+        {
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+    }
+}

@@ -1,0 +1,110 @@
+namespace GpuEstim.Engine;
+
+/// <summary>
+/// Points in groups, cut into tiles that never straddle a group. Points of different groups have no weight on each
+/// other, and a tile's bounding box tells which other tiles a compact kernel can reach.
+/// </summary>
+internal sealed class Points
+{
+    public const int TileSize = 64;
+
+    private readonly int[] _groupTiles;
+    private readonly int[] _tileGroups;
+    private Boxes? _boxes;
+
+    /// <param name="coordinates">One array per dimension.</param>
+    /// <param name="groupStarts">Where each group begins, and the number of points at the end.</param>
+    public Points(double[][] coordinates, int[] groupStarts)
+    {
+        Coordinates = coordinates;
+        GroupStarts = groupStarts;
+        _groupTiles = new int[groupStarts.Length];
+        List<int> starts = [], groups = [];
+        for (int group = 0; group < Groups; group++)
+        {
+            for (int start = groupStarts[group]; start < groupStarts[group + 1]; start += TileSize)
+            {
+                starts.Add(start);
+                groups.Add(group);
+            }
+
+            _groupTiles[group + 1] = starts.Count;
+        }
+
+        TileStarts = [.. starts, Count];
+        _tileGroups = [.. groups];
+    }
+
+    public double[][] Coordinates { get; }
+
+    public int[] GroupStarts { get; }
+
+    /// <summary>Where each tile begins, and the number of points at the end.</summary>
+    public int[] TileStarts { get; }
+
+    public int Count => GroupStarts[^1];
+
+    public int Dimensions => Coordinates.Length;
+
+    public int Groups => GroupStarts.Length - 1;
+
+    public TileRange AllTiles => new(0, _tileGroups.Length);
+
+    public int GroupOf(int tile) => _tileGroups[tile];
+
+    public TileRange TilesOf(int group) => new(_groupTiles[group], _groupTiles[group + 1]);
+
+    public int SizeOf(int tile) => TileStarts[tile + 1] - TileStarts[tile];
+
+    /// <summary>Whether some point of a tile may lie within <paramref name="reach"/> of another's in every coordinate.</summary>
+    [MethodImpl(HotLoop)]
+    public bool Reaches(int tile, Points others, int otherTile, double reach)
+    {
+        if (double.IsPositiveInfinity(reach))
+            return true;
+
+        // Threads that race here compute the same boxes.
+        (double[] low, double[] high) = _boxes ??= MeasureBoxes();
+        (double[] otherLow, double[] otherHigh) = others._boxes ??= others.MeasureBoxes();
+        for (int c = 0, own = tile * Dimensions, other = otherTile * Dimensions; c < Dimensions; c++)
+        {
+            if (low[own + c] - otherHigh[other + c] >= reach || otherLow[other + c] - high[own + c] >= reach)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>The tiles of <paramref name="sources"/> from the first to the last that a tile reaches.</summary>
+    public TileRange Hull(int tile, Points sources, double reach)
+    {
+        (int first, int end) = sources.TilesOf(GroupOf(tile));
+        while (first < end && !Reaches(tile, sources, first, reach))
+            first++;
+        while (end > first && !Reaches(tile, sources, end - 1, reach))
+            end--;
+        return new(first, end);
+    }
+
+    private Boxes MeasureBoxes()
+    {
+        double[] low = new double[_tileGroups.Length * Dimensions], high = new double[low.Length];
+        for (int slot = 0; slot < low.Length; slot++)
+        {
+            (int tile, int c) = Math.DivRem(slot, Dimensions);
+            (low[slot], high[slot]) = Extent(Coordinates[c].AsSpan(TileStarts[tile], SizeOf(tile)));
+        }
+
+        return new(low, high);
+    }
+
+    public static (double Low, double High) Extent(ReadOnlySpan<double> values)
+    {
+        double low = double.PositiveInfinity, high = double.NegativeInfinity;
+        foreach (double value in values)
+            (low, high) = (double.MinNative(low, value), double.MaxNative(high, value));
+        return (low, high);
+    }
+
+    private sealed record Boxes(double[] Low, double[] High);
+}

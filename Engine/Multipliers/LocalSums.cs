@@ -1,0 +1,71 @@
+namespace GpuEstim.Engine;
+
+/// <summary>
+/// What one pass over a neighbourhood adds up. The opening pass finds the weighted moments of g; each later one
+/// finds Σ K ρ(λ'g) with its gradient and curvature in λ.
+/// </summary>
+internal struct LocalSums<T, TTuple, TTriangle>
+    where T : unmanaged, ILanes<T>
+    where TTuple : unmanaged, ITuple<T, TTuple>
+    where TTriangle : unmanaged, ITriangle<T, TTuple>
+{
+    /// <summary>Opening pass: Σ K. Later: Σ K ρ.</summary>
+    public T Level;
+
+    /// <summary>Opening pass: Σ K g³ for the first moment. Later: how much of the sum is polynomial continuation.</summary>
+    public T Extra;
+
+    /// <summary>Opening pass: Σ K g⁴ for the first moment.</summary>
+    public T Fourth;
+
+    public TTuple Gradient;
+    public TTriangle Curvature;
+
+    public static int Length { [MethodImpl(Inline)] get => 3 + TTuple.Length + TTriangle.Length; }
+
+    [MethodImpl(Inline)]
+    public void AddMoments(T weight, ref TTuple g)
+    {
+        T first = g.First, square = first * first;
+        Level += weight;
+        Extra = T.MultiplyAdd(weight * first, square, Extra);
+        Fourth = T.MultiplyAdd(weight * square, square, Fourth);
+        Gradient.AddScaled(weight, g);
+        Curvature.AddOuter(weight, g);
+    }
+
+    [MethodImpl(Inline)]
+    public void Add(T weight, in Tilt<T> tilt, ref TTuple g)
+    {
+        Level = T.MultiplyAdd(weight, tilt.Value, Level);
+        Gradient.AddScaled(weight * tilt.Slope, g);
+        Curvature.AddOuter(weight * tilt.Bend, g);
+    }
+
+    [MethodImpl(Inline)]
+    public void AddContinued(T weight, in Tilt<T> tilt, ref TTuple g)
+    {
+        Add(weight, tilt, ref g);
+        Extra = T.MultiplyAdd(weight, tilt.Continued, Extra);
+    }
+
+    [MethodImpl(Inline)]
+    public void Read<TReader>(in TReader reader) where TReader : struct, IReader<T>
+    {
+        Level = reader.Get(0);
+        Extra = reader.Get(1);
+        Fourth = reader.Get(2);
+        Gradient.Read(reader, 3);
+        Curvature.Read(reader, 3 + TTuple.Length);
+    }
+
+    [MethodImpl(Inline)]
+    public void Write<TWriter>(in TWriter writer) where TWriter : struct, IWriter<T>
+    {
+        writer.Put(0, Level);
+        writer.Put(1, Extra);
+        writer.Put(2, Fourth);
+        Gradient.Write(writer, 3);
+        Curvature.Write(writer, 3 + TTuple.Length);
+    }
+}

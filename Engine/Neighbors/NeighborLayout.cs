@@ -1,0 +1,28 @@
+namespace GpuEstim.Engine;
+
+/// <summary>
+/// Rows in a seeded random order, which is what breaks ties in distance. Each row also draws a place in that order,
+/// and prefers the tied rows that follow it, wrapping round at the end. So a set of k nearest rows is bounded by
+/// one distance and one key, however many rows tie.
+/// </summary>
+internal sealed class NeighborLayout
+{
+    /// <param name="columns">The coordinates.</param>
+    /// <param name="content">Whatever else tells rows apart. The draws attach to rows sorted by it, not to their places in a file.</param>
+    /// <param name="seed">Fixes the draws.</param>
+    public NeighborLayout(IReadOnlyList<double[]> columns, IReadOnlyList<double[]> content, int seed)
+    {
+        Order = Ordering.ByColumns([.. columns, .. content]);
+        Random random = new(seed);
+        random.Shuffle(Order);
+        Offsets = [.. Order.Select(_ => (double)random.Next(Order.Length))];
+        Rows = new([.. columns.Select(column => Geometry.Gather(column, Order))], [0, Order.Length]);
+    }
+
+    public Points Rows { get; }
+
+    /// <summary>The caller's number for each of <see cref="Rows"/>.</summary>
+    public int[] Order { get; }
+
+    public double[] Offsets { get; }
+}
