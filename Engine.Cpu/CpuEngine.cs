@@ -1,0 +1,23 @@
+namespace GpuEstim.Engine.Cpu;
+
+/// <summary>The engine for any processor: SIMD on all cores, and sub-quadratic sums where the data allow them.</summary>
+/// <param name="workers">The threads.</param>
+/// <param name="precision">Of the pair loops. The sub-quadratic routes always use doubles.</param>
+/// <param name="bits">The vector width, if not the widest that the processor has.</param>
+internal sealed class CpuEngine(Workers workers, Precision precision = Precision.Double, int? bits = null) : IEngine
+{
+    private readonly Instructions _instructions = new(bits ?? Instructions.WidestBits, precision);
+
+    public string Device => "cpu";
+
+    public Precision Precision => precision;
+
+    public IKernelSession Load(Geometry geometry) => new CpuKernelSession(geometry, _instructions, workers);
+
+    public INeighborSession Load(NeighborLayout layout) =>
+        (INeighborSession)Activator.CreateInstance(typeof(NeighborSession<>).MakeGenericType(_instructions.InDouble.Register), layout, workers)!;
+
+    public void Dispose()
+    {
+    }
+}

@@ -1,0 +1,49 @@
+using System.Collections.Concurrent;
+
+namespace GpuEstim.Engine.Cpu;
+
+/// <summary>
+/// The Chebyshev expansion of a smooth kernel between two boxes one bandwidth wide, for each distance between them.
+/// It depends on no data, so it is computed once for the process.
+/// </summary>
+internal sealed class BoxInteractions
+{
+    private static readonly ConcurrentDictionary<int, BoxInteractions> Known = new();
+
+    private readonly Func<double, double> _profile;
+    private readonly double[]?[] _byOffset;
+
+    private BoxInteractions(Kernel kernel, PairWeight weight)
+    {
+        _profile = kernel.Profile(weight);
+        Reach = ReachOf(kernel);
+        Order = kernel == Kernel.Student ? 20 : 16;
+        _byOffset = new double[]?[2 * Reach + 1];
+    }
+
+    /// <summary>An even number of terms, enough for 1e-15 of the largest weight between the two boxes.</summary>
+    public int Order { get; }
+
+    /// <summary>In boxes.</summary>
+    public int Reach { get; }
+
+    public double OwnWeight => _profile(0);
+
+    public static BoxInteractions Of(Kernel kernel, PairWeight weight) => Known.GetOrAdd((int)kernel * 16 + (int)weight, _ => new(kernel, weight));
+
+    /// <summary>Whether the boxes hold enough points to pay, and the table covers every distance that matters.</summary>
+    [MethodImpl(HotLoop)]
+    public static bool Suit(Kernel kernel, Points points)
+    {
+        double[] x = points.Coordinates[0];
+        int boxes = 1;
+        for (int i = 1; i < x.Length; i++)
+            boxes += Math.Floor(x[i]) != Math.Floor(x[i - 1]) ? 1 : 0;
+        (double low, double high) = Points.Extent(x);
+        return boxes <= x.Length / 8 && Math.Max(-low, high) < 1e15 && (kernel != Kernel.Student || high - low < ReachOf(kernel) - 1);
+    }
+
+    public double[] At(int offset) => _byOffset[offset + Reach] ??= Chebyshev.Interaction(_profile, offset, 0.5, Order);
+
+    private static int ReachOf(Kernel kernel) => kernel switch { Kernel.Gaussian => 13, Kernel.Logistic => 72, _ => 256 };
+}
