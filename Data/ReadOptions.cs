@@ -1,0 +1,31 @@
+namespace GpuEstim;
+
+/// <summary>Settles what a file leaves open. Everything is detected unless given.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>Keep only these columns, in any letter case. Names that the file lacks are passed over.</summary>
+    public IReadOnlyCollection<string>? Columns { get; init; }
+
+    /// <summary>What separates the fields of a text file. A space stands for any run of spaces and tabs.</summary>
+    public char? Separator { get; init; }
+
+    /// <summary>'.' or ','. The other one may then separate thousands.</summary>
+    public char? DecimalMark { get; init; }
+
+    /// <summary>The number of lines above the header.</summary>
+    public int? SkipLines { get; init; }
+
+    /// <summary>Further texts that stand for a missing value.</summary>
+    public IReadOnlyCollection<string> Missing { get; init; } = [];
+
+    /// <summary>The name of a workbook's sheet, or its number counted from 1.</summary>
+    public string? Sheet { get; init; }
+
+    internal bool Keeps(string column) => Columns is null || Columns.Contains(column, StringComparer.OrdinalIgnoreCase);
+
+    internal void RefuseTextOptions(string format)
+    {
+        if (Separator is not null || DecimalMark is not null || SkipLines is not null || Missing.Count > 0)
+            throw new InputException($"--separator, --decimal, --skip and --missing do not apply to a {format} file. Leave them out.");
+    }
+}
