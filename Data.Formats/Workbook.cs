@@ -41,9 +41,7 @@ internal static class Workbook
     private static void AddCell(IExcelDataReader reader, int field, TextColumn column, ReadOptions options)
     {
         object? cell = reader.GetValue(field);
-        if (reader.GetCellError(field) is { } error && error != CellError.NA)
-            column.Cells.AddWord($"#{error}");
-        else if (cell is string text)
+        if (cell is string text)
             column.Add(text.AsSpan().Trim());
         else
             column.Cells.Add(cell is double number && options.Missing.Contains(Column.Format(number)) ? null : cell);

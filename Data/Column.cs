@@ -8,6 +8,9 @@ internal sealed record Column(string Name, double[] Values)
     /// <summary>The distinct texts in ordinal order, or null for numbers.</summary>
     public string[]? Levels { get; init; }
 
+    /// <summary>The levels before rows were selected, which tell a level that was dropped from a typing error.</summary>
+    public string[]? SourceLevels { get; init; }
+
     /// <summary>The number behind each level, for Stata's value labels.</summary>
     public double[]? LevelNumbers { get; init; }
 
@@ -58,6 +61,6 @@ internal sealed record Column(string Name, double[] Values)
         double[] values = new double[rows.Length];
         for (int k = 0; k < rows.Length; k++)
             values[k] = Values[rows[k]];
-        return Levels is null ? this with { Values = values } : OfTexts(Name, values, Levels, LevelNumbers) with { Fault = Fault };
+        return Levels is null ? this with { Values = values } : OfTexts(Name, values, Levels, LevelNumbers) with { Fault = Fault, SourceLevels = SourceLevels ?? Levels };
     }
 }
