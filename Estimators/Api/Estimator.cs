@@ -1,0 +1,193 @@
+using System.Collections.ObjectModel;
+
+namespace GpuEstim;
+
+/// <summary>A method with its options. Set those that differ from the defaults, and call <see cref="Fit"/>.</summary>
+public abstract record Estimator
+{
+    private protected Estimator()
+    {
+    }
+
+    /// <summary>auto, cpu, cuda[:N] or opencl[:N].</summary>
+    public string Device { get; init; } = "auto";
+
+    /// <summary>The CPU threads to use; all unless given. The result does not depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The arithmetic of the pair terms.</summary>
+    public Precision Precision { get; init; }
+
+    /// <summary>Give every pair a weight, and take no sub-quadratic shortcut.</summary>
+    public bool DenseSums { get; init; }
+
+    /// <summary>Fixes every random draw.</summary>
+    public int Seed { get; init; } = 1;
+
+    /// <summary>A condition that selects the rows, such as <c>age &gt;= 18 &amp; region == "south"</c>.</summary>
+    public string? Where { get; init; }
+
+    /// <summary>A column of whole numbers. Each row counts as if it were repeated so many times.</summary>
+    public string? Frequency { get; init; }
+
+    /// <summary>The confidence level of intervals and sets.</summary>
+    public double Level { get; init; } = 0.95;
+
+    /// <summary>Starting values for some parameters, in place of the model's own.</summary>
+    public IReadOnlyDictionary<string, double> Start { get; init; } = ReadOnlyDictionary<string, double>.Empty;
+
+    /// <summary>Limits for some parameters.</summary>
+    public IReadOnlyDictionary<string, Interval> Bounds { get; init; } = ReadOnlyDictionary<string, Interval>.Empty;
+
+    /// <summary>A file that keeps the fit's progress. If it exists, the fit resumes from it.</summary>
+    public string? Checkpoint { get; init; }
+
+    /// <summary>Hears from a long fit about ten times a second, on any thread.</summary>
+    public IProgress<FitProgress>? Progress { get; init; }
+
+    internal IRanks? Ranks { get; init; }
+
+    /// <summary>Also compute what the result's figures need.</summary>
+    internal bool WantsFigures { get; init; }
+
+    /// <summary>The columns that the options name, apart from <see cref="Where"/> and <see cref="Frequency"/>.</summary>
+    internal virtual IEnumerable<string> ColumnNames => [];
+
+    /// <summary>Fits a model. A search that fails is no exception: see <see cref="FitResult.Converged"/>.</summary>
+    /// <exception cref="InputException">The data, the model or an option cannot be used.</exception>
+    /// <exception cref="DeviceException">The device is missing or failed.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public abstract FitResult Fit(Table data, Model model, CancellationToken cancellationToken = default);
+
+    /// <summary>Every name that may be a column in use, so that a reader can leave out the rest.</summary>
+    internal string[] ColumnsFor(Model model) =>
+        [.. model.ColumnNames, .. ColumnNames, .. Frequency is null ? [] : new[] { Frequency }, .. Where is null ? [] : ExpressionParser.Parse(Where, "condition").Names()];
+
+    internal virtual void Validate()
+    {
+        Require(Level is > 0 and < 1, "--level must lie between 0 and 1, as in --level 0.95.");
+        Require(Threads is null or > 0, "--threads must be at least 1.");
+    }
+
+    /// <summary>Binds a model and applies <see cref="Start"/> and <see cref="Bounds"/> to it.</summary>
+    internal (BoundModel Model, Constraints Constraints) Bind(Run run, Model model, IReadOnlyList<string> exact)
+    {
+        BoundModel bound = model.Bind(run.Table, exact);
+        Require(bound.ParameterCount <= Limits.Parameters, $"The model has {bound.ParameterCount} parameters, and the limit is {Limits.Parameters}. Use a smaller one.");
+        if (bound.Rows <= bound.ParameterCount)
+            throw Sample.TooFewRows(bound.Rows, bound.ParameterCount);
+        Constraints constraints = Box(bound.Names);
+        bound.Start = constraints.Clamp(Overlay(bound.Start, Start, bound.Names, "--start"));
+        run.Note(bound.Outcome?.Note);
+        return (bound, constraints);
+    }
+
+    internal Constraints Box(string[] names)
+    {
+        Constraints box = Constraints.None(names.Length);
+        foreach ((string name, Interval limits) in Bounds)
+        {
+            Require(limits.Low < limits.High, $"The bounds of '{name}' must run from low to high, as in {name}=0:1.");
+            int k = IndexOf(name, names, "--bounds");
+            (box.Lower[k], box.Upper[k]) = (limits.Low, limits.High);
+        }
+
+        return box;
+    }
+
+    internal static Vector Overlay(Vector theta, IReadOnlyDictionary<string, double> values, string[] names, string option)
+    {
+        theta = theta.Clone();
+        foreach ((string name, double value) in values)
+            theta[IndexOf(name, names, option)] = double.IsFinite(value) ? value : throw new InputException($"{option} gives '{name}' a value that is not finite. Give a number.");
+        return theta;
+    }
+
+    internal static int IndexOf(string name, string[] names, string option) =>
+        (Spelling.Match(name, names) ?? Spelling.Match(name.Replace(" ", "", StringComparison.Ordinal).Replace("`", "", StringComparison.Ordinal), names) ?? Spelling.Match(name.Trim('`'), names)) is { } match
+            ? Array.IndexOf(names, match)
+            : throw new InputException($"{option} names '{Spelling.Shorten(name)}', which is not a parameter of the model. {Spelling.Suggest(name, names)}");
+
+    internal static void Require(bool condition, string message)
+    {
+        if (!condition)
+            throw new InputException(message);
+    }
+}
+
+/// <summary>A method that gives estimates with standard errors.</summary>
+public abstract record PointEstimator : Estimator
+{
+    private protected PointEstimator()
+    {
+    }
+
+    /// <summary>Every parameter's value. The result is then the criterion there, with no search and no variance.</summary>
+    public IReadOnlyDictionary<string, double>? At { get; init; }
+
+    /// <summary>The kind of standard errors; the method's robust one unless given.</summary>
+    public Variance? Variance { get; init; }
+
+    /// <summary>A column whose values mark clusters of rows that may be correlated.</summary>
+    public string? Cluster { get; init; }
+
+    /// <summary>Hypotheses to test, each one or more equations such as <c>a*b=1, c=0</c>.</summary>
+    public IReadOnlyList<string> Tests { get; init; } = [];
+
+    /// <summary>The kind of intervals; Wald unless given, or bootstrap for <see cref="Smd"/> with draws.</summary>
+    public IntervalKind? Intervals { get; init; }
+
+    /// <summary>The number of bootstrap draws.</summary>
+    public int? Bootstrap { get; init; }
+
+    /// <summary>The kernel; the method's own unless given.</summary>
+    public Kernel? Kernel { get; init; }
+
+    /// <summary>The bandwidth, on the transformed scale.</summary>
+    public Bandwidth Bandwidth { get; init; } = Bandwidth.Auto;
+
+    internal const int DefaultDraws = 199;
+
+    internal override IEnumerable<string> ColumnNames => Cluster is null ? [] : [Cluster];
+
+    internal override void Validate()
+    {
+        base.Validate();
+        Require(Bootstrap is null or >= 9 and <= 1_000_000, "--bootstrap takes from 9 to 1,000,000 draws. 199 or 999 is usual.");
+        Require(At is null || Variance is null && Cluster is null && Tests.Count == 0 && Intervals is null && Bootstrap is null && Bounds.Count == 0,
+            "--at gives the criterion alone, so --se, --cluster, --test, --ci, --bootstrap and --bounds do not apply. Leave them out, or leave out --at.");
+    }
+
+    internal void Allow(string method, Variance[] variances, IntervalKind[] intervals)
+    {
+        Require(Variance is not { } variance || variances.Contains(variance), $"{method} has no such standard errors. For --se, choose from: {string.Join(", ", variances.Select(Wording.Name))}.");
+        Require(Intervals is not { } kind || intervals.Contains(kind), $"{method} has no such intervals. For --ci, choose from: {string.Join(", ", intervals.Select(Wording.Name))}.");
+    }
+
+    /// <summary>The parameter values of <see cref="At"/>, if it is set.</summary>
+    internal Vector? PointOf(string[] names)
+    {
+        Vector? theta = At is null ? null : Overlay(Vector.Build.Dense(names.Length, double.NaN), At, names, "--at");
+        return theta is not null && names.Where((_, k) => double.IsNaN(theta[k])).ToArray() is [_, ..] missing
+            ? throw new InputException($"--at needs a value for every parameter. Add: {string.Join(", ", missing)}.")
+            : theta;
+    }
+}
+
+/// <summary>A method that smooths over the conditioning variables.</summary>
+public abstract record SmoothingEstimator : PointEstimator
+{
+    private protected SmoothingEstimator()
+    {
+    }
+
+    /// <summary>How each conditioning variable is transformed before distances are taken; ranks unless given.</summary>
+    public Scale? Scale { get; init; }
+
+    /// <summary>Columns that must be equal for two rows to have any weight on each other.</summary>
+    public IReadOnlyList<string> Exact { get; init; } = [];
+
+    internal override IEnumerable<string> ColumnNames => base.ColumnNames.Concat(Exact);
+
+    internal Smoothing SmoothingOf(BoundModel model, Kernel usual) => Smoothing.Of(model.Given, model.Rows, Scale ?? GpuEstim.Scale.Rank, Kernel ?? usual);
+}

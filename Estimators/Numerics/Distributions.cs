@@ -1,0 +1,46 @@
+using MathNet.Numerics;
+
+namespace GpuEstim.Estimators;
+
+/// <summary>Tail probabilities and critical values.</summary>
+internal static class Distributions
+{
+    public static double NormalTail(double z) => 0.5 * SpecialFunctions.Erfc(z / Math.Sqrt(2));
+
+    public static double NormalDensity(double z) => Math.Exp(-0.5 * z * z) / Math.Sqrt(2 * Math.PI);
+
+    /// <summary>The z that a standard normal exceeds with a given probability.</summary>
+    public static double NormalCritical(double tail) => Math.Sqrt(2) * SpecialFunctions.ErfcInv(2 * tail);
+
+    public static double ChiSquareTail(double x, double degrees) => x <= 0 ? 1 : SpecialFunctions.GammaUpperRegularized(degrees / 2, x / 2);
+
+    /// <summary>P(Σ w_k χ²₁ &gt; x), by Ruben's mixture of central χ² distributions.</summary>
+    public static double WeightedChiSquareTail(double x, IReadOnlyList<double> weights)
+    {
+        double largest = weights.Max();
+        double[] kept = [.. weights.Where(weight => weight > 1e-5 * largest)];
+        if (kept.Length == 0 || x <= 0)
+            return x > 0 ? 0 : 1;
+        double smallest = kept.Min(), scaled = x / smallest;
+
+        // The mixing weights are held relative to a running scale, since the first can underflow.
+        double logScale = kept.Sum(weight => 0.5 * Math.Log(smallest / weight)), share = 1, remaining = 1, tail = 0;
+        double[] carried = new double[kept.Length];
+        for (int term = 0; remaining > 1e-13; term++)
+        {
+            double weight = share * Math.Exp(logScale), exceeds = ChiSquareTail(scaled, kept.Length + 2.0 * term);
+            if (exceeds > 1 - 1e-13)
+                return Math.Min(tail + remaining, 1);
+            (tail, remaining) = (tail + weight * exceeds, remaining - weight);
+            for (int k = 0; k < kept.Length; k++)
+                carried[k] = (1 - smallest / kept[k]) * (share + carried[k]);
+            share = carried.Sum() / (2 * (term + 1));
+            if (share > 1e100)
+                (logScale, carried, share) = (logScale + Math.Log(share), carried.Times(1 / share), 1);
+            if (weight < 1e-17 && remaining < 1e-9)
+                break;
+        }
+
+        return tail;
+    }
+}

@@ -1,0 +1,32 @@
+namespace GpuEstim;
+
+/// <summary>The result of <see cref="Sls"/>.</summary>
+public sealed record IndexFit : FitResult
+{
+    internal IndexFit()
+        : base("sls")
+    {
+    }
+
+    /// <summary>The regressor whose coefficient is fixed at 1; null for a general index.</summary>
+    public string? Normalized { get; internal init; }
+
+    /// <summary>
+    /// The average effect of each variable on the mean outcome: a derivative, or for a variable with levels the change
+    /// from its base level.
+    /// </summary>
+    public IReadOnlyList<Coefficient> MarginalEffects { get; internal init; } = [];
+
+    /// <summary>The link over the central 98% of the index. Its band takes θ as known and ignores smoothing bias.</summary>
+    public IReadOnlyList<CurvePoint> Link { get; internal init; } = [];
+
+    internal Func<Table, double?[]> Predictor { get; init; } = _ => [];
+
+    /// <summary>The mean outcome for each new row, or null where a value is missing. Beyond the data the link is held flat.</summary>
+    /// <exception cref="InputException">A column is absent, or has a level that the fit never saw.</exception>
+    public IReadOnlyList<double?> Predict(Table data)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        return Predictor(data);
+    }
+}

@@ -1,0 +1,60 @@
+using System.Globalization;
+
+namespace GpuEstim.Estimators;
+
+/// <summary>Bandwidths chosen by how many effective neighbours they give the median row.</summary>
+internal static class BandwidthRule
+{
+    private const int SampleRows = 1024, LeastSampledCell = 100, MostTrials = 20;
+
+    /// <summary>For efficient estimation: 1.2 n^0.8 neighbours and at least 30, where n counts the rows of the median row's exact cell.</summary>
+    public static Smoothing Efficient(Smoothing smoothing, IEngine host) => Search(smoothing, host, cell => Math.Min(Math.Max(1.2 * Math.Pow(cell, 0.8), 30), 0.75 * cell), null);
+
+    /// <summary>For a criterion that is consistent at any bandwidth: 0.4 on ranks and one standard deviation otherwise, or wider if that gives fewer than 15 neighbours.</summary>
+    public static Smoothing Wide(Smoothing smoothing, IEngine host) => Search(smoothing, host, cell => Math.Min(15, 0.5 * cell), smoothing.Scale == Scale.Rank ? 0.4 : 1);
+
+    /// <summary>Three digits are plenty, read well, and are the same on every device.</summary>
+    public static double Round(double bandwidth) => double.Parse(bandwidth.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
+    private static Smoothing Search(Smoothing smoothing, IEngine host, Func<double, double> wanted, double? narrowest)
+    {
+        if (smoothing.Values.Length == 0)
+            return smoothing;
+        double cell = smoothing.Groups is null ? smoothing.Rows : MedianCell(smoothing.Groups), target = wanted(cell);
+        Smoothing unit = smoothing.Relative(1);
+        Smoothing sample = cell * SampleRows / smoothing.Rows < LeastSampledCell && smoothing.Groups is not null ? unit : unit.Select(Sampling.Stratified(smoothing.Keys, SampleRows));
+        double Excess(double logFactor)
+        {
+            using Smoother smoother = sample.Times(Math.Exp(logFactor)).Open(host, dense: false);
+            double inSample = new Neighborhoods(sample, smoother).Effective.Quantiles(0.5)[0];
+            return Math.Log((1 + (inSample - 1) * (smoothing.Rows - 1) / Math.Max(sample.Rows - 1, 1)) / target);
+        }
+
+        // Ties can supply the neighbours at any bandwidth. The floor is what a continuous variable would need at the least.
+        double spread = sample.Values.Select((column, c) => column.Spread() / sample.Bandwidths[c]).Where(value => value > 0).DefaultIfEmpty(1).Min();
+        double low = Math.Log(narrowest ?? 0.3 * spread * target / cell), lowExcess = Excess(low), high = low, highExcess = lowExcess;
+        for (int trial = 0; highExcess < 0 && trial < MostTrials; trial++)
+        {
+            (low, lowExcess, high) = (high, highExcess, high + Math.Clamp(-highExcess / smoothing.Values.Length, 0.5, 2));
+            highExcess = Excess(high);
+        }
+
+        double best = high;
+        for (int trial = 0; lowExcess < 0 && highExcess > 0 && high - low > 0.002 && trial < MostTrials; trial++)
+        {
+            best = low + (high - low) * Math.Clamp(lowExcess / (lowExcess - highExcess), 0.1, 0.9);
+            double excess = Excess(best);
+            if (Math.Abs(excess) < 0.005)
+                break;
+            (low, lowExcess, high, highExcess) = excess < 0 ? (best, excess, high, highExcess) : (low, lowExcess, best, excess);
+        }
+
+        return unit.Times(Round(Math.Exp(best)));
+    }
+
+    private static double MedianCell(double[] groups)
+    {
+        Grouping cells = Grouping.Of([groups]);
+        return Geometry.Gather(cells.Totals(Columns.Constant(groups.Length, 1)), cells.OfRow).Quantiles(0.5)[0];
+    }
+}

@@ -1,0 +1,32 @@
+namespace GpuEstim;
+
+/// <summary>The result of <see cref="WeakIv"/>. It has tests and sets, and no estimates.</summary>
+public sealed record WeakIvResult : FitResult
+{
+    internal WeakIvResult(string parameter)
+        : base("weakiv") => Parameter = parameter;
+
+    /// <summary>The parameter of interest.</summary>
+    public string Parameter { get; }
+
+    /// <summary>The values that each test does not reject, the Jun–Pinkse test's first.</summary>
+    public IReadOnlyList<ConfidenceSet> ConfidenceSets { get; internal init; } = [];
+
+    /// <summary>The usual F statistic of the excluded instruments in a linear first stage.</summary>
+    public double? FirstStageF { get; internal init; }
+
+    /// <summary>Its heteroskedasticity-robust version.</summary>
+    public double? RobustFirstStageF { get; internal init; }
+}
+
+/// <summary>The values that a test does not reject.</summary>
+public sealed record ConfidenceSet
+{
+    internal ConfidenceSet(string test, IReadOnlyList<Interval> intervals) => (Test, Intervals) = (test, intervals);
+
+    /// <summary>The name of the test.</summary>
+    public string Test { get; }
+
+    /// <summary>Disjoint and in ascending order. There may be none, and an end may be infinite.</summary>
+    public IReadOnlyList<Interval> Intervals { get; }
+}
