@@ -1,0 +1,11 @@
+namespace GpuEstim.Cli;
+
+/// <summary>A fit with what only the command line knows of it.</summary>
+internal sealed record Report(FitResult Fit, double ReadSeconds, double TotalSeconds)
+{
+    public IReadOnlyList<double?>? Predictions { get; init; }
+
+    public RankTraffic? Ranks { get; init; }
+}
+
+internal sealed record RankTraffic(int Ranks, int Gathers, long Bytes);
