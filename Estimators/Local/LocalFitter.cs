@@ -74,7 +74,7 @@ internal sealed class LocalFitter
     private Vector[] FindStarts()
     {
         _run.Stage("finding a start");
-        return !_model.IsLinear ? Pilot.Candidates(_run, _model, _constraints)
+        return !_model.IsLinear ? Pilot.Candidates(_run, _model, _constraints, plausibleOnly: true)
             : [.. Pilot.Fit(_run, _model, _constraints, [_model.Start]).Minima.Select(minimum => minimum.Theta), .. _settings.Start.Count > 0 ? new[] { _model.Start } : []];
     }
 

@@ -24,7 +24,7 @@ internal static class Starts
         return others.OfType<Vector>().Prepend(start);
     }
 
-    /// <summary>The minima that converged, best first, with any that repeats a better one left out.</summary>
+    /// <summary>The minima that converged, best first and without repeats. Points on a plateau count only if there is nothing else.</summary>
     public static Minimum[] Distinct(IEnumerable<Minimum> found, Func<Minimum, double>? rank = null)
     {
         List<Minimum> distinct = [];
@@ -34,6 +34,9 @@ internal static class Starts
                 distinct.Add(minimum);
         }
 
+        bool Flat(Minimum minimum) => minimum.Curvature is not null && new Symmetric(minimum.Curvature).IsSingular;
+        if (distinct.Count > 1 && !distinct.TrueForAll(Flat))
+            distinct.RemoveAll(Flat);
         return [.. distinct.OrderBy(rank ?? (minimum => minimum.Value))];
     }
 }

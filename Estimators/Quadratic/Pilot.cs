@@ -6,12 +6,21 @@ namespace GpuEstim.Estimators;
 /// </summary>
 internal static class Pilot
 {
+    private const double PlausibleRise = 10;
+
     /// <summary>The pilot fit of a model on all its rows.</summary>
     public static QuadraticFit Fit(Run run, BoundModel model, Constraints constraints, IEnumerable<Vector> starts) =>
         QuadraticFit.From(run, model, WeightingOf(model, smoothing => run.Smoother(smoothing, auxiliary: true)), constraints, starts);
 
     /// <summary>For a nonlinear model: the best pilot minima from scattered starts, on a subsample if there are many rows, and then the model's own start.</summary>
-    public static Vector[] Candidates(Run run, BoundModel model, Constraints constraints)
+    /// <param name="run">The run.</param>
+    /// <param name="model">The model.</param>
+    /// <param name="constraints">Its bounds.</param>
+    /// <param name="plausibleOnly">
+    /// Leave out minima that the pilot clearly rejects. A likelihood can be lowered by making a few rows' moments explode,
+    /// and must not be led there.
+    /// </param>
+    public static Vector[] Candidates(Run run, BoundModel model, Constraints constraints, bool plausibleOnly = false)
     {
         run.Stage("trying several starts");
         model.RequireFinite(model.Start, derivatives: true);
@@ -19,7 +28,8 @@ internal static class Pilot
         sample.Start = model.Start;
         Weighting weighting = WeightingOf(sample, smoothing => run.Smoother(smoothing, auxiliary: true, onHost: true));
         Minimum[] minima = QuadraticFit.From(run, sample, weighting, constraints, Starts.Around(sample, constraints, run.Seed), mostSteps: 60).Minima;
-        return [.. minima.Where(minimum => minimum.Converged).Take(Starts.MostFollowed).Select(minimum => minimum.Theta), model.Start];
+        return [.. minima.Where(minimum => minimum.Converged && (!plausibleOnly || minimum.Value <= minima[0].Value + PlausibleRise * minima[0].Unit))
+            .Take(Starts.MostFollowed).Select(minimum => minimum.Theta), model.Start];
     }
 
     private static KernelWeighting WeightingOf(BoundModel model, Func<Smoothing, Smoother> open)
