@@ -98,8 +98,8 @@ internal struct TiltedWeight<T, TKernel, TCarrier, TTuple> : IPairWeight<T>
 internal struct SumReduction<T, TWeight, TColumns> : IReduction<T>
     where T : unmanaged, ILanes<T> where TWeight : struct, IPairWeight<T> where TColumns : unmanaged, ITuple<T, TColumns>
 {
-    private TWeight _weight;
     private TColumns _sums;
+    private TWeight _weight;
 
     public void Begin(in Launch<T> launch, int target) => _weight.Begin(launch, target);
 

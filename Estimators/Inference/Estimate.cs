@@ -7,6 +7,8 @@ namespace GpuEstim.Estimators;
 /// <param name="constraints">Its bounds.</param>
 internal sealed class Estimate(IWarnings warnings, string[] names, Minimum minimum, Constraints constraints)
 {
+    private Grouping? _clusters;
+
     public string[] Names => names;
 
     public Minimum Minimum => minimum;
@@ -34,12 +36,13 @@ internal sealed class Estimate(IWarnings warnings, string[] names, Minimum minim
             Fail(minimum.Explain() + advice);
         else if (bread.IsSingular || !bread.IsPositiveDefinite && !Enumerable.Range(0, names.Length).Any(k => constraints.AtBound(Theta, k)))
             Fail($"The data do not identify {string.Join(", ", bread.Weakest().Select(k => $"'{names[k]}'"))}: the criterion {(bread.IsSingular ? "is flat" : "has no minimum")} in that direction. "
-                + $"Add an instrument, remove a parameter, or try other values with --start.{advice}");
+                + $"Add an instrument, remove a parameter, centre regressors that are nearly collinear, or try another --start or a narrower --bandwidth.{advice}");
         return !Failed;
     }
 
-    public void Accept(Matrix covariance)
+    public void Accept(Matrix covariance, Grouping? clusters)
     {
+        _clusters = clusters;
         if (!covariance.Enumerate().All(double.IsFinite) || covariance.Diagonal().Any(variance => variance < 0))
         {
             Fail("The variance cannot be computed at the estimate. Try a wider --bandwidth, other --bounds, or --se robust.");
@@ -55,7 +58,7 @@ internal sealed class Estimate(IWarnings warnings, string[] names, Minimum minim
     public Matrix VarianceOf(Restriction restriction)
     {
         Matrix slopes = restriction.Jacobian(Theta), variance = (slopes * Covariance!).TransposeAndMultiply(slopes);
-        return new Symmetric(variance).IsPositiveDefinite && double.IsFinite(restriction.Values(Theta).Sum()) ? variance
+        return new Symmetric(variance).IsPositiveDefinite && !(slopes.RowCount >= _clusters?.Count) && double.IsFinite(restriction.Values(Theta).Sum()) ? variance
             : throw new InputException($"The restrictions '{restriction.Text}' repeat or contradict each other, outnumber the clusters, or have no slope at the estimate. Test fewer, or write them another way.");
     }
 
@@ -90,7 +93,7 @@ internal sealed class Estimate(IWarnings warnings, string[] names, Minimum minim
     {
         RivalMinimum[] rivals = [.. others.Select(other => new RivalMinimum(other.Theta.Take(names.Length), factor * other.Value))];
         if (rivals.Length > 0)
-            warnings.Warn($"The criterion has {rivals.Length} other local minim{(rivals.Length == 1 ? "um" : "a")}. The best is reported, and the rest are listed as rival minima.");
+            warnings.Warn($"The criterion has {rivals.Length} other local minim{(rivals.Length == 1 ? "um" : "a")}. The best is reported, and the rest are listed as rival minima. If it is not sensible, exclude it with --bounds.");
         return rivals;
     }
 }

@@ -13,6 +13,8 @@ internal sealed class IvFitter
         (_run, _settings) = (run, settings);
         (_model, _constraints) = settings.Bind(run, model, settings.Exact);
         _model.RequireSmooth("iv");
+        if (settings.Method is not (IvMethod.Ols or IvMethod.Tsls))
+            _model.CheckFormula(run);
     }
 
     public FitResult Fit()
@@ -36,7 +38,7 @@ internal sealed class IvFitter
         Minimum minimum = fit?.Best ?? new(at!, new QuadraticCriterion(_model, weighting, _run.Engine.Precision).Evaluate([new(at!, NeedsGradient: false)])[0].Value, Ending.Converged);
         Estimate estimate = new(_run, _model.Names, minimum, _constraints);
         if (fit is not null && new Symmetric(fit.Criterion.Curvature(new(estimate.Theta))) is var bread && estimate.IsRegular(bread))
-            estimate.Accept(Sandwich.Variance(bread, fit.Criterion.Scores(estimate.Theta), clusters));
+            estimate.Accept(Sandwich.Variance(bread, fit.Criterion.Scores(estimate.Theta), clusters), clusters);
         if (start is not null && !estimate.Failed && minimum.Value > 1e-6 && _settings.Bounds.Count == 0)
             estimate.Fail("The estimating equations have no root near the first estimate. Try other values with --start, or use sel.");
 
@@ -69,7 +71,8 @@ internal sealed class IvFitter
 
     private ProjectionWeighting Optimal(ref FitResult result, out Vector start)
     {
-        _model.CheckFormula(_run);
+        if (_model.Given.Groups is null && _model.Given.Values.Length > 0 && Grouping.Of(_model.Given.Values).Count is var cells && cells * _model.MomentCount < _model.ParameterCount)
+            throw new InputException($"The conditioning variables take only {cells} values, too few to identify {_model.ParameterCount} parameters. Add an instrument, and repeat the controls after the |.");
         QuadraticFit first = _model.IsLinear && _model.MomentCount == 1 && _settings.Exact.Count == 0 && Projection() is { } projection
             ? QuadraticFit.Globally(_run, _model, projection, _constraints)
             : Pilot.Fit(_run, _model, _constraints, _model.IsLinear ? [_model.Start] : Pilot.Candidates(_run, _model, _constraints));

@@ -3,7 +3,7 @@ namespace GpuEstim.Estimators;
 /// <summary>One fit of the local family, from the choice of bandwidth to the tests.</summary>
 internal sealed class LocalFitter
 {
-    private const double FewEffectiveNeighbors = 15, LeastContinuation = 1e-12;
+    private const double FewEffectiveNeighbors = 15, LeastContinuation = 1e-12, Explosion = 10;
 
     private readonly Run _run;
     private readonly LocalEstimator _settings;
@@ -104,7 +104,11 @@ internal sealed class LocalFitter
         List<Minimum> found = [];
         foreach (Vector start in starts.TakeWhile(_ => !large || !found.Exists(minimum => minimum.Converged)))
             found.Add(minimizer.From(start, _constraints));
-        return Starts.Distinct(found) is [_, ..] minima ? minima : [found.MinBy(minimum => minimum.Value)!];
+
+        // A likelihood can be lowered by making a few rows' moments explode, so such minima rank last.
+        Minimum[] minima = Starts.Distinct(found) is [_, ..] distinct ? distinct : [found.MinBy(minimum => minimum.Value)!];
+        double Size(Minimum minimum) => Columns.RootMeanSquare(_model.Moments(minimum.Theta));
+        return minima.Length == 1 ? minima : [.. minima.OrderBy(minimum => Size(minimum) > Explosion * minima.Min(Size))];
     }
 
     private LocalFit DescribeSolution(LocalFit result, Estimate estimate)
@@ -152,7 +156,7 @@ internal sealed class LocalFitter
             _run.Warn($"The local variance of the moments is singular around {Wording.Rows(singular)}. Widen --bandwidth, use --scale rank or --trim, or drop a moment that repeats another.");
         Symmetric bread = new(hessian), expected = new(information.Matrix);
         if (estimate.IsRegular(expected.IsSingular ? expected : bread, _model.Endogenous() is [_, ..] ? " If the instruments are weak, use 'gpuestim weakiv'." : ""))
-            estimate.Accept(information.Covariance(_settings.Variance, bread, _clusters));
+            estimate.Accept(information.Covariance(_settings.Variance, bread, _clusters), _clusters);
         if (estimate.Covariance is null)
             return estimate.Describe(result, _settings, _clusters);
 
@@ -160,6 +164,8 @@ internal sealed class LocalFitter
         List<TestResult> outcomes = [.. _restrictions.SelectMany(restriction => tests.Restrict(restriction) is { } restricted
             ? [tests.Test("lr", restriction, restricted), estimate.Wald(restriction), Score(restriction, restricted.Theta, minimizer)]
             : new[] { estimate.Wald(restriction) })];
+        if (outcomes.Exists(lm => lm is { Name: "lm", PValue: > 0.05 } && outcomes.Exists(lr => lr is { Name: "lr", PValue: < 0.001 } && lr.Hypothesis == lm.Hypothesis)))
+            _run.Warn("The lm test loses its power far from the estimate, where the criterion flattens out. Go by lr.");
         if (_settings.SpecificationTest)
         {
             Resampling resampling = new(_run, _clusters, _settings.Bootstrap ?? PointEstimator.DefaultDraws);

@@ -99,8 +99,8 @@ internal abstract class BoundModel(Table table)
 internal sealed record Outcome(string Name, double[] Values, string? Note)
 {
     public static Outcome Of(Variable variable, Table table) => variable.Expression is NameExpression name && table[name.Name] is { Levels: { } levels } text
-        ? text.Fault is null && levels.Length == 2 ? new(variable.Label, text.Values, $"{variable.Label} is 1 for '{levels[1]}' and 0 for '{levels[0]}'.")
-            : text.LevelNumbers is not null ? new(variable.Label, text.Numbers(), $"{variable.Label} has value labels; the numbers behind them were used.")
+        ? text.Fault is null && levels.Length == 2 && text.LevelNumbers is not [1, 0] ? new(variable.Label, text.Values, $"{variable.Label} is 1 for '{levels[1]}' and 0 for '{levels[0]}'.")
+            : text.LevelNumbers is not null ? new(variable.Label, text.Numbers(), $"{variable.Label} has value labels, and the numbers behind them were used.")
             : throw new InputException(text.Fault ?? $"The outcome '{variable.Label}' is text with {levels.Length} level{(levels.Length == 1 ? "" : "s")}. "
                 + $"It must be numeric or have two levels; for one level against the rest, write I({variable.Label} == \"{levels[^1]}\").")
         : new(variable.Label, Design.Numbers(variable, table), null);

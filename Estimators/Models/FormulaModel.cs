@@ -14,6 +14,8 @@ internal sealed class FormulaModel(string text) : Model
     {
         if (columns[0].Length < columns.Length)
             throw Sample.TooFewRows(columns[0].Length, columns.Length);
+        if (Array.FindIndex(columns, column => !(column.Dot(column) < 1e200)) is >= 0 and int huge)
+            throw new InputException($"The regressor '{names[huge]}' has values too large to compute with. Look for a code that stands for a missing value, or rescale it.");
         Basis basis = new(columns);
         if (basis.Dependent is not [int dependent, ..])
             return basis;
@@ -33,7 +35,9 @@ internal sealed class FormulaModel(string text) : Model
             throw new InputException("The formula has no regressor and no intercept. Add one.");
         double[][] regressors = design.Evaluate(table);
         Basis basis = RequireIndependent(design.Names, regressors);
-        Term[] given = Parsed.Given ?? Conditioning.OfColumns(Estimators.Formula.NamesIn(Parsed.Regressors).Select(name => table[name].Name).Distinct());
+        Term[] given = Parsed.Given ?? ColumnsInUse(table);
+        Estimator.Require(Parsed.Outcome.Expression is not NameExpression explained || !Estimators.Formula.NamesIn(Parsed.Given ?? []).Any(name => table[name].Name == table[explained.Name].Name),
+            $"The outcome '{outcome.Name}' cannot be its own instrument. Remove it from after the |.");
         Conditioning conditioning = new(given, table, exact);
         return new Bound(table, Array.ConvertAll(regressors, column => column.Times(-1)))
         {
@@ -45,6 +49,14 @@ internal sealed class FormulaModel(string text) : Model
             Linear = [.. design.Names.Select(_ => true)],
             Outcome = outcome,
         };
+    }
+
+    // A column in factor() has levels with no order, so it conditions as a text column does.
+    private Term[] ColumnsInUse(Table table)
+    {
+        Variable[] factors = [.. Parsed.Regressors.SelectMany(term => term.Variables).Where(variable => variable is { IsFactor: true, Expression: NameExpression })];
+        return Array.ConvertAll(Conditioning.OfColumns(Estimators.Formula.NamesIn(Parsed.Regressors).Select(name => table[name].Name).Distinct()), term =>
+            term.Variables is [Variable column] && Array.Find(factors, factor => table[factor.Expression.Names().Single()].Name == column.Label) is { } found ? new([found]) : term);
     }
 
     private sealed class Bound(Table table, double[][] jacobian) : BoundModel(table)

@@ -6,7 +6,7 @@ namespace GpuEstim.Estimators;
 /// </summary>
 internal sealed class QuasiNewtonSearch(Vector start, Constraints constraints) : Search(start, constraints)
 {
-    private const int MostBacktracks = 30, StepsBetweenRefreshes = 8, MostDriftingSteps = 8;
+    private const int MostBacktracks = 30, StepsBetweenRefreshes = 25, MostDriftingSteps = 8;
 
     protected override IEnumerable<Trial[]> Descend(Vector theta, Evaluation at, Func<Vector, Matrix> curvatureAt, Resolution resolution)
     {

@@ -14,9 +14,10 @@ internal sealed record IndexRegression(double[] Fitted, double[][] Slopes, int E
     /// <param name="y">The outcome.</param>
     /// <param name="weights">All positive.</param>
     /// <param name="directions">Columns.</param>
-    public static IndexRegression Of(Smoother smoother, double bandwidth, double[] y, double[] weights, double[][] directions)
+    /// <param name="range">Of the outcome over all rows, trimmed ones included.</param>
+    public static IndexRegression Of(Smoother smoother, double bandwidth, double[] y, double[] weights, double[][] directions, (double Low, double High) range)
     {
-        (double lowest, double highest) = Points.Extent(y);
+        (double lowest, double highest) = range;
         double mean = y.Average();
         double[] weighted = Columns.Of(y.Length, i => weights[i] * (y[i] - mean));
         double[][] level = smoother.Sums([weights, weighted], leaveOut: true);

@@ -7,16 +7,17 @@ namespace GpuEstim.Estimators;
 /// <param name="Outer">T·W, the weights of the errors.</param>
 /// <param name="Rows">Their places among all rows.</param>
 /// <param name="Total">The number of all rows.</param>
-internal sealed record SlsSample(IndexFunction Index, double[] Outcome, double[] Inner, double[] Outer, int[] Rows, int Total)
+/// <param name="Range">Of the outcome over all rows.</param>
+internal sealed record SlsSample(IndexFunction Index, double[] Outcome, double[] Inner, double[] Outer, int[] Rows, int Total, (double Low, double High) Range)
 {
     public static SlsSample Of(IndexFunction index, double[] outcome, double[] inner, double[] outer)
     {
-        SlsSample all = new(index, outcome, inner, outer, [.. Enumerable.Range(0, outcome.Length)], outcome.Length);
+        SlsSample all = new(index, outcome, inner, outer, [.. Enumerable.Range(0, outcome.Length)], outcome.Length, Points.Extent(outcome));
         return Array.TrueForAll(inner, weight => weight > 0) ? all : all.Select([.. all.Rows.Where(i => inner[i] > 0)], all.Total);
     }
 
     public SlsSample Select(int[] places, int total) => new(Index.On(Index.Table.Select(Index.Table.Columns, places)),
-        Geometry.Gather(Outcome, places), Geometry.Gather(Inner, places), Geometry.Gather(Outer, places), Geometry.Gather(Rows, places), total);
+        Geometry.Gather(Outcome, places), Geometry.Gather(Inner, places), Geometry.Gather(Outer, places), Geometry.Gather(Rows, places), total, Range);
 
     /// <summary>A column on all rows, with zeros for those not held.</summary>
     public double[] Widen(double[] column)
@@ -44,7 +45,7 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
     public bool IsSmooth => true;
 
     /// <summary>A kernel with kinks leaves tiny ridges in J, among which a search ends when it can get no lower.</summary>
-    public Resolution Resolution => kernel is Kernel.Gaussian or Kernel.Logistic or Kernel.Student ? Resolution.Of(run.Engine.Precision) with { Stalled = 1e-3 } : new(1e-6, 10, 0);
+    public Resolution Resolution => kernel is Kernel.Gaussian or Kernel.Logistic or Kernel.Student ? Resolution.Of(run.Engine.Precision) with { Goal = run.Engine.Precision == Precision.Single ? 1e-6 : 1e-8, Stalled = 1e-3 } : new(1e-6, 10, 0);
 
     public Vector Theta(Vector point) => bandwidth is null ? point.SubVector(0, point.Count - 1) : point;
 
@@ -61,7 +62,7 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
     }
 
     public IndexRegression Regress(double[] index, double h, double[][] directions, double[]? inner = null) =>
-        run.With(Smoothing.Line(index, kernel, h), smoother => IndexRegression.Of(smoother, h, sample.Outcome, inner ?? sample.Inner, directions));
+        run.With(Smoothing.Line(index, kernel, h), smoother => IndexRegression.Of(smoother, h, sample.Outcome, inner ?? sample.Inner, directions, sample.Range));
 
     private Evaluation Evaluate(Trial trial)
     {

@@ -46,6 +46,8 @@ internal sealed class SlsFitter
 
     public IndexFit Fit()
     {
+        if (_index is LinearIndex linear && Array.Exists([.. _settings.Tests], test => test.Split('=')[0].Trim() == linear.Normalized))
+            throw new InputException($"The coefficient of '{linear.Normalized}' is fixed at 1, so it cannot be tested. Put another continuous regressor first.");
         Restriction[] restrictions = [.. _settings.Tests.Select(test => Restriction.Parse(test, _index.Names))];
         double[] y = _outcome.Values, weights = GivenWeights();
         (SlsCriterion criterion, Minimum[] minima) = Minimize(weights, _starts);
@@ -133,7 +135,7 @@ internal sealed class SlsFitter
         _run.Stage("computing the variance");
         Variance kind = _settings.Variance ?? (_settings.Bootstrap is null ? Variance.Robust : Variance.Bootstrap);
         (Symmetric bread, double[][] scores) = SlsVariance.Parts(criterion, estimate.Theta, bandwidth, _kernel, plain: kind == Variance.Sandwich);
-        if (!estimate.IsRegular(bread))
+        if (!estimate.IsRegular(bread, _bandwidth is null ? " If rows are repeated, they predict each other and spoil the choice of bandwidth, so give --bandwidth." : ""))
             return result;
         double[][] influence = Sandwich.Influence(bread, scores);
         Matrix covariance = Sandwich.Variance(influence, _clusters);
@@ -145,7 +147,7 @@ internal sealed class SlsFitter
             result = result with { Draws = resampling.Draws, FailedDraws = resampling.Failed };
         }
 
-        estimate.Accept(covariance);
+        estimate.Accept(covariance, _clusters);
         _run.Stage("computing marginal effects");
         return estimate.Covariance is null ? result : result with
         {

@@ -12,6 +12,7 @@ internal sealed class SmdFitter
     private readonly Restriction[] _restrictions;
     private readonly Grouping? _clusters;
     private readonly Smoothing _unit;
+    private readonly SmdSteps _steps;
     private readonly Vector? _at;
 
     public SmdFitter(Run run, Smd settings, Model model)
@@ -27,12 +28,13 @@ internal sealed class SmdFitter
         _restrictions = [.. settings.Tests.Select(test => Restriction.Parse(test, _model.Names))];
         _clusters = Sandwich.Clusters(run, settings.Cluster);
         _unit = settings.SmoothingOf(_model, Kernel.Gaussian);
+        _steps = new(run, settings, _residual, _model, _constraints, _unit);
     }
 
     public FitResult Fit()
     {
         Smoothing? given = _settings.Bandwidth.Values is { } values ? _unit.With(values, _model.Given) : null;
-        Neighborhoods neighborhoods = Open(given ?? (_settings.Efficient ? BandwidthRule.Efficient(_unit, _run.Host) : BandwidthRule.Wide(_unit, _run.Host)));
+        Neighborhoods neighborhoods = _steps.Open(given ?? (_settings.Efficient ? BandwidthRule.Efficient(_unit, _run.Host) : BandwidthRule.Wide(_unit, _run.Host)));
         FitResult result = new("smd")
         {
             Title = $"{(_settings.Efficient ? "Efficient smooth" : "Smooth")} minimum distance{(_settings.Quantile is { } level ? $", quantile {Wording.Number(level)}" : "")}",
@@ -46,11 +48,9 @@ internal sealed class SmdFitter
     // M is the engine's ½ g'Ωg times this.
     private double Factor(Neighborhoods neighborhoods) => Math.Exp(neighborhoods.Smoothing.LogPeak) / (_model.Rows * (_model.Rows - 1.0));
 
-    private Neighborhoods Open(Smoothing smoothing) => new(smoothing, _run.Smoother(smoothing));
-
     private FitResult Evaluate(FitResult result, Neighborhoods neighborhoods, bool bandwidthGiven, Vector theta)
     {
-        KernelWeighting weighting = WeightingOf(neighborhoods, bandwidthGiven, null, out _);
+        KernelWeighting weighting = _steps.Weighting(neighborhoods, _steps.First(neighborhoods, bandwidthGiven, null)?.Best.Theta);
         double[][] g = _model.Moments(theta), weighted = weighting.ApplyFindingMass(g);
         neighborhoods.CheckCompany(_run, fitting: false);
         Estimate estimate = new(_run, _model.Names, new(theta, 0.5 * Columns.Project(g, weighted)[0], Ending.Converged), _constraints);
@@ -59,7 +59,7 @@ internal sealed class SmdFitter
 
     private FitResult Estimate(FitResult result, Neighborhoods neighborhoods, bool bandwidthGiven)
     {
-        QuadraticFit fit = Minimize(neighborhoods, bandwidthGiven, null);
+        (QuadraticFit fit, QuadraticFit? first) = _steps.Minimize(neighborhoods, bandwidthGiven, null);
         (Estimate estimate, Matrix bread) = WithVariance(fit, _run);
         double factor = Factor(neighborhoods);
         result = result with
@@ -69,58 +69,13 @@ internal sealed class SmdFitter
             RowColumns = [("effective_neighbors", neighborhoods.Effective)],
         };
         if (estimate.Covariance is not null)
-            result = Infer(result, fit, estimate, bread, factor * _model.Rows);
+            result = Infer(result, fit, estimate, bread, factor * _model.Rows, first is null ? null : restriction => _steps.UnderNull(neighborhoods, first, restriction));
         result = _residual.Describe(estimate.Describe(result, _settings, _clusters, result.Coefficients.Count > 0 ? [.. result.Coefficients] : null), estimate.Theta, _clusters, _settings.Level);
 
         double[] path = _settings.Path.Count > 0 || !_settings.WantsFigures || _unit.Values.Length == 0 ? [.. _settings.Path]
             : [.. Enumerable.Range(-4, 9).Select(step => BandwidthRule.Round(neighborhoods.Smoothing.Bandwidths.Average() * Math.Pow(2, step / 2.0)))];
         PathPoint[] points = [.. path.Order().Select(bandwidth => FollowPath(bandwidth, estimate.Theta))];
         return result with { Path = _settings.Path.Count > 0 ? points : [], Figures = () => PathFigures(points) };
-    }
-
-    private QuadraticFit Minimize(Neighborhoods neighborhoods, bool bandwidthGiven, Vector? start)
-    {
-        KernelWeighting weighting = WeightingOf(neighborhoods, bandwidthGiven, start, out Vector? first);
-        return Search(weighting, first ?? start);
-    }
-
-    private QuadraticFit Search(KernelWeighting weighting, Vector? start)
-    {
-        _run.Stage("searching");
-        if (start is not null)
-            return QuadraticFit.From(_run, _model, weighting, _constraints, [start]);
-        if (_settings.Quantile is null)
-            return QuadraticFit.Globally(_run, _model, weighting, _constraints);
-
-        // A quantile starts from the mean, and from the user's own values if there are any.
-        Vector[] starts = _residual.IsLinear ? [Pilot.Fit(_run, _residual, _constraints, [_residual.Start]).Best.Theta, _residual.Start] : Pilot.Candidates(_run, _residual, _constraints);
-        return QuadraticFit.From(_run, _model, weighting, _constraints, starts);
-    }
-
-    /// <summary>The identity, or for the efficient form W_i^−½ with W_i = n⁻¹Σ_j K_ij g_j g_j' at a first estimate.</summary>
-    private KernelWeighting WeightingOf(Neighborhoods neighborhoods, bool bandwidthGiven, Vector? start, out Vector? first)
-    {
-        (int q, first) = (_model.MomentCount, null);
-        if (!_settings.Efficient)
-            return new(neighborhoods, q);
-        double[][] squares;
-        if (_settings.Quantile is { } level)
-        {
-            squares = [Columns.Constant(_model.Rows, level * (1 - level))];
-        }
-        else
-        {
-            first = Search(new(bandwidthGiven ? neighborhoods : Open(BandwidthRule.Wide(_unit, _run.Host)), q), start).Best.Theta;
-            squares = RowMatrices.Outer(_model.Moments(first));
-        }
-
-        Smoothing smoothing = _settings.WeightBandwidth is null ? neighborhoods.Smoothing
-            : _settings.WeightBandwidth.Values is { } values ? _unit.With(values, _model.Given) : BandwidthRule.Efficient(_unit, _run.Host);
-        double[][] sums = _settings.WeightBandwidth is null ? neighborhoods.Smoother.Sums(squares) : _run.With(smoothing, smoother => smoother.Sums(squares));
-        RowMatrices roots = new RowMatrices(Array.ConvertAll(sums, sum => sum.Times(Math.Exp(smoothing.LogPeak) / _model.Rows))).InverseRoot();
-        if (roots.Singular.Count(flag => flag) is > 0 and int singular)
-            _run.Warn($"The local variance is singular around {Wording.Rows(singular)}, which keep the identity as their weight. Widen --weight-bandwidth.");
-        return new(neighborhoods, q, roots);
     }
 
     private (Estimate Estimate, Matrix Bread) WithVariance(QuadraticFit fit, IWarnings warnings)
@@ -131,11 +86,11 @@ internal sealed class SmdFitter
         Matrix bread = misspecified ? fit.Criterion.Hessian(estimate.Theta) : fit.Criterion.Curvature(new(estimate.Theta));
         Symmetric factored = new(bread);
         if (estimate.IsRegular(factored, WeakAdvice))
-            estimate.Accept(Sandwich.Variance(factored, fit.Criterion.Scores(estimate.Theta, misspecified), _clusters));
+            estimate.Accept(Sandwich.Variance(factored, fit.Criterion.Scores(estimate.Theta, misspecified), _clusters), _clusters);
         return (estimate, bread);
     }
 
-    private FitResult Infer(FitResult result, QuadraticFit fit, Estimate estimate, Matrix bread, double statisticFactor)
+    private FitResult Infer(FitResult result, QuadraticFit fit, Estimate estimate, Matrix bread, double statisticFactor, Func<Restriction, (QuadraticFit, Minimum)?>? underNull)
     {
         CriterionTests tests = new(_run, estimate, fit.Minimizer, bread);
         (Restriction Restriction, Minimum? Minimum)[] restricted = [.. _restrictions.Select(restriction => (restriction, tests.Restrict(restriction)))];
@@ -146,7 +101,7 @@ internal sealed class SmdFitter
         if (_settings.Bootstrap is not null || _settings.Intervals == IntervalKind.Bootstrap || _settings.Variance == Variance.Bootstrap)
         {
             Resampling resampling = new(_run, _clusters, _settings.Bootstrap ?? PointEstimator.DefaultDraws);
-            double[][] draws = new SmdBootstrap(_run, fit, _constraints, resampling).Draw(tested);
+            double[][] draws = new SmdBootstrap(_run, fit, _constraints, resampling).Draw(underNull is null ? tested : []);
             result = result with { Draws = resampling.Draws, FailedDraws = resampling.Failed };
             if (2 * resampling.Failed > resampling.Draws)
             {
@@ -156,9 +111,11 @@ internal sealed class SmdFitter
             else
             {
                 int p = _model.ParameterCount;
-                distances = [.. distances.Select((test, t) => test.Bootstrapped(tests.Distance(tested[t].Minimum), Array.ConvertAll(draws, draw => draw[p + t])))];
+                distances = [.. distances.Select((test, t) => underNull is null
+                    ? test.Bootstrapped(tests.Distance(tested[t].Minimum), Array.ConvertAll(draws, draw => draw[p + t]))
+                    : BootstrapUnderNull(test, tested[t].Restriction, underNull(tested[t].Restriction), resampling.Draws))];
                 if (_settings.Variance == Variance.Bootstrap)
-                    estimate.Accept(Resampling.Covariance(draws, p));
+                    estimate.Accept(Resampling.Covariance(draws, p), _clusters);
                 if (_settings.Intervals is null or IntervalKind.Bootstrap)
                     (interval, result) = (k => Resampling.SymmetricInterval(estimate.Theta[k], draws.Select(draw => draw[k]), _settings.Level), result with { Intervals = IntervalKind.Bootstrap });
             }
@@ -171,9 +128,19 @@ internal sealed class SmdFitter
         };
     }
 
+    // Weights W from unrestricted residuals favour the rows that the estimate happens to fit, and the test then rejects twice as often as it should.
+    private TestResult BootstrapUnderNull(TestResult test, Restriction restriction, (QuadraticFit Fit, Minimum Restricted)? reweighted, int count)
+    {
+        double[][] draws = reweighted is var (fit, restricted) ? new SmdBootstrap(_run, fit, _constraints, new(_run, _clusters, count)).Draw([(restriction, restricted)]) : [];
+        if (2 * draws.Length >= count)
+            return test.Bootstrapped(2 * (reweighted!.Value.Restricted.Value - reweighted.Value.Fit.Best.Value), Array.ConvertAll(draws, draw => draw[^1]));
+        _run.Warn($"The bootstrap failed under '{restriction.Text}', so that test has its large-sample p-value.");
+        return test;
+    }
+
     private PathPoint FollowPath(double bandwidth, Vector start)
     {
-        Estimate estimate = WithVariance(Minimize(Open(_unit.With([bandwidth], _model.Given)), bandwidthGiven: true, start), IWarnings.Ignored).Estimate;
+        Estimate estimate = WithVariance(_steps.Minimize(_steps.Open(_unit.With([bandwidth], _model.Given)), bandwidthGiven: true, start).Fit, IWarnings.Ignored).Estimate;
         if (estimate.Failed && _settings.Path.Count > 0)
             _run.Warn($"At bandwidth {Wording.Number(bandwidth)} of the path, the criterion has no minimum.");
         return new(bandwidth, !estimate.Failed, estimate.Coefficients(_settings.Level));

@@ -8,7 +8,7 @@ namespace GpuEstim.Estimators;
 /// </summary>
 internal sealed class LinearTests
 {
-    private static readonly GaussLegendreRule Quadrature = new(0, Math.PI / 2, 96);
+    private static readonly GaussLegendreRule Quadrature = new(0, 1, 128);
 
     private readonly Vector _onError, _onRegressor;
     private readonly Products _structural, _reduced;
@@ -60,8 +60,10 @@ internal sealed class LinearTests
         double tail = 0, total = 0;
         for (int k = 0; k < Quadrature.Order; k++)
         {
-            (double sin, double cos) = Math.SinCos(Quadrature.GetAbscissa(k));
-            double weight = Quadrature.GetWeight(k) * Math.Pow(cos, instruments - 2);
+            // With many strong instruments the integrand steps near zero, so the nodes are crowded there.
+            double node = Quadrature.GetAbscissa(k);
+            (double sin, double cos) = Math.SinCos(Math.PI / 2 * node * node * node);
+            double weight = Quadrature.GetWeight(k) * node * node * Math.Pow(cos, instruments - 2);
             tail += weight * Distributions.ChiSquareTail((strength + statistic) / (1 + strength * sin * sin / statistic), instruments);
             total += weight;
         }

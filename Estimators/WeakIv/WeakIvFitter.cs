@@ -147,7 +147,7 @@ internal sealed class WeakIvFitter
         if (!double.IsFinite(statistic))
             _model.RequireFinite(theta, derivatives: true);
         return double.IsFinite(statistic) ? new(test.Name, $"{Name}{relation}{Column.Format(value)}", statistic, pValue) { DegreesOfFreedom = test.Degrees }
-            : throw new InputException($"At the null, the variance estimate of the {test.Name} test is not positive{(_controls is null ? ", or the nuisance parameters have no solution" : "")}. "
+            : throw new InputException($"At the null, the variance estimate of the {test.Name} test is not positive{(_controls is null ? ", or the nuisance parameters have no solution within their bounds" : "")}. "
                 + "Use more --neighbors or more rows, or drop an instrument that is non-zero in very few rows.");
     }
 

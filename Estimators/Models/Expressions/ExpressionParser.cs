@@ -23,7 +23,7 @@ internal sealed class ExpressionParser(Scanner scanner, IReadOnlyList<string>? k
     {
         Scanner scanner = new(text, what);
         Expression expression = new ExpressionParser(scanner).Whole();
-        scanner.ExpectEnd(scanner.Sees("=") ? "to compare, write ==. A moment is an expression alone, with no equals sign" : "expected an operator such as + or * here");
+        scanner.ExpectEnd(scanner.Sees("=") ? what == "moment" ? "a moment is an expression alone, with no equals sign" : "to compare, write ==" : "expected an operator such as + or * here");
         return expression;
     }
 
