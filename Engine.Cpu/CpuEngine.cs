@@ -6,7 +6,7 @@ namespace GpuEstim.Engine.Cpu;
 /// <param name="bits">The vector width, if not the widest that the processor has.</param>
 internal sealed class CpuEngine(Workers workers, Precision precision = Precision.Double, int? bits = null) : IEngine
 {
-    private readonly Instructions _instructions = new(bits ?? Instructions.WidestBits, precision);
+    private readonly Instructions _instructions = Instructions.Of(bits ?? Instructions.WidestBits, precision);
 
     public string Device => "cpu";
 

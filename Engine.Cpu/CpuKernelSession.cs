@@ -75,7 +75,7 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     private bool MayShortcut(int leastSites) => !geometry.Dense && geometry.Sites.Count / geometry.Sites.Groups >= leastSites;
 
     private Line? LineFor(PairWeight weight, int leastSites) => geometry.Sites.Dimensions == 1 && MayShortcut(leastSites)
-        ? Line.For(instructions.InDouble.Register, geometry.Kernel, weight, geometry.Sites)
+        ? instructions.Line(geometry.Kernel, weight, geometry.Sites)
         : null;
 
     private SiteGridSums? GridFor(PairWeight weight)

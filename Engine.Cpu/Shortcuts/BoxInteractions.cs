@@ -1,19 +1,15 @@
-using System.Collections.Concurrent;
-
 namespace GpuEstim.Engine.Cpu;
 
 /// <summary>
 /// The Chebyshev expansion of a smooth kernel between two boxes one bandwidth wide, for each distance between them.
-/// It depends on no data, so it is computed once for the process.
+/// It depends on no data, so each is computed once, when first needed.
 /// </summary>
 internal sealed class BoxInteractions
 {
-    private static readonly ConcurrentDictionary<int, BoxInteractions> Known = new();
-
     private readonly Func<double, double> _profile;
     private readonly double[]?[] _byOffset;
 
-    private BoxInteractions(Kernel kernel, PairWeight weight)
+    public BoxInteractions(Kernel kernel, PairWeight weight)
     {
         _profile = kernel.Profile(weight);
         Reach = ReachOf(kernel);
@@ -28,8 +24,6 @@ internal sealed class BoxInteractions
     public int Reach { get; }
 
     public double OwnWeight => _profile(0);
-
-    public static BoxInteractions Of(Kernel kernel, PairWeight weight) => Known.GetOrAdd((int)kernel * 16 + (int)weight, _ => new(kernel, weight));
 
     /// <summary>Whether the boxes hold enough points to pay, and the table covers every distance that matters.</summary>
     [MethodImpl(HotLoop)]

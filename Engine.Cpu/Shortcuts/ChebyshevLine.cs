@@ -8,7 +8,7 @@ internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) 
 {
     private const int LargestPiece = 8192;
 
-    private readonly BoxInteractions _interactions = BoxInteractions.Of(kernel, weight);
+    private readonly BoxInteractions _interactions = new(kernel, weight);
 
     public override Routes Route => Routes.Interpolation;
 

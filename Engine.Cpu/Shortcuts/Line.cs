@@ -33,15 +33,12 @@ internal abstract class Line
     /// <summary>Sources further away than this are left out; their weight is below 1e-30.</summary>
     public abstract double Reach { get; }
 
-    /// <summary>The method for a weight, or null if none suits these points.</summary>
-    public static Line? For(Type lanes, Kernel kernel, PairWeight weight, Points points)
-    {
-        Type? method = weight is PairWeight.Below or PairWeight.Above || kernel == Kernel.Laplace ? typeof(ExponentialLine<>)
-            : kernel.IsCompact() ? typeof(PolynomialLine<>)
-            : BoxInteractions.Suit(kernel, points) ? typeof(ChebyshevLine<>)
-            : null;
-        return method is null ? null : (Line)Activator.CreateInstance(method.MakeGenericType(lanes), kernel, weight)!;
-    }
+    /// <summary>The generic type that sums a weight, or null if none suits these points.</summary>
+    public static Type? MethodFor(Kernel kernel, PairWeight weight, Points points) =>
+        weight is PairWeight.Below or PairWeight.Above || kernel == Kernel.Laplace ? typeof(ExponentialLine<>)
+        : kernel.IsCompact() ? typeof(PolynomialLine<>)
+        : BoxInteractions.Suit(kernel, points) ? typeof(ChebyshevLine<>)
+        : null;
 
     /// <summary>Adds to each target's row the weighted sum of the sources' rows. Rows must be readable a vector past their end.</summary>
     /// <param name="sources">The points summed over.</param>

@@ -3,6 +3,10 @@ namespace GpuEstim.Engine;
 /// <summary>What the host needs to know of each kernel.</summary>
 internal static class KernelFacts
 {
+    public const int Keys = 64;
+
+    private static readonly Func<double, double>?[] Profiles = new Func<double, double>?[Keys];
+
     public static bool IsCompact(this Kernel kernel) => kernel is Kernel.Epanechnikov or Kernel.Biweight or Kernel.Triangular;
 
     /// <summary>The density at zero. Engines divide it out, so that a row's own weight is 1.</summary>
@@ -28,7 +32,10 @@ internal static class KernelFacts
 
     /// <summary>A pair's weight in one dimension, as a function of target − source in bandwidths.</summary>
     public static Func<double, double> Profile(this Kernel kernel, PairWeight weight = PairWeight.Kernel) =>
-        Specialize.Create<IProfile>(typeof(ShapeProfile<>), Specialize.Shape(typeof(DoubleLane), kernel, weight)).At;
+        Profiles[Key(kernel, weight)] ??= Specialize.Create<IProfile>(typeof(ShapeProfile<>), Specialize.Shape(typeof(DoubleLane), kernel, weight)).At;
+
+    /// <summary>A place in a table of <see cref="Keys"/> things made once for each kernel and weight, since reflection is slow.</summary>
+    public static int Key(Kernel kernel, PairWeight weight) => 8 * (int)kernel + (int)weight;
 
     private interface IProfile
     {
