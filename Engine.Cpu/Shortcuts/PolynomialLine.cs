@@ -7,8 +7,6 @@ namespace GpuEstim.Engine.Cpu;
 /// </summary>
 internal sealed unsafe class PolynomialLine<T> : Line where T : unmanaged, IVector<T>
 {
-    private const int MostTerms = 9;
-
     // Coefficients of the weight in u = target − source, for sources below and above the target.
     private readonly double[] _below, _above;
 
@@ -42,72 +40,46 @@ internal sealed unsafe class PolynomialLine<T> : Line where T : unmanaged, IVect
         {
             (int block, int panel) = Math.DivRem(piece, panels);
             Sweep sweep = new(sources, targets, starts[block], starts[block + 1] - 1, panel * T.Count, columns - panel * T.Count, leaveOut);
-            AddSide(sweep, 1, _below);
-            AddSide(sweep, -1, _above);
+            foreach ((int side, double[] polynomial) in (ReadOnlySpan<(int, double[])>)[(1, _below), (-1, _above)])
+            {
+                if (polynomial.Length <= QuarticMoments<T>.Terms)
+                    AddSide<QuarticMoments<T>>(sweep, side, polynomial);
+                else
+                    AddSide<OcticMoments<T>>(sweep, side, polynomial);
+            }
         });
     }
 
     // Side +1 takes the sources below each target, and side −1 is its mirror image with the coincident sources added.
     [MethodImpl(HotLoop)]
-    private static void AddSide(in Sweep sweep, int side, double[] polynomial)
+    private static void AddSide<TMoments>(Sweep sweep, int side, double[] coefficients) where TMoments : struct, IRunningMoments<T>
     {
+        double* polynomial = stackalloc double[OcticMoments<T>.Terms];
+        for (int k = 0; k < OcticMoments<T>.Terms; k++)
+            polynomial[k] = k < coefficients.Length ? coefficients[k] : 0;
         (LinePoints sources, LinePoints targets) = (sweep.Sources, sweep.Targets);
         (int near, int far) = side > 0 ? (sweep.First, sweep.Last) : (sweep.Last, sweep.First);
         double centre = 0.5 * (targets.X[near] + targets.X[far]);
         int split = sweep.LeaveOut ? near : sources.Rank(targets.X[near]) - (side > 0 ? 0 : 1);
-        T* moments = stackalloc T[MostTerms];
 
         // Sources inside the block join as the target moves away from the near end.
-        new Span<T>(moments, MostTerms).Clear();
+        TMoments moments = default;
         for (int i = near, j = split; i != far + side; i += side)
         {
             for (; (uint)j < (uint)sources.Count && (sweep.LeaveOut ? j != i : sources.X[j] < targets.X[i] == side > 0); j += side)
-                Absorb(moments, polynomial.Length, centre - sources.X[j], sources.Row(j) + sweep.Column);
-            Lane<T>.AddFirst(Evaluate(moments, polynomial, targets.X[i] - centre), targets.Row(i) + sweep.Column, sweep.Columns);
+                moments.Absorb(T.Of(centre - sources.X[j]), Unsafe.ReadUnaligned<T>(sources.Row(j) + sweep.Column));
+            Lane<T>.AddFirst(moments.Evaluate(polynomial, targets.X[i] - centre), targets.Row(i) + sweep.Column, sweep.Columns);
         }
 
         // Sources beyond the near end join as the target comes back.
-        new Span<T>(moments, MostTerms).Clear();
+        moments = default;
         for (int i = far, j = split - side; i != near - side; i -= side)
         {
             for (; (uint)j < (uint)sources.Count && Math.Abs(targets.X[i] - sources.X[j]) < 1; j -= side)
-                Absorb(moments, polynomial.Length, centre - sources.X[j], sources.Row(j) + sweep.Column);
-            Lane<T>.AddFirst(Evaluate(moments, polynomial, targets.X[i] - centre), targets.Row(i) + sweep.Column, sweep.Columns);
+                moments.Absorb(T.Of(centre - sources.X[j]), Unsafe.ReadUnaligned<T>(sources.Row(j) + sweep.Column));
+            Lane<T>.AddFirst(moments.Evaluate(polynomial, targets.X[i] - centre), targets.Row(i) + sweep.Column, sweep.Columns);
         }
-    }
-
-    [MethodImpl(Inline)]
-    private static void Absorb(T* moments, int terms, double offset, double* row)
-    {
-        T value = Unsafe.ReadUnaligned<T>(row), factor = T.Of(offset);
-        for (int a = 0; a < terms; a++, value *= factor)
-            moments[a] += value;
-    }
-
-    // Repeated synthetic division turns p(shift + y) into a polynomial in y.
-    [MethodImpl(Inline)]
-    private static T Evaluate(T* moments, double[] polynomial, double shift)
-    {
-        Terms shifted = default;
-        for (int a = 0; a < polynomial.Length; a++)
-            shifted[a] = polynomial[a];
-        T sum = default;
-        for (int a = 0; a < polynomial.Length; a++)
-        {
-            double carry = shifted[polynomial.Length - 1];
-            for (int k = polynomial.Length - 2; k >= a; k--)
-                shifted[k] = carry = shifted[k] + shift * carry;
-            sum = T.MultiplyAdd(T.Of(carry), moments[a], sum);
-        }
-
-        return sum;
     }
 
     private readonly record struct Sweep(LinePoints Sources, LinePoints Targets, int First, int Last, int Column, int Columns, bool LeaveOut);
-
-    [InlineArray(MostTerms)]
-    private struct Terms
-    {
-        private double _first;
-    }
 }

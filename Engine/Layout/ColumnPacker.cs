@@ -11,6 +11,9 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
 {
     private const int BlockBudget = 1 << 22, LeastBatch = 8;
 
+    // So many rows of a block stay in cache while each column in turn is copied.
+    private const int StripSites = 256;
+
     private readonly int[]? _starts = siteStarts?.Length == order.Length + 1 ? null : siteStarts;
 
     private int Sites => _starts is null ? order.Length : _starts.Length - 1;
@@ -33,15 +36,13 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
     public Block Total(double[][] columns, double[] units)
     {
         Block block = new(Sites, columns.Length);
-        for (int c = 0; c < columns.Length; c++)
+        for (int strip = 0; strip < block.Rows; strip += StripSites)
         {
-            (double[] column, double factor) = (columns[c], 1 / units[c]);
-            for (int s = 0; s < block.Rows; s++)
+            for (int c = 0, end = Math.Min(strip + StripSites, block.Rows); c < columns.Length; c++)
             {
-                double total = 0;
-                for (int k = Start(s); k < Start(s + 1); k++)
-                    total += column[order[k]];
-                block[s, c] = total * factor;
+                (double[] column, double[] data, double factor) = (columns[c], block.Data, 1 / units[c]);
+                for (int s = strip, slot = strip * columns.Length + c; s < end; s++, slot += columns.Length)
+                    data[slot] = factor * (_starts is null ? column[order[s]] : SiteTotal(column, s));
             }
         }
 
@@ -70,19 +71,32 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
     {
         double[][] columns = new double[block.Width][];
         for (int c = 0; c < columns.Length; c++)
+            columns[c] = GC.AllocateUninitializedArray<double>(order.Length);
+        for (int strip = 0; strip < block.Rows; strip += StripSites)
         {
-            double[] column = columns[c] = GC.AllocateUninitializedArray<double>(order.Length);
-            double[]? share = leftOut?[c];
-            for (int s = 0; s < block.Rows; s++)
+            for (int c = 0, end = Math.Min(strip + StripSites, block.Rows); c < columns.Length; c++)
             {
-                (int first, int end) = (Start(s), Start(s + 1));
-                double others = block[s, c] * units[c], site = own is null ? 0 : own[s, c] * units[c];
-                for (int k = first; k < end; k++)
-                    column[order[k]] = others + (share is null ? site : end - first == 1 ? 0 : site - share[order[k]]);
+                (double[] column, double[]? share, double[] data, double[]? owns, double unit) = (columns[c], leftOut?[c], block.Data, own?.Data, units[c]);
+                for (int s = strip, slot = strip * columns.Length + c; s < end; s++, slot += columns.Length)
+                {
+                    (int first, int next) = (Start(s), Start(s + 1));
+                    double others = data[slot] * unit, site = owns is null || share is not null && next - first == 1 ? 0 : owns[slot] * unit;
+                    for (int k = first; k < next; k++)
+                        column[order[k]] = others + (share is null || next - first == 1 ? site : site - share[order[k]]);
+                }
             }
         }
 
         return columns;
+    }
+
+    [MethodImpl(Inline)]
+    private double SiteTotal(double[] column, int site)
+    {
+        double total = 0;
+        for (int k = _starts![site]; k < _starts[site + 1]; k++)
+            total += column[order[k]];
+        return total;
     }
 
     [MethodImpl(Inline)] private int Start(int site) => _starts is null ? site : _starts[site];

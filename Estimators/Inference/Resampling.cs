@@ -67,8 +67,9 @@ internal sealed class Resampling(Run run, Grouping? clusters, int draws)
     {
         double[] multipliers = GC.AllocateUninitializedArray<double>(_units.Length);
         ReadOnlySpan<double> values = [high, low];
+        ulong stream = Sampling.Stream(run.Seed, draw);
         for (int i = 0; i < multipliers.Length; i++)
-            multipliers[i] = values[Sampling.Uniform(run.Seed, draw, _units[i]) < chance ? 1 : 0];
+            multipliers[i] = values[Sampling.Uniform(stream, _units[i]) < chance ? 1 : 0];
         return multipliers;
     }
 }

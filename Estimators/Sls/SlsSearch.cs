@@ -33,16 +33,25 @@ internal sealed class SlsSearch(Run run, Kernel kernel, double? bandwidth, Const
         Vector[] candidates = [.. others.Select(box.Clamp).Select(WithBandwidth).Where(point => double.IsFinite(point.Sum()))];
         IEnumerable<Vector> best = candidates.Zip(minimizer.Evaluate([.. candidates.Select(point => new Trial(point, NeedsGradient: false))]))
             .Where(pair => pair.Second.IsFinite).OrderBy(pair => pair.Second.Value).Take(FollowedStarts - 1).Select(pair => pair.First);
-        Minimum[] found = [.. best.Prepend(WithBandwidth(box.Clamp(preferred))).Select(start => minimizer.From(start, _constraints))];
+        Minimum[] found = [.. best.Prepend(WithBandwidth(box.Clamp(preferred))).Select(start => Follow(minimizer, start))];
         if (large)
         {
             // A rival that the subsample clearly rejects would not win on all rows.
             run.Stage("searching");
             Minimum[] pilots = Starts.Distinct(found) is [_, ..] distinct ? distinct : [found[0]];
             found = [.. pilots.Where(minimum => minimum.Value <= pilots[0].Value + 3 * pilots[0].Unit).Take(Starts.MostFollowed)
-                .Select(minimum => new Minimizer(run, criterion).From(bandwidth is null ? BoundModel.Moved(minimum.Theta, minimum.Theta.Count - 1, -Math.Log(widening)) : minimum.Theta, _constraints))];
+                .Select(minimum => Follow(new(run, criterion), bandwidth is null ? BoundModel.Moved(minimum.Theta, minimum.Theta.Count - 1, -Math.Log(widening)) : minimum.Theta))];
         }
 
         return Starts.Distinct(found.OrderBy(minimum => minimum.Value)) is [_, ..] minima ? minima : [found.MinBy(minimum => minimum.Value)!];
+    }
+
+    // J jumps where a narrowing kernel leaves an outlier with no neighbour. A search that stalls on that edge goes on just inside it.
+    private Minimum Follow(Minimizer minimizer, Vector start)
+    {
+        Minimum minimum = minimizer.From(start, _constraints);
+        for (int retry = 0; retry < 3 && bandwidth is null && minimum.Ending == Ending.Stalled; retry++)
+            minimum = minimizer.From(minimum.Theta, _constraints with { Lower = [.. _constraints.Lower[..^1], Math.Min(minimum.Theta[^1] + 0.05, _constraints.Upper[^1])] });
+        return minimum;
     }
 }

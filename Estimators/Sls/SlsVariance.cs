@@ -3,6 +3,8 @@ namespace GpuEstim.Estimators;
 /// <summary>The variances of SLS.</summary>
 internal static class SlsVariance
 {
+    private const double Widening = 1.4;
+
     /// <summary>
     /// The bread Σ T W a a' and the scores T W (y − Ê) a, with a = ∂Ê/∂θ. A bandwidth that suits the link leaves a noisy,
     /// which swells the plain bread and so shrinks the standard errors. The default bread takes a at a wider one.
@@ -14,7 +16,7 @@ internal static class SlsVariance
         double[][] directions = sample.Index.Slopes(theta);
         IndexRegression fitted = criterion.Regress(index, bandwidth, directions);
         double[] errors = Columns.Combine(sample.Outcome, [fitted.Fitted], [-1]).Times(sample.Outer);
-        double wider = Math.Max(double.Parse(Environment.GetEnvironmentVariable("A") ?? "1.5", System.Globalization.CultureInfo.InvariantCulture) * bandwidth, double.Parse(Environment.GetEnvironmentVariable("B") ?? "0", System.Globalization.CultureInfo.InvariantCulture) * SlsSearch.Reference(index, kernel) * index.StandardDeviation());
+        double wider = Math.Max(Widening * bandwidth, SlsSearch.Reference(index, kernel) * index.StandardDeviation());
         double[][] slopes = plain ? fitted.Slopes : criterion.Regress(index, wider, directions).Slopes;
         return (new(Columns.Cross(slopes, slopes.Times(sample.Outer))), Array.ConvertAll(fitted.Slopes, slope => sample.Widen(slope.Times(errors))));
     }

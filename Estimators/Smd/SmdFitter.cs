@@ -75,7 +75,8 @@ internal sealed class SmdFitter
         double[] path = _settings.Path.Count > 0 || !_settings.WantsFigures || _unit.Values.Length == 0 ? [.. _settings.Path]
             : [.. Enumerable.Range(-4, 9).Select(step => BandwidthRule.Round(neighborhoods.Smoothing.Bandwidths.Average() * Math.Pow(2, step / 2.0)))];
         PathPoint[] points = [.. path.Order().Select(bandwidth => FollowPath(bandwidth, estimate.Theta))];
-        return result with { Path = _settings.Path.Count > 0 ? points : [], Figures = () => PathFigures(points) };
+        Func<IReadOnlyList<Figure>> others = result.Figures;
+        return result with { Path = _settings.Path.Count > 0 ? points : [], Figures = () => [.. PathFigures(points), .. others()] };
     }
 
     private (Estimate Estimate, Matrix Bread) WithVariance(QuadraticFit fit, IWarnings warnings)

@@ -1,0 +1,47 @@
+using BenchmarkDotNet.Attributes;
+
+namespace GpuEstim.Bench;
+
+/// <summary>The engines' operations on one dense problem: Gaussian weights in four dimensions.</summary>
+public class EngineBenchmarks
+{
+    private const int Rows = 8192;
+
+    private readonly Divergence _likelihood = new(-1, Rows);
+    private IEngine _engine = null!;
+    private Smoother _smoother = null!;
+    private double[][] _moment = [], _lambda = [];
+
+    public static IEnumerable<string> Devices => DeviceInfo.List().Where(device => device.HasDoubles).Select(device => device.Id);
+
+    [ParamsSource(nameof(Devices))]
+    public string Device { get; set; } = "cpu";
+
+    [ParamsAllValues]
+    public Precision Precision { get; set; }
+
+    [GlobalSetup]
+    public void Load()
+    {
+        (Geometry geometry, double[] moment) = DeviceCheck.Problem(Rows);
+        _engine = EngineChoice.Open(Device, Precision, new(Environment.ProcessorCount));
+        (_smoother, _moment) = (new(_engine, geometry), [moment]);
+        _lambda = Multipliers();
+    }
+
+    [GlobalCleanup]
+    public void Unload()
+    {
+        _smoother.Dispose();
+        _engine.Dispose();
+    }
+
+    [Benchmark]
+    public double[][] KernelSum() => _smoother.Sums(_moment);
+
+    [Benchmark]
+    public double[][] Multipliers() => _smoother.Solve(_likelihood, _moment).Lambda;
+
+    [Benchmark]
+    public double[][] GradientTerms() => _smoother.TiltedSums(_likelihood, _lambda, _moment, _lambda, bend: false, transposed: true);
+}
