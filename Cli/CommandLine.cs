@@ -63,7 +63,7 @@ internal static class CommandLine
 
         RootCommand root = new("Estimators for conditional moment restrictions and single-index models.\n\nExample:\n  " + all[0].Example);
         root.Directives.Clear();
-        Argument<string[]> operands = new(string.Join("> <", chosen?.Operands.Select(operand => operand.Name) ?? ["none"]))
+        Argument<string[]> operands = new(string.Join("> <", (chosen?.Operands ?? []).Select(operand => operand.Name).DefaultIfEmpty("none")))
         {
             Description = string.Join('\n', chosen?.Operands.Select(operand => $"{operand.Name}: {operand.Help}") ?? []),
             Hidden = chosen?.Operands.Length is null or 0,

@@ -22,7 +22,8 @@ internal sealed class BundledFont : IFontResolver
     // The package keeps its files in one resource: the index's length, a version, a count, then each file's path, offset and size.
     private static byte[] Read(string file)
     {
-        using BinaryReader reader = new(Assembly.Load("Avalonia.Fonts.Inter").GetManifestResourceStream("!AvaloniaResources")!);
+        using BinaryReader package = new(typeof(BundledFont).Assembly.GetManifestResourceStream("fonts")!);
+        using BinaryReader reader = new(Assembly.Load(package.ReadBytes((int)package.BaseStream.Length)).GetManifestResourceStream("!AvaloniaResources")!);
         (int indexLength, _, int count) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
         (_, int offset, int size) = Enumerable.Range(0, count).Select(_ => (Path: reader.ReadString(), reader.ReadInt32(), reader.ReadInt32())).First(entry => entry.Path.EndsWith(file, StringComparison.Ordinal));
         reader.BaseStream.Position = sizeof(int) + indexLength + offset;

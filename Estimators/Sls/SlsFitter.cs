@@ -142,8 +142,8 @@ internal sealed class SlsFitter
         if (kind == Variance.Bootstrap)
         {
             Resampling resampling = new(_run, _clusters, _settings.Bootstrap ?? PointEstimator.DefaultDraws);
-            (covariance, kind) = SlsVariance.Bootstrap(_run, new(_run, criterion.Sample, _kernel, bandwidth) { Multipliers = resampling.Weights }, estimate, resampling) is { } drawn
-                ? (drawn, kind) : (covariance, Variance.Robust);
+            SlsCriterion smooth = new(_run, criterion.Sample, _kernel, SlsVariance.Wider(bandwidth, _index.Values(estimate.Theta), _kernel)) { Multipliers = resampling.Weights };
+            (covariance, kind) = SlsVariance.Bootstrap(_run, smooth, estimate, resampling) is { } drawn ? (drawn, kind) : (covariance, Variance.Robust);
             result = result with { Draws = resampling.Draws, FailedDraws = resampling.Failed };
         }
 

@@ -16,12 +16,17 @@ internal static class SlsVariance
         double[][] directions = sample.Index.Slopes(theta);
         IndexRegression fitted = criterion.Regress(index, bandwidth, directions);
         double[] errors = Columns.Combine(sample.Outcome, [fitted.Fitted], [-1]).Times(sample.Outer);
-        double wider = Math.Max(Widening * bandwidth, SlsSearch.Reference(index, kernel) * index.StandardDeviation());
-        double[][] slopes = plain ? fitted.Slopes : criterion.Regress(index, wider, directions).Slopes;
+        double[][] slopes = plain ? fitted.Slopes : criterion.Regress(index, Wider(bandwidth, index, kernel), directions).Slopes;
         return (new(Columns.Cross(slopes, slopes.Times(sample.Outer))), Array.ConvertAll(fitted.Slopes, slope => sample.Widen(slope.Times(errors))));
     }
 
-    /// <summary>The covariance of estimates under random weights, at the fit's bandwidth. Weights rather than copies keep a row from predicting itself.</summary>
+    /// <summary>The bandwidth of the variances.</summary>
+    public static double Wider(double bandwidth, double[] index, Kernel kernel) => Math.Max(Widening * bandwidth, SlsSearch.Reference(index, kernel) * index.StandardDeviation());
+
+    /// <summary>
+    /// The covariance of estimates under random weights, which unlike copies keep a row from predicting itself. The criterion
+    /// should be at the <see cref="Wider"/> bandwidth: at a narrow one, every draw stays in the dip that the estimate lies in.
+    /// </summary>
     public static Matrix? Bootstrap(Run run, SlsCriterion criterion, Estimate estimate, Resampling resampling)
     {
         Minimizer minimizer = new(run, criterion);

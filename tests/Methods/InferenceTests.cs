@@ -26,7 +26,10 @@ public class InferenceTests
     [Fact]
     public void TheThreeTestsAgreeNearTheEstimate()
     {
-        FitResult fit = new Sel { Tests = ["x^2 = 1.02, (Intercept) = 0.99*x"], Variance = Variance.Hessian }.On(Fits.Instrumented(5000, seed: 4), "y ~ x | z");
+        Table data = Fits.Instrumented(5000);
+        FitResult free = new Sel().On(data, "y ~ x | z");
+        string near = FormattableString.Invariant($"x^2 = {Math.Pow(free["x"].Estimate + 0.01, 2)}, (Intercept)/x = {free["(Intercept)"].Estimate / free["x"].Estimate}");
+        FitResult fit = new Sel { Tests = [near], Variance = Variance.Hessian }.On(data, "y ~ x | z");
         Assert.All(fit.Tests, test => Close.Relative(fit.Test("wald").Statistic, test.Statistic, 0.1, test.Name));
         Close.Within(Math.Exp(-fit.Test("lr").Statistic / 2), fit.Test("lr").PValue, 1e-12);
     }

@@ -64,8 +64,10 @@ public class SlsTests
     [Fact]
     public void TheBootstrapIsNearTheDefaultVarianceAndOptimalWeightsBeatIt()
     {
-        FitResult plain = new Sls().On(Data, Formula), drawn = new Sls { Bootstrap = 99 }.On(Data, Formula), weighted = new Sls { OptimalWeights = true }.On(Data, Formula);
+        Sls sls = new() { Bandwidth = Bandwidth.Fixed(0.6) };
+        FitResult plain = sls.On(Data, Formula), drawn = (sls with { Bootstrap = 99 }).On(Data, Formula), weighted = (sls with { OptimalWeights = true }).On(Data, Formula);
         Close.Relative(plain["x2"].StandardError!.Value, drawn["x2"].StandardError!.Value, 0.3);
+        Close.Relative(drawn["x2"].StandardError!.Value, new Sls { Bootstrap = 99 }.On(Data, Formula)["x2"].StandardError!.Value, 0.3);
         Assert.Equal(Variance.Bootstrap, drawn.Variance);
         Assert.True(weighted["x2"].StandardError < plain["x2"].StandardError);
     }
