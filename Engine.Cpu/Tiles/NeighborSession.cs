@@ -27,8 +27,9 @@ internal sealed unsafe class NeighborSession<T>(NeighborLayout layout, Workers w
         using Block fields = new(Count, 4);
         for (int i = 0; i < Count; i++)
             (fields[i, Row], fields[i, Offset], fields[i, Limit], fields[i, KeyLimit]) = (i, layout.Offsets[i], limits[i, 0], limits[i, 1]);
+        bool tied = Enumerable.Range(0, Count).Any(i => limits[i, 1] < Count);
         using Records records = new(layout.Rows, fields, single: false);
-        new TileSums(new TileProducts<T>(), new Membership(_distances, relation, Count), records, records, double.PositiveInfinity)
+        new TileSums(new TileProducts<Twice<T>>(), new Membership(new ShapeWeigher<Twice<T>, DistanceShape<Twice<T>>>(), relation, Count, tied), records, records, double.PositiveInfinity)
         {
             LeftOut = [.. Enumerable.Range(0, Count)],
             Symmetric = relation == NeighborRelation.Mutual,
@@ -113,8 +114,8 @@ internal sealed unsafe class NeighborSession<T>(NeighborLayout layout, Workers w
         return found;
     }
 
-    /// <summary>Weight 1 for the pairs in a relation, else 0.</summary>
-    private sealed class Membership(Weigher distances, NeighborRelation relation, int rowCount) : Weigher
+    /// <summary>Weight 1 for the pairs in a relation, else 0. Keys are compared only if some row's limit is tied.</summary>
+    private sealed class Membership(Weigher distances, NeighborRelation relation, int rowCount, bool tied) : Weigher
     {
         [MethodImpl(HotLoop)]
         public override void Weigh(void* targets, int lanes, Records sources, int first, int count, void* tile)
@@ -130,13 +131,14 @@ internal sealed unsafe class NeighborSession<T>(NeighborLayout layout, Workers w
                 double* source = (double*)sources.At(first) + dimensions;
                 for (int j = 0; j < count; j++, source += width, pair += vectors)
                 {
-                    T inside = T.Of(1);
+                    T distance = *pair, inside = T.Of(1);
                     if (nearest)
-                        inside = NeighborRule<T>.Within(*pair, NeighborRule<T>.TieKey(T.Broadcast(source, Row), offset, rows), limit, keyLimit);
+                        inside = tied ? NeighborRule<T>.Within(distance, NeighborRule<T>.TieKey(T.Broadcast(source, Row), offset, rows), limit, keyLimit) : T.IfLess(limit, distance, default, inside);
                     if (transposed)
                     {
-                        T key = NeighborRule<T>.TieKey(row, T.Broadcast(source, Offset), rows);
-                        inside *= NeighborRule<T>.Within(*pair, key, T.Broadcast(source, Limit), T.Broadcast(source, KeyLimit));
+                        T otherLimit = T.Broadcast(source, Limit);
+                        inside = tied ? inside * NeighborRule<T>.Within(distance, NeighborRule<T>.TieKey(row, T.Broadcast(source, Offset), rows), otherLimit, T.Broadcast(source, KeyLimit))
+                            : T.IfLess(otherLimit, distance, default, inside);
                     }
 
                     *pair = inside;

@@ -5,7 +5,7 @@ namespace GpuEstim.Bench;
 /// <summary>Plots the time of default fits, standard errors included, against the number of rows.</summary>
 internal static class Scaling
 {
-    private const double MostSeconds = 6;
+    private const double MostSeconds = 3;
 
     public static void Run(string picture)
     {

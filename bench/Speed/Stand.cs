@@ -22,6 +22,7 @@ internal sealed record Timed(double Seconds, double Megabytes, string Output)
 internal sealed class Stand(string executable, string? limit, string? cps) : IDisposable
 {
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("gpuestim-bench");
+    private readonly Dictionary<int, Timed> _limits = [];
 
     public string Executable => executable;
 
@@ -41,8 +42,8 @@ internal sealed class Stand(string executable, string? limit, string? cps) : IDi
         return path;
     }
 
-    /// <summary>The yardstick's best of three, measured now.</summary>
-    public Timed Limit(int rows) => Time(1, limit ?? throw new NotSupportedException("needs --limit"), $"{rows}");
+    /// <summary>The yardstick's best of three, measured once in a run for each size.</summary>
+    public Timed Limit(int rows) => _limits.TryGetValue(rows, out Timed? known) ? known : _limits[rows] = Time(1, limit ?? throw new NotSupportedException("needs --limit"), $"{rows}");
 
     public Timed Fit(int repeats, params string[] arguments) => Time(repeats, executable, [.. arguments, "--json"]);
 
