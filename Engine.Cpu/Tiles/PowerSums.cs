@@ -2,7 +2,7 @@ namespace GpuEstim.Engine.Cpu;
 
 /// <summary>
 /// The opening pass for one moment: Σ K g^k for the first powers. Where λg is small, as it is near the estimate in a
-/// large sample, those sums give the maximum to rounding, and no second pass over the pairs is needed.
+/// large sample, those sums give the maximum to twelve digits, and no second pass over the pairs is needed.
 /// </summary>
 internal sealed unsafe class PowerSums<T> where T : unmanaged, IVector<T>
 {
@@ -49,7 +49,7 @@ internal sealed unsafe class PowerSums<T> where T : unmanaged, IVector<T>
         }
     }
 
-    /// <summary>Maximises the series from <paramref name="lambda"/>. False unless the terms left out are below rounding in every lane.</summary>
+    /// <summary>Maximises the series from <paramref name="lambda"/>. False unless the terms left out are negligible in every lane.</summary>
     [MethodImpl(HotLoop)]
     public bool TrySolve(ref T lambda, double largestMoment, out T value)
     {
@@ -75,7 +75,7 @@ internal sealed unsafe class PowerSums<T> where T : unmanaged, IVector<T>
         for (int k = 2; k < Count - 2; k++)
             remainder *= lambda;
         T one = T.Of(1), zero = default, good = T.IfLess(argument, T.Of(_largestArgument), one, zero);
-        good = T.IfLess(remainder, _sums[2] * T.Of(T.IsSingle ? 1e-8 : 2e-14), good, zero);
+        good = T.IfLess(remainder, _sums[2] * T.Of(T.IsSingle ? 1e-8 : 1e-12), good, zero);
         good = T.IfLess(T.Abs(step) * T.Of(largestMoment), T.Of(T.IsSingle ? 1e-5 : 1e-9), good, zero);
         return !T.AnyLess(good, one);
     }
