@@ -1,6 +1,9 @@
 using System.Diagnostics;
 using System.Reflection;
 using ILGPU;
+using ILGPU.Backends;
+using ILGPU.Backends.EntryPoints;
+using ILGPU.Backends.OpenCL;
 using ILGPU.Runtime;
 
 namespace GpuEstim.Engine.Gpu;
@@ -62,6 +65,18 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
         }
     }
 
+    // ILGPU writes each operation as a statement of its own, and OpenCL C fuses only within one. It has no way to pass a flag.
+    private static CompiledKernel AllowFusing(CompiledKernel compiled)
+    {
+        if (compiled is CLCompiledKernel { Source: var source })
+        {
+            typeof(CLCompiledKernel).GetField($"<{nameof(CLCompiledKernel.Source)}>k__BackingField", BindingFlags.NonPublic | BindingFlags.Instance)?
+                .SetValue(compiled, "#ifdef __clang__\n#pragma clang diagnostic ignored \"-Weverything\"\n#pragma clang fp contract(fast)\n#endif\n" + source);
+        }
+
+        return compiled;
+    }
+
     private void Run<T>(Compiled compiled, Launch<T> launch, int blocks) where T : unmanaged, ILanes<T>
     {
         ((Action<AcceleratorStream, KernelConfig, Launch<T>>)compiled.Start)(accelerator.DefaultStream, new(blocks, Points.TileSize), launch);
@@ -72,7 +87,7 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
     {
         if (!_kernels.TryGetValue(method, out Compiled? compiled))
         {
-            ILGPU.Runtime.Kernel kernel = accelerator.LoadKernel(method);
+            ILGPU.Runtime.Kernel kernel = accelerator.LoadKernel(AllowFusing(accelerator.CompileKernel(EntryPointDescription.FromExplicitlyGroupedKernel(method))));
             _kernels[method] = compiled = new(kernel.CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, Launch<T>>>());
         }
 
