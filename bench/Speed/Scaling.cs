@@ -5,7 +5,7 @@ namespace GpuEstim.Bench;
 /// <summary>Plots the time of default fits, standard errors included, against the number of rows.</summary>
 internal static class Scaling
 {
-    private const double MostSeconds = 3;
+    private const double MostSeconds = 6;
 
     public static void Run(string picture)
     {
@@ -18,11 +18,12 @@ internal static class Scaling
         using Plot plot = new();
         foreach ((string name, Estimator estimator, Func<int, Table> data, Model model) in jobs)
         {
+            bool quadratic = estimator is WeakIv or { DenseSums: true };
             List<Coordinates> points = [];
-            for (double power = 3; power <= 6 && (points.Count == 0 || points[^1].Y < Math.Log10(MostSeconds)); power += 0.5)
+            for (double power = 3; power <= 6 && (points.Count == 0 || points[^1].Y < Math.Log10(MostSeconds / (quadratic ? 10 : 1))); power += 0.5)
             {
                 Table table = data((int)Math.Round(Math.Pow(10, power)));
-                double seconds = Enumerable.Range(0, power < 4.5 ? 4 : 1).Min(_ => (estimator with { Device = "cpu" }).Fit(table, model).Elapsed.TotalSeconds);
+                double seconds = Enumerable.Range(0, power < 4 ? 3 : 1).Min(_ => (estimator with { Device = "cpu" }).Fit(table, model).Elapsed.TotalSeconds);
                 points.Add(new(power, Math.Log10(seconds)));
                 Console.WriteLine($"{name}, n = {table.RowCount:N0}: {seconds:G3} s");
             }

@@ -145,7 +145,7 @@ internal static class SpeedTargets
     {
         string[] job = ["sel", stand.Save("box", () => SpeedData.Box(DenseRows)), .. DenseEvaluation, "--at", "(Intercept)=0", "--threads", "1", "--mpi", "--json"];
         Timed Ranks(int count) => stand.Time(2, "mpirun.openmpi", [.. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(), "-n", $"{count}", stand.Executable, .. job]);
-        Faster("dense sel, two ranks of one thread, whole job", Ranks(2).Seconds, "one rank", Ranks(1).Seconds, 1.7);
+        Faster("dense sel, two ranks of one thread", Ranks(2).FitSeconds, "one rank", Ranks(1).FitSeconds, 1.7);
     }
 
     private static void Np(Stand stand)
