@@ -25,12 +25,17 @@ internal static class GpuDevices
     }
 
     // O2 removes generic pointers, which lets the kernels run on drivers that lack them.
-    public static Context CreateContext(bool withDevices = true) => Context.Create(builder =>
+    public static Context CreateContext(bool withDevices = true)
     {
-        builder.Optimize(OptimizationLevel.O2).Inlining(InliningMode.Aggressive).DebugSymbols(DebugSymbolsMode.Disabled);
-        if (withDevices)
-            builder.Cuda().OpenCL(_ => true);
-    });
+        Context context = Context.Create(builder =>
+        {
+            builder.Optimize(OptimizationLevel.O2).Inlining(InliningMode.Aggressive).DebugSymbols(DebugSymbolsMode.Disabled);
+            if (withDevices)
+                builder.Cuda().OpenCL(_ => true);
+        });
+        FlatLayouts.Declare(context);
+        return context;
+    }
 
     /// <summary>Real GPUs come first among the OpenCL devices, so that plain "opencl" names one if there is one.</summary>
     public static IEnumerable<(GpuDevice Description, Device Device)> Enumerate(Context context)

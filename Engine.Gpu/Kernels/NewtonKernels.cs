@@ -9,7 +9,6 @@ internal struct MomentReduction<T, TKernel, TTuple, TTriangle> : IReduction<T>
     where TTuple : unmanaged, ITuple<T, TTuple>
     where TTriangle : unmanaged, ITriangle<T, TTuple>
 {
-    // In the other order ILGPU keeps this struct in local memory.
     private LocalSums<T, TTuple, TTriangle> _sums;
     private TKernel _kernel;
 
@@ -33,9 +32,9 @@ internal struct TrialReduction<T, TKernel, TCarrier, TTuple, TTriangle> : IReduc
     where TTuple : unmanaged, ITuple<T, TTuple>
     where TTriangle : unmanaged, ITriangle<T, TTuple>
 {
-    private TKernel _kernel;
     private TTuple _lambda;
     private LocalSums<T, TTuple, TTriangle> _sums;
+    private TKernel _kernel;
 
     public void Begin(in Launch<T> launch, int target)
     {

@@ -76,8 +76,8 @@ internal struct TiltedWeight<T, TKernel, TCarrier, TTuple> : IPairWeight<T>
     where TCarrier : struct, ICarrier<T>
     where TTuple : unmanaged, ITuple<T, TTuple>
 {
-    private TKernel _kernel;
     private TTuple _own;
+    private TKernel _kernel;
 
     public void Begin(in Launch<T> launch, int target)
     {

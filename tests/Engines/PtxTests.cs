@@ -14,7 +14,7 @@ public partial class PtxTests
     public void KernelsHaveNoCallsNoCordicAndNoLocalMemory(Kernel kernel, Precision precision)
     {
         // Dimensions, moments and divergences rotate with the kernel, so that each is met without compiling every combination.
-        int turn = (int)kernel, moments = 1 + turn % 2;
+        int turn = (int)kernel, moments = 1 + turn % 4;
         Divergence divergence = new(new[] { -1, 0, 0.5 }[turn % 3], 1000);
         KernelCatalog catalog = new(precision == Precision.Single ? typeof(SingleLane) : typeof(DoubleLane), 1 + turn % 5);
         using ILGPU.Context context = GpuDevices.CreateContext(withDevices: false);

@@ -1,0 +1,38 @@
+using ILGPU;
+using ILGPU.IR;
+using ILGPU.IR.Types;
+
+namespace GpuEstim.Engine.Gpu;
+
+/// <summary>
+/// ILGPU merges struct types whose flattened fields agree, and keeps the nesting of the first that it meets. A later struct
+/// that is nested otherwise then lands in local memory. A flat layout suits every nesting, so those are declared first.
+/// </summary>
+internal static class FlatLayouts
+{
+    // The longest is the state of a trial pass with eight moments.
+    private const int MostNumbers = 64;
+
+    public static void Declare(Context context)
+    {
+        using IRContext types = new(context);
+        foreach (BasicValueType number in (BasicValueType[])[BasicValueType.Float32, BasicValueType.Float64])
+        {
+            for (int count = 2; count <= MostNumbers; count++)
+            {
+                Declare(types, number, count, targets: 0);
+                Declare(types, number, count, targets: 1);
+                Declare(types, number, count, targets: 2);
+            }
+        }
+    }
+
+    // A reduction is some numbers followed by the indices of its target.
+    private static void Declare(IRContext types, BasicValueType number, int count, int targets)
+    {
+        StructureType.Builder layout = types.CreateStructureType(count + targets);
+        for (int field = 0; field < count + targets; field++)
+            layout.Add(types.GetPrimitiveType(field < count ? number : BasicValueType.Int32));
+        layout.Seal();
+    }
+}
