@@ -42,6 +42,8 @@ internal abstract class IndexFunction(Table table)
 /// <summary>x_fixed + Σ θ_k x_k.</summary>
 internal sealed class LinearIndex : IndexFunction
 {
+    private const double SmallShare = 0.25;
+
     private readonly Design _design;
     private readonly Term[] _terms;
     private readonly int _fixed;
@@ -105,8 +107,20 @@ internal sealed class LinearIndex : IndexFunction
         Random random = new(seed);
         return Enumerable.Range(0, Math.Min(10 * centred.Length, 100)).Select(_ => root * Vector.Build.Dense(centred.Length, _ => Sampling.Normal(random)))
             .Prepend(gram.Inverse() * Columns.Project(centred, [outcome]))
-            .Select(direction => Vector.Build.DenseOfEnumerable(direction.Where((_, k) => k != _fixed)) / direction[_fixed]).Where(theta => double.IsFinite(theta.Sum()));
+            .Select(Normalize).Where(theta => double.IsFinite(theta.Sum()));
     }
+
+    /// <summary>The same index with the coefficient fixed on the regressor that carries most of it, if the present one carries little.</summary>
+    public LinearIndex? Steadier(Vector theta)
+    {
+        double[] sizes = [.. Direction(theta).Select((coefficient, k) => Math.Abs(coefficient) * Regressors[k].StandardDeviation())];
+        return sizes[_fixed] < SmallShare * sizes.Max() ? new(Table, _terms, _design, Regressors, Array.IndexOf(sizes, sizes.Max())) : null;
+    }
+
+    /// <summary>Every regressor's coefficient, the fixed one's included.</summary>
+    public Vector Direction(Vector theta) => Vector.Build.Dense([.. theta.Take(_fixed), 1, .. theta.Skip(_fixed)]);
+
+    public Vector Normalize(Vector direction) => Vector.Build.DenseOfEnumerable(direction.Where((_, k) => k != _fixed)) / direction[_fixed];
 }
 
 /// <summary>An index written as an expression.</summary>

@@ -17,7 +17,7 @@ internal sealed record LinkFunction(double[] Index, double[] Outcome, double[] W
 
     public double?[] Predict(IndexFunction function, Vector theta, Table table)
     {
-        Column[] used = [.. function.Variables.Select(name => table[name])];
+        Column[] used = [.. function.Variables.Select(name => table.Find(name) ?? throw new InputException($"The new data have no column '{name}', which the index uses. Add it to them."))];
         int[] complete = [.. Enumerable.Range(0, table.RowCount).Where(i => Array.TrueForAll(used, column => !double.IsNaN(column.Values[i])))];
         double?[] predictions = new double?[table.RowCount];
         if (complete.Length == 0)

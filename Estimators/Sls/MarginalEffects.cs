@@ -27,9 +27,11 @@ internal sealed class MarginalEffects(Run run, IndexFunction function, double[] 
             return Columns.Of(y.Length, i => (own[i] - estimates[e]) / y.Length + loadings[i] * residual[i]);
         })];
 
+        double[][] moves = function.Slopes(theta);
         for (int k = 0; k < theta.Count; k++)
         {
-            double step = Math.Max(0.1 * errors[k], 1e-300);
+            // Large errors of several coefficients can cancel in an effect, so the step also stays small beside the index.
+            double step = Math.Max(Math.Min(0.1 * errors[k], 1e-3 * index.StandardDeviation() / moves[k].StandardDeviation()), 1e-300);
             Vector moved = BoundModel.Moved(theta, k, step);
             double[] movedIndex = function.Values(moved);
             if (Columns.FirstNonFinite(movedIndex) >= 0)

@@ -47,6 +47,10 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
     /// <summary>A kernel with kinks leaves tiny ridges in J, among which a search ends when it can get no lower.</summary>
     public Resolution Resolution => kernel is Kernel.Gaussian or Kernel.Logistic or Kernel.Student ? Resolution.Of(run.Engine.Precision) with { Goal = run.Engine.Precision == Precision.Single ? 1e-6 : 1e-8, Stalled = 1e-3 } : new(1e-6, 10, 0);
 
+    /// <summary>Moves of an index, less the part of each that changes its standard deviation.</summary>
+    public static double[][] AtFixedSpread(double[][] moves, double[] centred) =>
+        Array.ConvertAll(moves, move => Columns.Combine(move, [centred], [-move.Dot(centred) / centred.Dot(centred)]));
+
     public Vector Theta(Vector point) => bandwidth is null ? point.SubVector(0, point.Count - 1) : point;
 
     public double Bandwidth(Vector point) => bandwidth ?? Math.Exp(point[^1]) * sample.Index.Values(Theta(point)).StandardDeviation();
@@ -75,7 +79,7 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
 
         // Widening the bandwidth is shrinking the index, so its derivative is that along −t.
         if (trial.NeedsGradient && bandwidth is null)
-            slopes = [.. slopes.Select(slope => Columns.Combine(slope, [centred], [-slope.Dot(centred) / centred.Dot(centred)])), centred.Times(-1)];
+            slopes = [.. AtFixedSpread(slopes, centred), centred.Times(-1)];
         double[]? draw = trial.Draw < 0 ? null : Geometry.Gather(Multipliers!(trial.Draw), sample.Rows);
         double[] outer = draw is null ? sample.Outer : sample.Outer.Times(draw);
         IndexRegression regression = Regress(index, h, slopes, draw is null ? null : sample.Inner.Times(draw));

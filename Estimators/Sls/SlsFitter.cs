@@ -4,6 +4,7 @@ namespace GpuEstim.Estimators;
 internal sealed class SlsFitter
 {
     private const int MostTrimmingRounds = 4;
+    private const double LeastNormalizingZ = 3;
 
     private readonly Run _run;
     private readonly Sls _settings;
@@ -50,7 +51,7 @@ internal sealed class SlsFitter
             throw new InputException($"The coefficient of '{linear.Normalized}' is fixed at 1, so it cannot be tested. Put another continuous regressor first.");
         Restriction[] restrictions = [.. _settings.Tests.Select(test => Restriction.Parse(test, _index.Names))];
         double[] y = _outcome.Values, weights = GivenWeights();
-        (SlsCriterion criterion, Minimum[] minima) = Minimize(weights, _starts);
+        (SlsCriterion criterion, Minimum[] minima) = Minimize(weights, [.. SteadierStart(weights), .. _starts]);
         if (_settings.OptimalWeights)
         {
             Vector first = criterion.Theta(minima[0].Theta);
@@ -90,9 +91,21 @@ internal sealed class SlsFitter
     private double[] GivenWeights()
     {
         double[] weights = _settings.Weights is null ? Columns.Constant(_run.Rows, 1) : _run.Table[_settings.Weights].Numbers();
+        Estimator.Require(weights.Count(weight => weight != 0) > _index.Names.Length + 2, "Too few rows have a positive weight. Check --weights.");
         return Array.FindIndex(weights, weight => !(weight >= 0 && double.IsFinite(weight))) is >= 0 and int row
             ? throw new InputException($"The weight '{_settings.Weights}' is {Column.Format(weights[row])} on {_run.Table.Locate(row)}. Weights must be finite and not negative.")
             : weights;
+    }
+
+    // A search cannot carry the fixed regressor's weight through zero, where θ is infinite. With a strong regressor fixed, it need not.
+    private Vector[] SteadierStart(double[] weights)
+    {
+        if (_at is not null || _bandwidth is not null || _settings.Start.Count + _settings.Bounds.Count > 0 || _index is not LinearIndex linear || linear.Steadier(_starts[0]) is not { } other)
+            return [];
+        Vector[] starts = [.. other.Directions(_outcome.Values, _run.Seed)];
+        SlsCriterion criterion = new(_run, SlsSample.Of(other, _outcome.Values, weights, weights), _kernel, null);
+        Minimum best = new SlsSearch(_run, _kernel, null, _box, other.Values(starts[0])).Find(criterion, starts[0], starts[1..])[0];
+        return linear.Normalize(other.Direction(criterion.Theta(best.Theta))) is var start && double.IsFinite(start.Sum()) ? [start] : [];
     }
 
     // The rows that may serve as neighbours depend on the bandwidth, so with trimming the two are settled in turn.
@@ -103,7 +116,7 @@ internal sealed class SlsFitter
         for (int round = 1; ; round++)
         {
             double[] outer = _trimming is null ? weights : weights.Times(_trimming.Inside);
-            Estimator.Require(outer.Count(weight => weight > 0) > _index.Names.Length + 2, "Too few rows keep a positive weight. Lower --trim-tails, or check --weights.");
+            Estimator.Require(outer.Count(weight => weight > 0) > _index.Names.Length + 2, "Too few rows keep a positive weight. Lower --trim-tails.");
             SlsCriterion criterion = new(_run, SlsSample.Of(_index, _outcome.Values, near is null ? weights : weights.Times(near), outer), _kernel, _bandwidth);
             Minimum[] minima = _at is not null && _bandwidth is not null
                 ? [new(_at, new Minimizer(_run, criterion).Evaluate([new(_at, NeedsGradient: false)])[0].Value, Ending.Converged)]
@@ -134,7 +147,8 @@ internal sealed class SlsFitter
     {
         _run.Stage("computing the variance");
         Variance kind = _settings.Variance ?? (_settings.Bootstrap is null ? Variance.Robust : Variance.Bootstrap);
-        (Symmetric bread, double[][] scores) = SlsVariance.Parts(criterion, estimate.Theta, bandwidth, _kernel, plain: kind == Variance.Sandwich);
+        double wider = kind == Variance.Sandwich ? bandwidth : SlsVariance.Wider(criterion, estimate.Theta, bandwidth, _kernel);
+        (Symmetric bread, double[][] scores) = kind == Variance.Sandwich ? SlsVariance.Plain(criterion, estimate.Theta, bandwidth) : SlsVariance.Robust(criterion, estimate.Theta, wider);
         if (!estimate.IsRegular(bread, _bandwidth is null ? " If rows are repeated, they predict each other and spoil the choice of bandwidth, so give --bandwidth." : ""))
             return result;
         double[][] influence = Sandwich.Influence(bread, scores);
@@ -142,12 +156,14 @@ internal sealed class SlsFitter
         if (kind == Variance.Bootstrap)
         {
             Resampling resampling = new(_run, _clusters, _settings.Bootstrap ?? PointEstimator.DefaultDraws);
-            SlsCriterion smooth = new(_run, criterion.Sample, _kernel, SlsVariance.Wider(bandwidth, _index.Values(estimate.Theta), _kernel)) { Multipliers = resampling.Weights };
-            (covariance, kind) = SlsVariance.Bootstrap(_run, smooth, estimate, resampling) is { } drawn ? (drawn, kind) : (covariance, Variance.Robust);
+            (covariance, kind) = SlsVariance.Bootstrap(_run, criterion.Sample, _kernel, wider, estimate, resampling) is { } drawn ? (drawn, kind) : (covariance, Variance.Robust);
             result = result with { Draws = resampling.Draws, FailedDraws = resampling.Failed };
         }
 
         estimate.Accept(covariance, _clusters);
+        CheckNormalization(estimate);
+        if (_index is LinearIndex)
+            Factor.WarnOfRareLevels(_run, _index.Names, _index.Slopes(estimate.Theta));
         _run.Stage("computing marginal effects");
         return estimate.Covariance is null ? result : result with
         {
@@ -156,6 +172,20 @@ internal sealed class SlsFitter
             MarginalEffects = new MarginalEffects(_run, _index, _outcome.Values, weights)
                 .Estimate(estimate.Theta, influence, [.. estimate.Covariance.Diagonal().Select(Math.Sqrt)], _clusters, _settings.Level),
         };
+    }
+
+    // On a standardised index the fixed regressor's coefficient is 1/sd, so the relative error of that sd is the inverse of its z.
+    private void CheckNormalization(Estimate estimate)
+    {
+        if (_index is not LinearIndex linear || estimate.Covariance is null)
+            return;
+        double[] centred = _index.Values(estimate.Theta).Centred();
+        Vector stretch = Columns.Project(_index.Slopes(estimate.Theta), [centred]) / centred.Dot(centred);
+        if (LeastNormalizingZ * Math.Sqrt(stretch * (estimate.Covariance * stretch)) > 1)
+        {
+            _run.Warn($"The effect of '{linear.Normalized}' is not clearly different from zero. The other coefficients are ratios to it, so their sizes, signs and tests are unreliable. "
+                + "Put first a continuous regressor with a strong effect.");
+        }
     }
 
     private IndexFit DescribeLink(IndexFit result, LinkFunction link, SlsSample sample, double[] weights)
