@@ -31,10 +31,10 @@ internal static class Workbook
                 AddCell(reader, field, column, options);
         }
 
-        return new([.. kept.Select(pair => pair.Column.Build('\0', pointIsUsual: true, row => $"row {origins[row]}"))],
-            origins.Count, [.. header.Cells.Where(name => name.Length > 0)], [.. origins])
+        Column[] columns = [.. kept.Select(pair => pair.Column.Build('\0', pointIsUsual: true, row => $"row {origins[row]}"))];
+        return new(columns, origins.Count, [.. header.Cells.Where(name => name.Length > 0)], [.. origins])
         {
-            Warnings = Header.WarnOfTotal(lastLabel, $"Row {origins.LastOrDefault()}"),
+            Warnings = TotalRow.Warn(lastLabel, columns, $"Row {origins.LastOrDefault()}"),
         };
     }
 

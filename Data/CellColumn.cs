@@ -81,14 +81,20 @@ internal sealed class CellColumn(string name)
         foreach ((int row, int place) in _words)
             values[row] = place;
         bool meantAsNumbers = numberCount > _words.Count || texts.Count - wordCount > MostNumbersAmongWords
-            || wordCount > MostNumbersAmongWords && texts.Count(LooksLikeAQuantity) > texts.Count / 2;
+            || wordCount > MostNumbersAmongWords && texts.Count(LooksLikeAQuantity) > texts.Count / 2
+            || numberCount > 0 && !texts.Take(wordCount).Any(text => text.Any(char.IsLetterOrDigit)) || texts.TrueForAll(text => text.Length == 0 || IsAmount(text) || NumberText.IsNumber(text));
         return Column.OfTexts(name, values, texts) with
         {
-            Fault = !meantAsNumbers ? null : $"Column '{name}' is meant as numbers, but {locate(_words[0].Row)} has '{Spelling.Shorten(texts[0])}'"
+            Fault = !meantAsNumbers ? null : texts.TrueForAll(IsDate) ? $"Column '{name}' holds dates, which are text here. Add a numeric column, such as the year, or write factor({name})."
+                : $"Column '{name}' is meant as numbers, but {locate(_words[0].Row)} has '{Spelling.Shorten(texts[0])}'"
                 + $"{(_words.Count > 1 ? $", and {_words.Count - 1} more cells are not numbers" : "")}. "
                 + $"Correct the file, mark that text as missing with --missing, or write factor({name}) if these are categories.",
         };
     }
+
+    private static bool IsAmount(string text) => NumberText.IsNumber(text.Trim('%', '$', '€', '£', '¥', ' '));
+
+    private static bool IsDate(string text) => text is [>= '0' and <= '9', ..] && text.Length >= 6 && (text.Count(c => c == '-') == 2 || text.Count(c => c == '/') == 2 || text.Count(c => c == '.') == 2);
 
     // Such as $12.50, 7% or a date.
     private static bool LooksLikeAQuantity(string text) => text.Count(char.IsAsciiDigit) > text.Count(char.IsLetter) && !char.IsLetter(text[0]);

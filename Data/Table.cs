@@ -67,7 +67,7 @@ public sealed class Table
     public IReadOnlyList<double> Numbers(string column) => Array.AsReadOnly(this[column].Numbers());
 
     internal Column this[string name] => Find(name) ?? throw new InputException(Spelling.Match(name, SourceNames) is null
-        ? $"There is no column '{Spelling.Shorten(name)}'. {Spelling.Suggest(name, SourceNames)}"
+        ? $"There is no column '{Spelling.Shorten(name)}'. {SuggestFor(name)}"
         : $"Column '{name}' was not read. Add it to ReadOptions.Columns.");
 
     internal Column? Find(string name)
@@ -91,6 +91,10 @@ public sealed class Table
     internal Table Select(IEnumerable<Column> columns, int[]? rows) => rows is null
         ? new([.. columns], RowCount, SourceNames, _origins, _unit)
         : new([.. columns.Select(column => column.Select(rows))], rows.Length, SourceNames, Array.ConvertAll(rows, Origin), _unit);
+
+    internal string SuggestFor(string name) => name is ['i', '.', .. string stataFactor] && Spelling.Match(stataFactor, SourceNames) is { } match
+        ? $"For its levels, write factor({match})."
+        : Spelling.Suggest(name, SourceNames);
 
     internal Table With(Column replacement) => Select(Columns.Select(column => column.Name == replacement.Name ? replacement : column), null);
 }

@@ -106,7 +106,7 @@ internal static class FitCommand
             terminal.Error.WriteLine($"warning: {warning}");
 
         foreach (string path in given.All(Output))
-            Destinations.WriteText(path, Destinations.Extension(path) switch { ".json" => json.Value, ".csv" => CsvReport.Results(report.Fit), var other => JournalTable.Write([SavedFit.Parse(json.Value, path)], null, 3, other) });
+            Destinations.WriteText(path, Destinations.Extension(path) switch { ".json" => json.Value, ".csv" => CsvReport.Results(report), var other => JournalTable.Write([SavedFit.Parse(json.Value, path)], null, 3, other) });
         foreach (string path in given.All(SaveRows))
             OutputFile.Write(path, stream => CsvReport.Rows(report.Fit.RowValues(), stream));
         foreach (string path in given.All(Plot))

@@ -5,9 +5,10 @@ namespace GpuEstim.Cli;
 /// <summary>Results and row values as CSV, with every digit.</summary>
 internal static class CsvReport
 {
-    /// <summary>One line for each coefficient, marginal effect, test and piece of a confidence set.</summary>
-    public static string Results(FitResult fit)
+    /// <summary>One line for each coefficient, marginal effect, test, piece of a confidence set and prediction.</summary>
+    public static string Results(Report report)
     {
+        FitResult fit = report.Fit;
         Grid grid = new(["name", "estimate", "std_error", "statistic", "p_value", "ci_low", "ci_high", "kind", "hypothesis", "converged"]);
         void Add(string kind, string name, string hypothesis, params double?[] numbers) =>
             grid.Add([name, .. numbers.Select(number => number is { } value && double.IsFinite(value) ? Column.Format(value) : ""), kind, hypothesis, fit.Converged ? "TRUE" : "FALSE"]);
@@ -17,6 +18,8 @@ internal static class CsvReport
             Add("test", test.Name, test.Hypothesis, null, null, test.Statistic, test.PValue, null, null);
         foreach ((string test, Interval piece) in (fit as WeakIvResult)?.ConfidenceSets.SelectMany(set => set.Intervals.Select(piece => (set.Test, piece))) ?? [])
             Add("confidence_set", test, "", null, null, null, null, piece.Low, piece.High);
+        foreach ((int row, double? value) in (report.Predictions ?? []).Index())
+            Add("prediction", Column.Format(row + 1), "", value, null, null, null, null, null);
         return grid.AsCsv();
     }
 

@@ -5,6 +5,9 @@ namespace GpuEstim.Cli;
 /// <summary>Checks the files to be written before any work is done, and writes text to them.</summary>
 internal static class Destinations
 {
+    // On Linux this leads to the file that the shell redirected, if there is one.
+    private const string StandardInput = "/dev/stdin";
+
     public static string Extension(string path) => Path.GetExtension(path).ToLowerInvariant();
 
     /// <param name="inputs">Files that must not be overwritten.</param>
@@ -13,11 +16,12 @@ internal static class Destinations
     {
         if (outputs.All(output => output.Paths.Length == 0))
             return;
-        HashSet<string> read = [.. inputs.Where(input => input is not ("-" or "")).Select(Resolve)], written = [];
+        HashSet<string> read = [.. inputs.Where(input => input != "" && (input != "-" || File.Exists(StandardInput))).Select(input => Resolve(input == "-" ? StandardInput : input))], written = [];
         foreach ((string path, Flag flag, string[] extensions) in outputs.SelectMany(output => output.Paths.Select(path => (path, output.Flag, output.Extensions))))
         {
             Estimator.Require(path.Length > 0 && (extensions.Length == 0 || extensions.Contains(Extension(path))),
                 $"{flag.Name} goes by the file's ending, and '{path}' has none that it knows. Use {string.Join(", ", extensions.DefaultIfEmpty("any name"))}.");
+            Estimator.Require(!path.StartsWith("--", StringComparison.Ordinal), $"{flag.Name} needs a file name before {path}.");
             Estimator.Require(!read.Contains(Resolve(path)), $"{flag.Name} would overwrite the input '{path}'. Choose another name.");
             Estimator.Require(written.Add(Resolve(path)), $"'{path}' is named for two outputs. Give each its own file.");
             Estimator.Require(!Directory.Exists(path), $"'{path}' is a folder. Name a file.");

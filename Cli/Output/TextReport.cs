@@ -114,6 +114,9 @@ internal static class TextReport
         return grid;
     }
 
+    private static string Bandwidths(IReadOnlyList<double> bandwidths) => bandwidths.All(h => h == bandwidths[0]) ? Numbers.General(bandwidths[0], 4)
+        : Spelling.Shorten(string.Join(", ", bandwidths.Select(h => Numbers.General(h, 4))));
+
     private static IEnumerable<(string Label, string? Value)> Facts(Report report)
     {
         FitResult fit = report.Fit;
@@ -125,7 +128,7 @@ internal static class TextReport
         if (fit.Smoothing is { } smoothing)
         {
             string how = smoothing.Kernel is { } kernel
-                ? $"{Wording.Name(kernel)} kernel, bandwidth {string.Join(", ", (smoothing.Bandwidth.Distinct().Count() == 1 ? [smoothing.Bandwidth[0]] : smoothing.Bandwidth).Select(h => Numbers.General(h, 4)))}"
+                ? $"{Wording.Name(kernel)} kernel, bandwidth {Bandwidths(smoothing.Bandwidth)}"
                 : $"{Wording.Count(smoothing.Neighbors ?? 0)} nearest neighbours";
             string scale = smoothing.Scale switch { Scale.Rank => "ranks of ", Scale.Sd => "standardised ", _ => "" };
             yield return ("Smoothing", smoothing.Variables.Count == 0 ? "none" : $"{how}, on {scale}{Spelling.Shorten(string.Join(", ", smoothing.Variables))}");

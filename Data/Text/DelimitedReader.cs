@@ -91,7 +91,7 @@ internal sealed class DelimitedReader
         if (filled > _dialect.Names.Length || count < named)
         {
             throw new InputException($"Line {line} has {count} field{(count == 1 ? "" : "s")}, but the header on line {_dialect.HeaderLine} has {named}. "
-                + "Correct or remove that line, quote any field that holds the separator, or name the separator with --separator.");
+                + "Correct or remove that line, quote any field that holds the separator, name the separator with --separator, or count the lines above the header with --skip.");
         }
 
         for (; count < _dialect.Names.Length; count++)
@@ -113,7 +113,7 @@ internal sealed class DelimitedReader
         Column[] columns = [.. _kept.Select(kept => kept.Column.Build(marks.Length == 1 ? marks[0] : '\0', pointIsUsual, row => $"line {_lines[row]}"))];
         return new(columns, _lines.Count, [.. _dialect.Names.Where(name => name.Length > 0)], [.. _lines], "line")
         {
-            Warnings = _lines.Count == 0 ? [] : Header.WarnOfTotal(Decoding.Decode(_lastLabel), $"Line {_lines[^1]}"),
+            Warnings = _lines.Count == 0 ? [] : TotalRow.Warn(Decoding.Decode(_lastLabel), columns, $"Line {_lines[^1]}"),
         };
     }
 }

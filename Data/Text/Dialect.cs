@@ -29,7 +29,7 @@ internal sealed record Dialect(byte Separator, int HeaderLine, string[] Names, c
                 && header.Cells.Length > 1 && data.DistinctBy(row => row.Cells[0]).Count() == data.Length;
             string[] names = rowNames ? ["", .. header.Cells] : header.Cells;
             double score = (names.Length > 1 ? 0.5 + (data.Count(row => row.Cells.Length == names.Length) + 1.0) / (data.Length + 1) : 0)
-                + (options.Columns is not null && names.Any(options.Keeps) ? 2 : 0);
+                + (options.Columns is not null && names.Any(options.Keeps) && !header.HasBadQuote ? 2 : 0);
             if (score > bestScore)
                 (best, bestScore) = (new((byte)separator, header.Line, names, ProvenMarks(data)), score);
         }
@@ -54,7 +54,7 @@ internal sealed record Dialect(byte Separator, int HeaderLine, string[] Names, c
             int line = splitter.Line;
             if (!splitter.TryRead(text.Head, ref position, text.IsWhole, fields))
                 break;
-            SampleRow row = new(line, [.. fields.Take(Limits.Columns + 1).Select(field => field.Text(text.Head))]);
+            SampleRow row = new(line, [.. fields.Take(Limits.Columns + 1).Select(field => field.Text(text.Head))]) { HasBadQuote = splitter.BadQuote };
             if (line > skippedLines && row.Filled > 0)
                 rows.Add(row);
         }

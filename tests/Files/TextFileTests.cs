@@ -23,6 +23,16 @@ public sealed class TextFileTests : IDisposable
     [InlineData("wage,größe,town,\n\"1 234,5\",-2,Bern,\n\"0,25\",300,\"St. Gall, old\",\n7,,Bern,\n")]
     public void DialectsGiveTheSameTable(string text) => AssertClean(Read(text));
 
+    [Theory]
+    [InlineData("Table 1,,\nSource: none,2020,\n,,\n" + Clean)]
+    [InlineData("Survey,wave,3\n" + Clean)]
+    [InlineData("\"wage\" \"größe\" \"town\"\n\"1\" 1234.5 -2 \"Bern\"\n\"2\" 0.25 300 \"St. Gall, old\"\n\"3\" 7 NA \"Bern\"\n")]
+    public void TheColumnsInUseShowWhereTheHeaderIs(string text) => AssertClean(Read(text, new() { Columns = ["wage", "größe", "town"] }));
+
+    [Theory, InlineData("Total,7", 1), InlineData(",210", 1), InlineData(",209", 0)]
+    public void ALastRowOfTotalsIsWarnedOf(string last, int warnings) =>
+        Assert.Equal(warnings, Read("name,y\n" + string.Concat(Enumerable.Range(1, 20).Select(k => $"a,{k}\n")) + last).Warnings.Count);
+
     [Theory, InlineData(65001, true), InlineData(1200, true), InlineData(1201, true), InlineData(1200, false), InlineData(1252, false)]
     public void EncodingsGiveTheSameTable(int codePage, bool marked)
     {
@@ -60,6 +70,8 @@ public sealed class TextFileTests : IDisposable
 
     [Theory]
     [InlineData("x,y\n1,2\n3,oops\n5,6\n", "line 3 has 'oops'")]
+    [InlineData("x,y\n1,:\n3,:\n5,6\n", "is meant as numbers")]
+    [InlineData("x,y\n1,11%\n3,12%\n", "is meant as numbers")]
     [InlineData("x;y\n1;1,234\n3;2,500\n", "--decimal")]
     [InlineData("x;y\n1;1.234\n3;2.500\n", "--decimal")]
     [InlineData("x;y\n1;1.5\n3;2,5\n", "mixes decimal marks")]

@@ -23,7 +23,10 @@ internal sealed class ExpressionParser(Scanner scanner, IReadOnlyList<string>? k
     {
         Scanner scanner = new(text, what);
         Expression expression = new ExpressionParser(scanner).Whole();
-        scanner.ExpectEnd(scanner.Sees("=") ? what == "moment" ? "a moment is an expression alone, with no equals sign" : "to compare, write ==" : "expected an operator such as + or * here");
+        scanner.ExpectEnd(scanner.Sees("=") ? what == "moment" ? "a moment is an expression alone, with no equals sign" : "to compare, write =="
+            : scanner.Sees("%in%") ? "write the cases out, as in x == 1 | x == 2"
+            : scanner.Sees("<") || scanner.Sees(">") ? "join two comparisons with &, as in 5 < x & x < 6"
+            : "expected an operator such as + or * here");
         return expression;
     }
 

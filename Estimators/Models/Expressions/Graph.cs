@@ -37,6 +37,8 @@ internal sealed class Graph(Table? table, IReadOnlyList<string> parameters)
         SumExpression sum => sum.Terms.Select(Bind).Aggregate((total, term) => Make(Operation.Add, total, term)),
         CallExpression { Operation: Operation.Equal, Arguments: [NameExpression name, TextExpression text] } => BindLevel(name.Name, text.Text),
         CallExpression { Operation: Operation.Equal, Arguments: [TextExpression text, NameExpression name] } => BindLevel(name.Name, text.Text),
+        CallExpression { Operation: Operation.Equal, Arguments: [NameExpression name, NameExpression level] } when IsUnquotedLevel(name.Name, level.Name) =>
+            throw new InputException($"There is no column '{level.Name}'. Put a level in quotes: {name.Name} == \"{level.Name}\"."),
         CallExpression call => Make(call.Operation, Bind(call.Arguments[0]), call.Arguments.Length > 1 ? Bind(call.Arguments[1]) : -1, call.Arguments.Length > 2 ? Bind(call.Arguments[2]) : -1),
         _ => throw new InputException($"Text in quotes, such as \"{Spelling.Shorten(((TextExpression)expression).Text)}\", can only be compared with a column by == or !=. Put an odd column name in backticks."),
     };
@@ -154,6 +156,8 @@ internal sealed class Graph(Table? table, IReadOnlyList<string> parameters)
         int known = _dataNames.IndexOf(column.Name);
         return known >= 0 && ReferenceEquals(_data[known], column.Values) ? Intern(new(Operation.Column, Value: known)) : AddData(column.Name, column.Numbers());
     }
+
+    private bool IsUnquotedLevel(string name, string level) => table?.Find(name)?.Levels is not null && table.Find(level) is null && !parameters.Contains(level);
 
     private int BindLevel(string name, string level)
     {

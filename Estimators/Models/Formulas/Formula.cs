@@ -30,7 +30,7 @@ internal sealed record Formula(Variable Outcome, Term[] Regressors, Term[]? Give
         scanner.Expect("~", "expected ~ after the outcome, as in y ~ x + w | z + w. Put a name with spaces in backticks");
         Formula formula = new(labelled, Side(scanner), scanner.Accept("|") ? Side(scanner) : null);
         scanner.ExpectEnd(scanner.Sees("|") ? "a formula has at most one |. Repeat the controls after it, as in y ~ x + w | z + w"
-            : scanner.Sees("^") || scanner.Sees("/") ? "arithmetic in a formula goes inside I(), as in I(x^2)"
+            : scanner.Sees("^") || scanner.Sees("/") ? "arithmetic in a formula goes inside I(), as in I(x^2). A model that is not linear in its parameters needs --moment"
             : "expected + between terms here. Put a name with spaces in backticks");
         return formula;
     }

@@ -1,0 +1,31 @@
+namespace GpuEstim.Data;
+
+/// <summary>Spots a last row that sums up the others.</summary>
+internal static class TotalRow
+{
+    private const int LeastRows = 10;
+
+    /// <param name="label">The row's first cell.</param>
+    /// <param name="columns">Those that were kept.</param>
+    /// <param name="place">Where a user finds the row.</param>
+    public static string[] Warn(string label, Column[] columns, string place) =>
+        label.Trim().ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM" or "MEAN" or "AVERAGE"
+            ? [$"{place} begins with '{label.Trim()}', and was read as an observation. Remove it if it sums up the others."]
+            : Array.Find(columns, EndsInItsSum) is { } summed ? [$"{place} holds the sum of column '{summed.Name}', and was read as an observation. Remove it if it is a total."]
+            : [];
+
+    // Small counts and dummies can match by chance, so the total must also stand clear of every other value.
+    private static bool EndsInItsSum(Column column)
+    {
+        if (column.Levels is not null || column.Values.Length <= LeastRows)
+            return false;
+        double sum = 0, largest = 0, last = column.Values[^1];
+        foreach (double value in column.Values.AsSpan(..^1))
+        {
+            if (!double.IsNaN(value))
+                (sum, largest) = (sum + value, Math.Max(largest, Math.Abs(value)));
+        }
+
+        return Math.Abs(last) > 2 * largest && Math.Abs(last - sum) < 1e-3 * Math.Abs(last);
+    }
+}
