@@ -35,6 +35,12 @@ internal static class ModelReport
         }
     }
 
+    public static void WarnOfRareLevels(this BoundModel model, Run run)
+    {
+        if (model.Outcome is not null)
+            Factor.WarnOfRareLevels(run, model.Names, model.Jacobian(model.Start));
+    }
+
     public static void RequireSmooth(this BoundModel model, string method) => Estimator.Require(model.IsSmooth,
         $"The moments jump as the parameters move, and {method} needs derivatives. Use smd, which takes such moments.");
 }

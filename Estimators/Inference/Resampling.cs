@@ -12,6 +12,8 @@ internal sealed class Resampling(Run run, Grouping? clusters, int draws)
 
     public int Draws => draws;
 
+    public bool IsClustered => clusters is not null;
+
     public int Failed { get; private set; }
 
     /// <summary>Positive weights with mean, variance and third central moment all 1.</summary>

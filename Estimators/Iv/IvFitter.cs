@@ -39,6 +39,8 @@ internal sealed class IvFitter
         Estimate estimate = new(_run, _model.Names, minimum, _constraints);
         if (fit is not null && new Symmetric(fit.Criterion.Curvature(new(estimate.Theta))) is var bread && estimate.IsRegular(bread))
             estimate.Accept(Sandwich.Variance(bread, fit.Criterion.Scores(estimate.Theta), clusters), clusters);
+        if (estimate.Covariance is not null)
+            _model.WarnOfRareLevels(_run);
         if (start is not null && !estimate.Failed && minimum.Value > 1e-6 && _settings.Bounds.Count == 0)
             estimate.Fail("The estimating equations have no root near the first estimate. Try other values with --start, or use sel.");
 
@@ -56,7 +58,7 @@ internal sealed class IvFitter
     }
 
     private InputException TooFewInstruments() => new($"Two-stage least squares needs at least as many instruments as the {_model.ParameterCount} parameters. "
-        + "Add instruments after the |, and repeat the controls there; or use smd, which can also exploit nonlinearity.");
+        + $"Add instruments {(_model.Outcome is null ? "to --given" : "after the |, and repeat the controls there")}; or use smd, which can also exploit nonlinearity.");
 
     // Each instrument serves each moment. A regressor that the conditioning variables determine, such as I(x^2), is its own instrument.
     private ProjectionWeighting? Projection()

@@ -3,7 +3,7 @@ namespace GpuEstim.Estimators;
 /// <summary>One fit of the local family, from the choice of bandwidth to the tests.</summary>
 internal sealed class LocalFitter
 {
-    private const double FewEffectiveNeighbors = 15, LeastContinuation = 1e-12, Explosion = 10;
+    private const double FewEffectiveNeighbors = 15, SparseNeighbors = 5, LeastContinuation = 1e-12, Inflation = 3, Explosion = 10;
 
     private readonly Run _run;
     private readonly LocalEstimator _settings;
@@ -129,6 +129,8 @@ internal sealed class LocalFitter
         SmoothingSummary summary = Neighborhoods.Summarize(withEffective: _at is null);
         if (summary.MedianEffectiveNeighbors < FewEffectiveNeighbors)
             _run.Warn($"The median row has only {summary.MedianEffectiveNeighbors.Value.ToString("F1", System.Globalization.CultureInfo.InvariantCulture)} effective neighbours, so the standard errors may be too small. Widen --bandwidth.");
+        else if (summary.LeastEffectiveNeighbors < SparseNeighbors && Enumerable.Range(0, _model.Rows).Count(i => kept[i] > 0 && Neighborhoods.Effective[i] < SparseNeighbors) is > 0 and int sparse)
+            _run.Warn($"There are fewer than {SparseNeighbors} effective neighbours around {Wording.Rows(sparse)}. Even one such row can distort every estimate, standard error and test. {Remedy}");
         return result with
         {
             Gamma = _form == LocalForm.Gmm ? null : _problems.Divergence.Gamma,
@@ -145,11 +147,23 @@ internal sealed class LocalFitter
         };
     }
 
+    private void WarnOfInflation(Vector theta)
+    {
+        double ratio = _form == LocalForm.Gmm ? 1 : _model.Moments(theta).Zip(_model.Moments(_starts.Value[0]), (final, first) => Columns.RootMeanSquare(final) / Columns.RootMeanSquare(first)).Min();
+        if (ratio is > Inflation and < double.PositiveInfinity)
+        {
+            _run.Warn($"The moments are {Wording.Number(Math.Round(ratio, 1))} times as large here as at a consistent first estimate. Inflating them lowers a likelihood where a parameter is poorly identified, "
+                + "so do not rely on this fit. Narrow --bandwidth, match factors with --exact, or compare with smd.");
+        }
+    }
+
     private static Matrix Hessian(Minimizer minimizer, Vector theta) => minimizer.Criterion is QuadraticCriterion gmm ? gmm.Hessian(theta) : minimizer.Curvature(new(theta));
 
     private LocalFit Infer(LocalFit result, Estimate estimate, Minimizer minimizer)
     {
         _run.Stage("computing the variance");
+        _model.WarnOfRareLevels(_run);
+        WarnOfInflation(estimate.Theta);
         Matrix hessian = Hessian(minimizer, estimate.Theta);
         LocalInformation information = new(_model, Neighborhoods, estimate.Theta);
         if (Enumerable.Range(0, _model.Rows).Count(i => information.InverseVariances.Singular[i] && Neighborhoods.Kept[i] > 0) is > 0 and int singular)

@@ -44,7 +44,9 @@ internal sealed class SpecificationTests
         double[][] draws = resampling.Collect(q * (q + 3), batch => Statistics([.. batch.Select(Redraw)]));
         (double centre, double spread) = (Centre(g, information.InverseVariances), Spread(q));
         return Names.Select((name, k) => new TestResult(name, _hypothesis, (observed[k] - centre) / spread, Distributions.NormalTail((observed[k] - centre) / spread))
-            .Bootstrapped(observed[k], Array.ConvertAll(draws, draw => draw[k])));
+            .Bootstrapped(observed[k], Array.ConvertAll(draws, draw => draw[k])))
+            // The centre and spread are those of independent rows.
+            .Select(test => resampling.IsClustered ? test with { AsymptoticPValue = null } : test);
     }
 
     /// <summary>∫(k∗k)², by the midpoint rule.</summary>

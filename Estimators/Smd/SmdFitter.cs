@@ -59,6 +59,11 @@ internal sealed class SmdFitter
 
     private FitResult Estimate(FitResult result, Neighborhoods neighborhoods, bool bandwidthGiven)
     {
+        _residual.WarnOfRareLevels(_run);
+        if (_settings.Quantile is { } level && _residual.Outcome is { } outcome)
+            StepCheck.WarnOfTies(_run, outcome, level);
+        if (_settings is { Efficient: true, Variance: Variance.Misspecified })
+            _run.Warn("These standard errors take the efficient weights as known, which under misspecification makes them somewhat too small. Leave out --efficient to avoid that.");
         (QuadraticFit fit, QuadraticFit? first) = _steps.Minimize(neighborhoods, bandwidthGiven, null);
         (Estimate estimate, Matrix bread) = WithVariance(fit, _run);
         double factor = Factor(neighborhoods);
@@ -86,8 +91,13 @@ internal sealed class SmdFitter
         bool misspecified = _settings.Variance == Variance.Misspecified;
         Matrix bread = misspecified ? fit.Criterion.Hessian(estimate.Theta) : fit.Criterion.Curvature(new(estimate.Theta));
         Symmetric factored = new(bread);
-        if (estimate.IsRegular(factored, WeakAdvice))
-            estimate.Accept(Sandwich.Variance(factored, fit.Criterion.Scores(estimate.Theta, misspecified), _clusters), _clusters);
+        if (!estimate.IsRegular(factored, WeakAdvice))
+            return (estimate, bread);
+        Matrix covariance = Sandwich.Variance(factored, fit.Criterion.Scores(estimate.Theta, misspecified), _clusters);
+        if (_model.IsSmooth || StepCheck.SlopesHold(fit.Criterion, estimate.Theta, factored, covariance))
+            estimate.Accept(covariance, _clusters);
+        else
+            estimate.Fail("Around this point the moments change in a few large jumps or not at all, so it has no standard errors. The outcome may have ties, or too few rows may lie near the jump. Add noise to a discrete outcome, use a less extreme quantile, or try another --start.");
         return (estimate, bread);
     }
 

@@ -7,28 +7,35 @@ internal static class BandwidthRule
 {
     private const int SampleRows = 1024, LeastSampledCell = 100, MostTrials = 20;
 
-    /// <summary>For efficient estimation: 1.2 n^0.8 neighbours and at least 30, where n counts the rows of the median row's exact cell.</summary>
-    public static Smoothing Efficient(Smoothing smoothing, IEngine host) => Search(smoothing, host, cell => Math.Min(Math.Max(1.2 * Math.Pow(cell, 0.8), 30), 0.75 * cell), null);
+    /// <summary>For efficient estimation: 1.2 n^0.8 neighbours and at least 30, where n counts those that exact cells and <see cref="DummyLimits"/> leave the median row.</summary>
+    public static Smoothing Efficient(Smoothing smoothing, IEngine host) =>
+        Search(smoothing, host, cell => Math.Min(Math.Max(1.2 * Math.Pow(cell, 0.8), 30), 0.75 * cell), null, new(smoothing));
 
     /// <summary>For a criterion that is consistent at any bandwidth: 0.4 on ranks and one standard deviation otherwise, or wider if that gives fewer than 15 neighbours.</summary>
-    public static Smoothing Wide(Smoothing smoothing, IEngine host) => Search(smoothing, host, cell => Math.Min(15, 0.5 * cell), smoothing.Scale == Scale.Rank ? 0.4 : 1);
+    public static Smoothing Wide(Smoothing smoothing, IEngine host) => Search(smoothing, host, cell => Math.Min(15, 0.5 * cell), smoothing.Scale == Scale.Rank ? 0.4 : 1, null);
 
     /// <summary>Three digits are plenty, read well, and are the same on every device.</summary>
     public static double Round(double bandwidth) => double.Parse(bandwidth.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
-    private static Smoothing Search(Smoothing smoothing, IEngine host, Func<double, double> wanted, double? narrowest)
+    private static Smoothing Search(Smoothing smoothing, IEngine host, Func<double, double> wanted, double? narrowest, DummyLimits? dummies)
     {
         if (smoothing.Values.Length == 0)
             return smoothing;
-        double cell = smoothing.Groups is null ? smoothing.Rows : MedianCell(smoothing.Groups), target = wanted(cell);
+        double cell = smoothing.Groups is null ? smoothing.Rows : MedianCell(smoothing.Groups);
         Smoothing unit = smoothing.Relative(1);
         Smoothing sample = cell * SampleRows / smoothing.Rows < LeastSampledCell && smoothing.Groups is not null ? unit : unit.Select(Sampling.Stratified(smoothing.Keys, SampleRows));
-        double Excess(double logFactor)
+        Smoothing Limited(Smoothing free) => dummies?.Apply(free) ?? free;
+        double Neighbors(double factor)
         {
-            using Smoother smoother = sample.Times(Math.Exp(logFactor)).Open(host, dense: false);
+            using Smoother smoother = Limited(sample.Times(factor)).Open(host, dense: false);
             double inSample = new Neighborhoods(sample, smoother).Effective.Quantiles(0.5)[0];
-            return Math.Log((1 + (inSample - 1) * (smoothing.Rows - 1) / Math.Max(sample.Rows - 1, 1)) / target);
+            return 1 + (inSample - 1) * (smoothing.Rows - 1) / Math.Max(sample.Rows - 1, 1);
         }
+
+        cell = dummies?.AnyIsCapped == true ? Neighbors(1e3) : cell;
+        double target = wanted(cell);
+        dummies?.Expect(target);
+        double Excess(double logFactor) => Math.Log(Neighbors(Math.Exp(logFactor)) / target);
 
         // Ties can supply the neighbours at any bandwidth. The floor is what a continuous variable would need at the least.
         double spread = sample.Values.Select((column, c) => column.Spread() / sample.Bandwidths[c]).Where(value => value > 0).DefaultIfEmpty(1).Min();
@@ -49,7 +56,7 @@ internal static class BandwidthRule
             (low, lowExcess, high, highExcess) = excess < 0 ? (best, excess, high, highExcess) : (low, lowExcess, best, excess);
         }
 
-        return unit.Times(Round(Math.Exp(best)));
+        return Limited(unit.Times(Round(Math.Exp(best))));
     }
 
     private static double MedianCell(double[] groups)

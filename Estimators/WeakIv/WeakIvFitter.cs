@@ -55,7 +55,8 @@ internal sealed class WeakIvFitter
     {
         int[] candidates = [.. Enumerable.Range(0, _model.ParameterCount).Where(k => _model.ParameterCount == 1 || !_model.Exogenous[k])];
         return candidates is [int only] ? only : candidates.Length == 0 && _model.Outcome is not null ? throw NoInstrument()
-            : throw new InputException($"Say which parameter to test, as in --null {_model.Names[^1]}=0 or --parameter {_model.Names[^1]}.");
+            : throw new InputException($"Say which parameter to test, as in --null {_model.Names[^1]}=0 or --parameter {_model.Names[^1]}."
+                + (_model.Endogenous() is { } endogenous ? $" All of {string.Join(", ", endogenous)} count as endogenous; repeat any controls after the |." : ""));
     }
 
     private static InputException NoInstrument() => new("There is no excluded instrument. Put one after the | that is not a regressor, as in y ~ x + c | z + c.");
