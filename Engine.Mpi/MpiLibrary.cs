@@ -42,9 +42,12 @@ internal sealed unsafe class MpiLibrary
     public int Size { get; }
 
     /// <summary>The rank and number of processes that a launcher has announced, if one started this process.</summary>
-    public static (int Rank, int Size)? Launched() => new[] { ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"), ("PMI_RANK", "PMI_SIZE"), ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS") }
-        .Select(pair => int.TryParse(Environment.GetEnvironmentVariable(pair.Item1), out int rank) && int.TryParse(Environment.GetEnvironmentVariable(pair.Item2), out int size) ? (rank, size) : ((int, int)?)null)
-        .FirstOrDefault(found => found is not null);
+    public static (int Rank, int Size)? Launched()
+    {
+        static (int, int)? From(string rankName, string sizeName) =>
+            int.TryParse(Environment.GetEnvironmentVariable(rankName), out int rank) && int.TryParse(Environment.GetEnvironmentVariable(sizeName), out int size) ? (rank, size) : null;
+        return From("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE") ?? From("PMI_RANK", "PMI_SIZE") ?? From("SLURM_PROCID", "SLURM_STEP_NUM_TASKS");
+    }
 
     /// <summary>Each rank r has filled words starts[r] to starts[r + 1]; afterwards all have all of them.</summary>
     public void Gather(Span<double> words, ReadOnlySpan<int> starts)

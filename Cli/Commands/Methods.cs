@@ -70,12 +70,12 @@ internal static class Methods
     public static Model ModelOf(Method method, Arguments given)
     {
         string? formula = given.Operands.ElementAtOrDefault(1);
-        (string, double)[] parameters = [.. given.Assignments(Start).Concat(given.Assignments(At)).Concat(given.Assignments(Null).Where(_ => given.Has(Moment)))
+        (string, double)[] Parameters() => [.. given.Assignments(Start).Concat(given.Assignments(At)).Concat(given.Assignments(Null).Where(_ => given.Has(Moment)))
             .DistinctBy(pair => pair.Key).Select(pair => (pair.Key, pair.Value))];
         if (given.Text(Flags.Index) is { } index)
-            return Model.Index(formula?.Split('~')[0] ?? throw new InputException("Name the outcome after the file, as in: gpuestim sls data.csv y --index \"x1 + b*x2\" --start b=1"), index, parameters);
+            return Model.Index(formula?.Split('~')[0] ?? throw new InputException("Name the outcome after the file, as in: gpuestim sls data.csv y --index \"x1 + b*x2\" --start b=1"), index, Parameters());
         if (given.Has(Moment))
-            return formula is null ? Model.Moments(given.All(Moment), given.List(Given), parameters) : throw new InputException("Give either a formula or --moment, not both.");
+            return formula is null ? Model.Moments(given.All(Moment), given.List(Given), Parameters()) : throw new InputException("Give either a formula or --moment, not both.");
         return formula is null ? throw new InputException($"There is no model. Give a formula{(method.Flags.Contains(Moment) ? " or --moment" : "")}, as in: {method.Example}")
             : given.Has(Given) ? throw new InputException("--given goes with --moment. In a formula, the conditioning variables follow a |.")
             : Model.Formula(formula);

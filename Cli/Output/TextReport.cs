@@ -13,8 +13,8 @@ internal static class TextReport
             text.Append("NOT CONVERGED: do not rely on these figures. The warnings below say why.\n\n");
         foreach (Grid grid in Grids(report))
             text.Append(grid.AsText()).Append('\n');
-        foreach ((string label, string? value) in Facts(report).Where(fact => fact.Value is not null))
-            text.Append(label.PadRight(22)).Append(Grid.Printable(value!)).Append('\n');
+        foreach ((string label, string? value) in Facts(report))
+            text.Append(value is null ? "" : $"{label,-22}{Grid.Printable(value)}\n");
         string[] remarks = [.. fit.Notes.Select(note => $"Note: {note}"), .. fit.Warnings.Select(warning => $"Warning: {warning}")];
         return text.Append(remarks.Length > 0 ? "\n" : "").AppendJoin("", remarks.Select(remark => Grid.Printable(remark) + "\n")).ToString();
     }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace GpuEstim.Data;
@@ -10,7 +9,7 @@ internal sealed class DelimitedReader
 
     private readonly Dialect _dialect;
     private readonly RecordSplitter _splitter;
-    private readonly (int Field, TextColumn Column)[] _kept;
+    private readonly Kept[] _kept;
     private readonly List<Field> _fields = [];
     private readonly List<int> _lines = [];
     private byte[] _lastLabel = [];
@@ -18,7 +17,7 @@ internal sealed class DelimitedReader
     private DelimitedReader(Dialect dialect, ReadOptions options)
     {
         (_dialect, _splitter) = (dialect, new(dialect.Separator));
-        _kept = [.. dialect.Names.Index().Where(name => name.Item.Length > 0 && options.Keeps(name.Item)).Select(name => (name.Index, new TextColumn(name.Item, options)))];
+        _kept = [.. dialect.Names.Select((name, field) => name.Length > 0 && options.Keeps(name) ? new Kept(field, new(name, options)) : null).OfType<Kept>()];
     }
 
     public static Table Read(PeekedStream source, ReadOptions options)
@@ -56,7 +55,6 @@ internal sealed class DelimitedReader
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Split(ReadOnlySpan<byte> buffer, bool isLast)
     {
         _fields.Clear();
@@ -98,7 +96,6 @@ internal sealed class DelimitedReader
             _fields.Add(default);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Parse(byte[] buffer, int field, TextColumn column)
     {
         ReadOnlySpan<Field> fields = CollectionsMarshal.AsSpan(_fields);
@@ -108,7 +105,7 @@ internal sealed class DelimitedReader
 
     private Table Build()
     {
-        char[] marks = [.. _dialect.DecimalMarks.Concat(_kept.Select(kept => kept.Column.Evidence)).Where(mark => mark != 0).Distinct()];
+        char[] marks = Dialect.Marks(mark => _dialect.DecimalMarks.AsSpan().Contains(mark) || Array.Exists(_kept, kept => kept.Column.Evidence == mark));
         bool pointIsUsual = _dialect.Separator != ';' && marks.Length == 0 || _dialect.Separator == ',' && marks.Length == 2;
         Column[] columns = [.. _kept.Select(kept => kept.Column.Build(marks.Length == 1 ? marks[0] : '\0', pointIsUsual, row => $"line {_lines[row]}"))];
         return new(columns, _lines.Count, [.. _dialect.Names.Where(name => name.Length > 0)], [.. _lines], "line")
@@ -116,4 +113,6 @@ internal sealed class DelimitedReader
             Warnings = _lines.Count == 0 ? [] : TotalRow.Warn(Decoding.Decode(_lastLabel), columns, $"Line {_lines[^1]}"),
         };
     }
+
+    private sealed record Kept(int Field, TextColumn Column);
 }

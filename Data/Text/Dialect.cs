@@ -41,7 +41,10 @@ internal sealed record Dialect(byte Separator, int HeaderLine, string[] Names, c
             : best;
     }
 
-    private static char[] ProvenMarks(SampleRow[] data) => [.. data.SelectMany(row => row.Cells).Select(cell => NumberText.Evidence(cell)).Where(mark => mark != 0).Distinct()];
+    /// <summary>Those of the two decimal marks that pass a test.</summary>
+    public static char[] Marks(Func<char, bool> isProven) => ((isProven('.') ? "." : "") + (isProven(',') ? "," : "")).ToCharArray();
+
+    private static char[] ProvenMarks(SampleRow[] data) => Marks(mark => data.Any(row => row.Cells.Any(cell => NumberText.Evidence(cell) == mark)));
 
     private static List<SampleRow> Sample(PeekedStream text, byte separator, int skippedLines)
     {
@@ -54,7 +57,9 @@ internal sealed record Dialect(byte Separator, int HeaderLine, string[] Names, c
             int line = splitter.Line;
             if (!splitter.TryRead(text.Head, ref position, text.IsWhole, fields))
                 break;
-            SampleRow row = new(line, [.. fields.Take(Limits.Columns + 1).Select(field => field.Text(text.Head))]) { HasBadQuote = splitter.BadQuote };
+            SampleRow row = new(line, new string[Math.Min(fields.Count, Limits.Columns + 1)]) { HasBadQuote = splitter.BadQuote };
+            for (int c = 0; c < row.Cells.Length; c++)
+                row.Cells[c] = fields[c].Text(text.Head);
             if (line > skippedLines && row.Filled > 0)
                 rows.Add(row);
         }

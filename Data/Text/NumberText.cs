@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Runtime.CompilerServices;
 
 namespace GpuEstim.Data;
 
@@ -14,7 +13,6 @@ internal static class NumberText
     /// The quick case: digits with at most one mark, which is given back (0 if none). False for anything else, and for
     /// texts like 1,234 whose mark could also separate thousands.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryPlain(ReadOnlySpan<byte> text, out double value, out byte mark)
     {
         (value, mark) = (0, 0);

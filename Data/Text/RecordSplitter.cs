@@ -27,7 +27,6 @@ internal sealed class RecordSplitter(byte separator)
     public bool BadQuote { get; private set; }
 
     /// <summary>Appends the fields of the record at <paramref name="position"/> and moves past it. False if the record may go on beyond the buffer.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryRead(ReadOnlySpan<byte> buffer, ref int position, bool isLast, List<Field> fields)
     {
         int at = position, count = fields.Count, lines = 1;

@@ -43,7 +43,7 @@ internal sealed class Estimate(IWarnings warnings, string[] names, Minimum minim
     public void Accept(Matrix covariance, Grouping? clusters)
     {
         _clusters = clusters;
-        if (!covariance.Enumerate().All(double.IsFinite) || covariance.Diagonal().Any(variance => variance < 0))
+        if (!Array.TrueForAll(covariance.ToColumnMajorArray(), double.IsFinite) || Array.Exists(covariance.Diagonal().ToArray(), variance => variance < 0))
         {
             Fail("The variance cannot be computed at the estimate. Try a wider --bandwidth, other --bounds, or --se robust.");
             return;
@@ -82,7 +82,7 @@ internal sealed class Estimate(IWarnings warnings, string[] names, Minimum minim
     {
         Converged = !Failed,
         Coefficients = coefficients ?? Coefficients(settings.Level),
-        Covariance = Covariance is null ? [] : [.. Covariance.EnumerateRows().Select(row => (IReadOnlyList<double>)[.. row])],
+        Covariance = Covariance is null ? [] : Array.ConvertAll(Covariance.ToRowArrays(), Array.AsReadOnly),
         Variance = Covariance is null ? null : result.Variance ?? settings.Variance ?? Variance.Robust,
         Intervals = Covariance is null ? null : result.Intervals ?? settings.Intervals ?? IntervalKind.Wald,
         Clusters = clusters?.Count,

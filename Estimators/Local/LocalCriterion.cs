@@ -60,12 +60,13 @@ internal sealed class LocalCriterion(BoundModel model, LocalProblems problems, D
     private void SubtractBend(double[][] cross, Point point, double[][] jacobian)
     {
         int q = model.MomentCount;
-        foreach (int[] slots in Enumerable.Range(0, jacobian.Length).Chunk(MostColumnsAtOnce / q))
+        for (int first = 0; first < jacobian.Length; first += MostColumnsAtOnce / q)
         {
-            double[][] products = [.. slots.SelectMany(slot => jacobian.Field(slot / q, q).Times(point.Moments[slot % q]))];
+            int slots = Math.Min(MostColumnsAtOnce / q, jacobian.Length - first);
+            double[][] products = [.. Enumerable.Range(first, slots).SelectMany(slot => jacobian.Field(slot / q, q).Times(point.Moments[slot % q]))];
             double[][] terms = Columns.RowDots(problems.TiltedSums(point.Solution, point.Moments, products, bend: true, transposed: false), point.Solution.Lambda);
-            for (int k = 0; k < slots.Length; k++)
-                cross[slots[k]].Add(-1, terms[k]);
+            for (int k = 0; k < slots; k++)
+                cross[first + k].Add(-1, terms[k]);
         }
     }
 

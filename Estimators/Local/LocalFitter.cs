@@ -149,7 +149,10 @@ internal sealed class LocalFitter
 
     private void WarnOfInflation(Vector theta)
     {
-        double ratio = _form == LocalForm.Gmm ? 1 : _model.Moments(theta).Zip(_model.Moments(_starts.Value[0]), (final, first) => Columns.RootMeanSquare(final) / Columns.RootMeanSquare(first)).Min();
+        if (_form == LocalForm.Gmm)
+            return;
+        (double[][] final, double[][] first) = (_model.Moments(theta), _model.Moments(_starts.Value[0]));
+        double ratio = Columns.Of(final.Length, a => Columns.RootMeanSquare(final[a]) / Columns.RootMeanSquare(first[a])).Min();
         if (ratio is > Inflation and < double.PositiveInfinity)
         {
             _run.Warn($"The moments are {Wording.Number(Math.Round(ratio, 1))} times as large here as at a consistent first estimate. Inflating them lowers a likelihood where a parameter is poorly identified, "
@@ -188,7 +191,7 @@ internal sealed class LocalFitter
         }
 
         Coefficient[] coefficients = estimate.Coefficients(_settings.Level, _settings.Intervals == IntervalKind.Profile ? k => tests.Profile(k, _settings.Level) : null);
-        Figure[] figures = [.. Figure.Featured(_model).Where(_ => _settings.WantsFigures).Select(k =>
+        Figure[] figures = !_settings.WantsFigures ? [] : [.. Figure.Featured(_model).Select(k =>
             tests.ProfileFigure(k, _settings.Intervals == IntervalKind.Profile ? coefficients[k].Interval!.Value : tests.Profile(k, _settings.Level), _settings.Level))];
         return estimate.Describe(result with { Tests = outcomes, Figures = () => figures }, _settings, _clusters, coefficients);
     }

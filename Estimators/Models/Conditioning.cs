@@ -15,7 +15,7 @@ internal sealed class Conditioning
         (_table, _terms) = (table, terms);
         string[] matched = [.. exact.Select(name => table[name].Name)];
         Term[] variables = [.. terms.Where(term => term.Variables.Length > 0)];
-        Smoothed = [.. variables.Select(term => !Formula.NamesIn([term]).All(name => matched.Contains(table[name].Name)))];
+        Smoothed = Array.ConvertAll(variables, term => !Formula.NamesIn([term]).All(name => matched.Contains(table[name].Name)));
         Design design = new([.. variables.Where((_, k) => Smoothed[k])], table, intercept: false);
         (Names, Values) = (design.Names, design.Evaluate(table));
         VariableOf = [.. Names.Select((_, c) => Array.FindIndex(variables, term => term.Key == new Term([.. design.VariablesOf(c)]).Key))];

@@ -11,12 +11,14 @@ internal sealed record Sample(Table Table, int Excluded, int Dropped, IReadOnlyL
     {
         Column[] used = [.. names.Concat(frequency is null ? [] : [frequency]).Select(name => table[name]).DistinctBy(column => column.Name)];
         double[]? condition = where is null ? null : Graph.Evaluate(ExpressionParser.Parse(where, "condition"), table);
-        int[] copies = condition is null ? [.. Enumerable.Repeat(1, table.RowCount)] : Array.ConvertAll(condition, meets => meets == 0 ? 0 : 1);
-        int considered = copies.Sum();
+        int[] copies = new int[table.RowCount];
+        int considered = 0;
+        for (int i = 0; i < copies.Length; i++)
+            considered += copies[i] = condition?[i] == 0 ? 0 : 1;
 
         List<(string, int)> missingBy = [];
         bool[] dropped = new bool[table.RowCount];
-        foreach ((string name, double[] values) in used.Select(column => (column.Name, column.Values)).Concat(condition is null ? [] : [("--where", condition)]))
+        void DropMissing(string name, double[] values)
         {
             int missing = 0;
             for (int i = 0; i < values.Length; i++)
@@ -28,6 +30,10 @@ internal sealed record Sample(Table Table, int Excluded, int Dropped, IReadOnlyL
             if (missing > 0)
                 missingBy.Add((name, missing));
         }
+
+        Array.ForEach(used, column => DropMissing(column.Name, column.Values));
+        if (condition is not null)
+            DropMissing("--where", condition);
 
         double[]? counts = frequency is null ? null : table[frequency].Numbers();
         long total = 0;

@@ -166,6 +166,12 @@ internal static class Columns
     }
 
     /// <summary>The first row at which some column is NaN or infinite, or −1.</summary>
-    public static int FirstNonFinite(params double[][] columns) =>
-        columns.Select(column => Array.FindIndex(column, value => !double.IsFinite(value))).Where(row => row >= 0).DefaultIfEmpty(-1).Min();
+    public static int FirstNonFinite(params double[][] columns)
+    {
+        // As an unsigned number, −1 comes after every row.
+        uint first = uint.MaxValue;
+        foreach (double[] column in columns)
+            first = Math.Min(first, (uint)Array.FindIndex(column, value => !double.IsFinite(value)));
+        return (int)first;
+    }
 }

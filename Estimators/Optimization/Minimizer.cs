@@ -29,10 +29,18 @@ internal sealed class Minimizer(Run run, ICriterion criterion)
     {
         run.CountEvaluations(batch.Length);
         int width = batch[0].Theta.Count + 2;
-        return run.Journal.Remember([.. batch.SelectMany(trial => trial.Theta)], () => [.. criterion.Evaluate(batch).SelectMany(reply => reply.Gradient.Append(reply.Value).Append(reply.Unit))])
-            .Chunk(width).Select(numbers => new Evaluation(numbers[^2], Vector.Build.Dense(numbers[..^2]), numbers[^1]));
+        double[] numbers = run.Journal.Remember(Join(batch, trial => trial.Theta.ToArray()), () => Join(criterion.Evaluate(batch), reply => [.. reply.Gradient.ToArray(), reply.Value, reply.Unit]));
+        return batch.Select((_, t) => numbers[(t * width)..((t + 1) * width)]).Select(own => new Evaluation(own[^2], Vector.Build.Dense(own[..^2]), own[^1]));
     })];
 
     public Matrix Curvature(Trial trial) => Matrix.Build.Dense(trial.Theta.Count, trial.Theta.Count,
         [.. run.Journal.Remember(trial.Theta.AsArray(), () => criterion.Curvature(trial).ToColumnMajorArray())]);
+
+    private static double[] Join<T>(T[] items, Func<T, double[]> numbersOf)
+    {
+        List<double> all = [];
+        foreach (T item in items)
+            all.AddRange(numbersOf(item).AsSpan());
+        return [.. all];
+    }
 }

@@ -27,8 +27,9 @@ internal sealed class QuadraticCriterion(BoundModel model, Weighting weighting, 
             : weighting.Apply([.. finite.SelectMany(t => moments[t])]);
 
         Evaluation[] replies = [.. trials.Select(_ => Evaluation.Undefined(model.ParameterCount))];
-        foreach ((int place, int t) in finite.Index())
+        for (int place = 0; place < finite.Length; place++)
         {
+            int t = finite[place];
             double[][] field = weighted.Field(place, model.MomentCount);
             Vector gradient = trials[t].NeedsGradient ? Columns.Project(model.Jacobian(trials[t].Theta), Scaled(field, multipliers[t])) : replies[t].Gradient;
             replies[t] = new(0.5 * Columns.Project(moments[t], field)[0], gradient, weighting.Unit(moments[t]));

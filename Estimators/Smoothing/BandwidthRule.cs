@@ -38,7 +38,7 @@ internal static class BandwidthRule
         double Excess(double logFactor) => Math.Log(Neighbors(Math.Exp(logFactor)) / target);
 
         // Ties can supply the neighbours at any bandwidth. The floor is what a continuous variable would need at the least.
-        double spread = sample.Values.Select((column, c) => column.Spread() / sample.Bandwidths[c]).Where(value => value > 0).DefaultIfEmpty(1).Min();
+        double spread = Array.FindAll(Columns.Of(sample.Values.Length, c => sample.Values[c].Spread() / sample.Bandwidths[c]), value => value > 0) is [_, ..] spreads ? spreads.Min() : 1;
         double low = Math.Log(narrowest ?? 0.3 * spread * target / cell), lowExcess = Excess(low), high = low, highExcess = lowExcess;
         for (int trial = 0; highExcess < 0 && trial < MostTrials; trial++)
         {

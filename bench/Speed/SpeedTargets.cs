@@ -41,16 +41,19 @@ internal static class SpeedTargets
     private static void Dense(Stand stand)
     {
         string file = stand.Save("box", () => SpeedData.Box(DenseRows));
-        Timed Evaluate(string method, params string[] more) => stand.Fit(2, [method, file, .. DenseEvaluation, "--at", "(Intercept)=0", .. more]);
-        Timed limit = stand.Limit(DenseRows), sel = Evaluate("sel"), smd = Evaluate("smd");
-        AtMost("dense SEL evaluation", sel.FitSeconds, "C, sel", limit.After("sel"), 1.1, sel);
-        AtMost("dense SMD evaluation", smd.FitSeconds, "C, smd", limit.After("smd"), 0.9, smd);
-        foreach ((string gamma, double target) in new[] { ("0", 2.0), ("1", 1), ("-0.5", 4) })
-            AtMost($"dense evaluation, γ = {gamma}", Evaluate("local", $"--gamma={gamma}").FitSeconds, "SEL", sel.FitSeconds, target);
-        foreach ((string method, Timed usual) in new[] { ("sel", sel), ("smd", smd) })
+        Func<Timed> Evaluation(string method, params string[] more) => () => stand.Fit(1, [method, file, .. DenseEvaluation, "--at", "(Intercept)=0", .. more]);
+        foreach ((string method, double target) in new[] { ("sel", 1.1), ("smd", 0.9) })
         {
-            Faster($"dense {method}, single precision", Evaluate(method, "--precision", "single").FitSeconds, "double", usual.FitSeconds, 1.6);
-            Faster($"dense {method}, {Environment.ProcessorCount} threads", usual.FitSeconds, "one", Evaluate(method, "--threads", "1").FitSeconds, 1.8);
+            Timed[] runs = Stand.InTurns(5, Evaluation(method), Evaluation(method, "--precision", "single"), Evaluation(method, "--threads", "1"));
+            AtMost($"dense {method}", runs[0].FitSeconds, $"C, {method}", stand.Limit(DenseRows).After(method), target, runs[0]);
+            Faster($"dense {method}, single precision", runs[1].FitSeconds, "double", runs[0].FitSeconds, 1.6);
+            Faster($"dense {method}, {Environment.ProcessorCount} threads", runs[0].FitSeconds, "one", runs[2].FitSeconds, 1.8);
+        }
+
+        foreach ((string gamma, double target) in new[] { ("0", 2.0), ("1", 1), ("-0.5", 4) })
+        {
+            Timed[] runs = Stand.InTurns(3, Evaluation("local", $"--gamma={gamma}"), Evaluation("sel"));
+            AtMost($"dense local, γ = {gamma}", runs[0].FitSeconds, "sel", runs[1].FitSeconds, target);
         }
     }
 
@@ -114,8 +117,8 @@ internal static class SpeedTargets
         File.WriteAllText(stand.PathOf("empty/empty.csproj"), """<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup><OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework></PropertyGroup></Project>""");
         File.WriteAllText(stand.PathOf("empty/Program.cs"), "return 0;");
         stand.Time(1, "dotnet", "publish", stand.PathOf("empty"), "-o", stand.PathOf("empty/out"), "--disable-build-servers");
-        AtMost("the Engel example, whole process", stand.Time(30, stand.Executable, "sel", "examples/engel.csv", "foodexp ~ income").Seconds,
-            "an empty program", stand.Time(30, stand.PathOf("empty/out/empty")).Seconds, 5);
+        Timed[] runs = Stand.InTurns(30, () => stand.Time(1, stand.Executable, "sel", "examples/engel.csv", "foodexp ~ income"), () => stand.Time(1, stand.PathOf("empty/out/empty")));
+        AtMost("the Engel example, whole process", runs[0].Seconds, "an empty program", runs[1].Seconds, 5);
     }
 
     private static void Read(Stand stand)
@@ -144,8 +147,9 @@ internal static class SpeedTargets
     private static void Mpi(Stand stand)
     {
         string[] job = ["sel", stand.Save("box", () => SpeedData.Box(DenseRows)), .. DenseEvaluation, "--at", "(Intercept)=0", "--threads", "1", "--mpi", "--json"];
-        Timed Ranks(int count) => stand.Time(2, "mpirun.openmpi", [.. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(), "-n", $"{count}", stand.Executable, .. job]);
-        Faster("dense sel, two ranks of one thread", Ranks(2).FitSeconds, "one rank", Ranks(1).FitSeconds, 1.7);
+        Timed Ranks(int count) => stand.Time(1, "mpirun.openmpi", [.. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(), "-n", $"{count}", stand.Executable, .. job]);
+        Timed[] runs = Stand.InTurns(5, () => Ranks(2), () => Ranks(1));
+        Faster("dense sel, two ranks of one thread", runs[0].FitSeconds, "one rank", runs[1].FitSeconds, 1.7);
     }
 
     private static void Np(Stand stand)

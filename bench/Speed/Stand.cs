@@ -47,6 +47,10 @@ internal sealed class Stand(string executable, string? limit, string? cps) : IDi
 
     public Timed Fit(int repeats, params string[] arguments) => Time(repeats, executable, [.. arguments, "--json"]);
 
+    /// <summary>Each job's fastest run. They take turns, so that a slow spell of the machine falls on all alike.</summary>
+    public static Timed[] InTurns(int rounds, params Func<Timed>[] jobs) =>
+        [.. Enumerable.Range(0, rounds).SelectMany(_ => jobs.Select(job => job()).Index()).GroupBy(run => run.Index, run => run.Item).Select(runs => runs.MinBy(run => run.Seconds)!)];
+
     /// <summary>The fastest of some runs.</summary>
     public Timed Time(int repeats, string program, params string[] arguments) => Enumerable.Range(0, repeats).Select(_ =>
     {
