@@ -16,7 +16,8 @@ internal sealed class KernelCatalog(Type lanes, int dimensions)
 
     private Type Distance => Weight(typeof(UnfusedDistanceShape<>).MakeGenericType(lanes));
 
-    public MethodInfo Sums(Kernel kernel, PairWeight weight, int columns) => Sum(Others(Weight(Specialize.Shape(lanes, kernel, weight))), columns);
+    public MethodInfo Sums(Kernel kernel, PairWeight weight, int columns) =>
+        Sum(Others(Weight(Specialize.Shape(lanes, kernel, weight))), columns, inTwos: dimensions <= 4 && columns <= 2);
 
     public MethodInfo TiltedSums(Kernel kernel, Divergence divergence, int moments, int columns) =>
         Sum(typeof(TiltedWeight<,,,>).MakeGenericType(lanes, Weight(kernel), Specialize.Carrier(lanes, divergence), Specialize.Tuple(lanes, moments)), columns);
@@ -38,7 +39,8 @@ internal sealed class KernelCatalog(Type lanes, int dimensions)
 
     private Type Others(Type weight) => typeof(OthersWeight<,>).MakeGenericType(lanes, weight);
 
-    private MethodInfo Sum(Type weight, int columns) => Reduce(typeof(SumReduction<,,>).MakeGenericType(lanes, weight, Specialize.Tuple(lanes, columns)));
+    private MethodInfo Sum(Type weight, int columns, bool inTwos = false) => Reduce(typeof(SumReduction<,,>).MakeGenericType(lanes, weight, Specialize.Tuple(lanes, columns)), inTwos);
 
-    private MethodInfo Reduce(Type reduction) => typeof(PairKernel).GetMethod(nameof(PairKernel.Reduce))!.MakeGenericMethod(lanes, reduction);
+    private MethodInfo Reduce(Type reduction, bool inTwos = false) =>
+        typeof(PairKernel).GetMethod(inTwos ? nameof(PairKernel.ReduceInTwos) : nameof(PairKernel.Reduce))!.MakeGenericMethod(lanes, reduction);
 }

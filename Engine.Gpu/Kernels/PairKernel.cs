@@ -19,7 +19,24 @@ internal static class PairKernel
 {
     public const int SharedScalars = 1024, MostTileRows = 128;
 
-    public static void Reduce<T, TReduction>(Launch<T> launch) where T : unmanaged, ILanes<T> where TReduction : struct, IReduction<T>
+    public static void Reduce<T, TReduction>(Launch<T> launch) where T : unmanaged, ILanes<T> where TReduction : struct, IReduction<T> =>
+        Loop<T, TReduction>(launch, inTwos: false);
+
+    /// <summary>
+    /// Two sources a turn, which halves a short loop's overhead and lets a compiler pair their arithmetic. An odd tile gains a
+    /// source whose fields are zero, so the reduction must be a plain sum and <see cref="Launch{T}.TileRows"/> even.
+    /// </summary>
+    public static void ReduceInTwos<T, TReduction>(Launch<T> launch) where T : unmanaged, ILanes<T> where TReduction : struct, IReduction<T> =>
+        Loop<T, TReduction>(launch, inTwos: true);
+
+    /// <summary>The target of this thread in a kernel that has no pair loop, or −1 for a spare thread.</summary>
+    public static int OwnTarget<T>(in Launch<T> launch) where T : unmanaged, ILanes<T>
+    {
+        int block = Grid.IdxX * Launch<T>.BlockFields, target = launch.Blocks[block + Launch<T>.FirstTarget] + Group.IdxX;
+        return target < launch.Blocks[block + Launch<T>.EndTarget] ? target : -1;
+    }
+
+    private static void Loop<T, TReduction>(in Launch<T> launch, bool inTwos) where T : unmanaged, ILanes<T> where TReduction : struct, IReduction<T>
     {
         ArrayView<T> tile = SharedMemory.Allocate<T>(SharedScalars);
         int block = (launch.FirstBlock + Grid.IdxX) * Launch<T>.BlockFields;
@@ -44,19 +61,20 @@ internal static class PairKernel
                     tile[row * width + launch.Dimensions + c] = launch.SourceFields[(first + row) * launch.SourceWidth + c];
             }
 
+            if (inTwos && (count & 1) == 1 && Group.IdxX < width)
+                tile[count * width + Group.IdxX] = T.Of(0);
+
             Group.Barrier();
-            for (int row = 0, offset = 0; row < count; row++, offset += width)
+            for (int row = 0, offset = 0, turn = inTwos ? 2 : 1; row < count; row += turn, offset += turn * width)
+            {
                 reduction.Add(launch, tile, offset, first + row);
+                if (inTwos)
+                    reduction.Add(launch, tile, offset + width, first + row + 1);
+            }
+
             if (wanted == target)
                 reduction.Flush(launch, target);
             Group.Barrier();
         }
-    }
-
-    /// <summary>The target of this thread in a kernel that has no pair loop, or −1 for a spare thread.</summary>
-    public static int OwnTarget<T>(in Launch<T> launch) where T : unmanaged, ILanes<T>
-    {
-        int block = Grid.IdxX * Launch<T>.BlockFields, target = launch.Blocks[block + Launch<T>.FirstTarget] + Group.IdxX;
-        return target < launch.Blocks[block + Launch<T>.EndTarget] ? target : -1;
     }
 }

@@ -30,13 +30,14 @@ internal static class PtxReport
             })
             {
                 string[][] loop = PairLoop(GpuDevices.CompileToPtx(context, kernel));
-                int divisions = loop.Count(words => words[0].StartsWith("div", StringComparison.Ordinal) || words[0].StartsWith("rcp", StringComparison.Ordinal));
-                int operations = loop.Count(words => IsFloating(words[0]) && Arithmetic.Contains(words[0].Split('.')[0])) - loop.Count(words => Fuses(words, loop));
+                double PerPair(Func<string[], bool> counts) => loop.Count(counts) / (kernel.Name == nameof(PairKernel.ReduceInTwos) ? 2.0 : 1);
+                double divisions = PerPair(words => words[0].StartsWith("div", StringComparison.Ordinal) || words[0].StartsWith("rcp", StringComparison.Ordinal));
+                double operations = PerPair(words => IsFloating(words[0]) && Arithmetic.Contains(words[0].Split('.')[0])) - PerPair(words => Fuses(words, loop));
                 double cost = operations + DivisionCost * divisions;
 
                 // In single precision every instruction competes for the same issue slots.
-                double slots = cost + loop.Count(words => !IsFloating(words[0]) && !words[0].StartsWith("mov", StringComparison.Ordinal) || words[0].StartsWith("ld", StringComparison.Ordinal));
-                Console.WriteLine($"| {name} | {Wording.Name(precision)} | {loop.Length} | {operations} | {divisions} | {loop.Count(words => words[0].StartsWith("ld.shared", StringComparison.Ordinal))} | "
+                double slots = cost + PerPair(words => !IsFloating(words[0]) && !words[0].StartsWith("mov", StringComparison.Ordinal) || words[0].StartsWith("ld", StringComparison.Ordinal));
+                Console.WriteLine($"| {name} | {Wording.Name(precision)} | {PerPair(_ => true)} | {operations} | {divisions} | {PerPair(words => words[0].StartsWith("ld.shared", StringComparison.Ordinal))} | "
                     + string.Join(" | ", Cards.Select(card => $"{ShareOfPeak * (precision == Precision.Single ? card.Single / slots : card.Double / cost):0.0e0}")) + " |");
             }
         }
