@@ -42,24 +42,36 @@ internal sealed unsafe class TileSums(TileProducts products, Weigher weigher, Re
         }
     }
 
-    // In each round every band of tiles meets one other, so no two threads touch the same rows.
+    // In each round every band of tiles meets one other. A band takes its rounds in order, so no two threads touch the same rows.
     private void AddMirrored(Records values, Block result, TileRange range, Workers workers, double cost)
     {
         int bands = Math.Clamp(range.Count / LeastBandTiles, 1, MostBands);
         TileRange Band(int band) => new(range.First + (int)((long)range.Count * band / bands), range.First + (int)((long)range.Count * (band + 1) / bands));
-        for (int round = 0; round < bands; round++)
+        int[] roundsDone = new int[bands];
+        workers.For(bands * bands, cost / 2, () => new Space(targets.Width, values), (piece, space) =>
         {
-            workers.Checkpoint((double)round / bands);
-            workers.For(bands, cost / bands / 2, () => new Space(targets.Width, values), (band, space) =>
+            (int round, int band) = Math.DivRem(piece, bands);
+            int partner = (round + bands - band) % bands;
+            if (band > partner)
+                return;
+
+            // Pieces start in order, so those awaited are already running, unless the run was cancelled.
+            for (SpinWait wait = default; Volatile.Read(ref roundsDone[band]) < round || Volatile.Read(ref roundsDone[partner]) < round; wait.SpinOnce(sleep1Threshold: -1))
+                workers.ThrowIfCancelled();
+            try
             {
-                int partner = (round + bands - band) % bands;
-                for (int tile = Band(band).First; band <= partner && tile < Band(band).End; tile++)
+                for (int tile = Band(band).First; tile < Band(band).End; tile++)
                 {
                     int groupEnd = sources.Points.TilesOf(targets.Points.GroupOf(tile)).End;
                     AddRow(space, tile, new(Math.Max(tile, Band(partner).First), Math.Min(groupEnd, Band(partner).End)), default, true, result);
                 }
-            }, reportProgress: false);
-        }
+            }
+            finally
+            {
+                Volatile.Write(ref roundsDone[band], round + 1);
+                Volatile.Write(ref roundsDone[partner], round + 1);
+            }
+        });
     }
 
     [MethodImpl(HotLoop)]

@@ -13,6 +13,8 @@ internal sealed class Workers(int threads, Action<double>? progress = null, Canc
     /// <summary>The same cancellation, for work nested inside a parallel loop.</summary>
     public Workers Serial => new(1, null, cancellation);
 
+    public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();
+
     /// <summary>Stops here if the run was cancelled, and tells how much of the current operation is done.</summary>
     public void Checkpoint(double share)
     {
@@ -24,8 +26,7 @@ internal sealed class Workers(int threads, Action<double>? progress = null, Canc
     public void For(int count, double cost, Action<int> body) => For(count, cost, () => Stream.Null, (piece, _) => body(piece));
 
     /// <summary>As above, with scratch space made once for each thread.</summary>
-    public void For<TScratch>(int count, double cost, Func<TScratch> scratch, Action<int, TScratch> body, bool reportProgress = true)
-        where TScratch : IDisposable
+    public void For<TScratch>(int count, double cost, Func<TScratch> scratch, Action<int, TScratch> body) where TScratch : IDisposable
     {
         int next = -1;
         void Drain()
@@ -34,9 +35,8 @@ internal sealed class Workers(int threads, Action<double>? progress = null, Canc
             for (int piece; (piece = Interlocked.Increment(ref next)) < count;)
             {
                 cancellation.ThrowIfCancellationRequested();
-                if (reportProgress)
-                    progress?.Invoke((double)piece / count);
                 body(piece, own);
+                progress?.Invoke((double)piece / count);
             }
         }
 
