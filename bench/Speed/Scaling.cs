@@ -23,7 +23,7 @@ internal static class Scaling
             for (double power = 3; power <= 6 && (points.Count == 0 || points[^1].Y < Math.Log10(MostSeconds / (quadratic ? 10 : 1))); power += 0.5)
             {
                 Table table = data((int)Math.Round(Math.Pow(10, power)));
-                double seconds = Enumerable.Range(0, power < 4 ? 3 : 1).Min(_ => (estimator with { Device = "cpu" }).Fit(table, model).Elapsed.TotalSeconds);
+                double seconds = Enumerable.Range(0, power < 6 ? 3 : 1).Min(_ => (estimator with { Device = "cpu" }).Fit(table, model).Elapsed.TotalSeconds);
                 points.Add(new(power, Math.Log10(seconds)));
                 Console.WriteLine($"{name}, n = {table.RowCount:N0}: {seconds:G3} s");
             }
