@@ -63,7 +63,7 @@ internal sealed class CellColumn(string name)
         {
             foreach ((int row, int place) in _words)
                 values[row] = bool.Parse(texts[place]) ? 1 : 0;
-            return new(name, values) { HasRoundedIntegers = Array.Exists(values, value => Math.Abs(value) >= LargestExactInteger) };
+            return new(name, values) { HasRoundedIntegers = HasHuge(values) };
         }
 
         int wordCount = texts.Count, numberCount = 0;
@@ -90,6 +90,17 @@ internal sealed class CellColumn(string name)
                 + $"{(_words.Count > 1 ? $", and {_words.Count - 1} more cells are not numbers" : "")}. "
                 + $"Correct the file, mark that text as missing with --missing, or write factor({name}) if these are categories.",
         };
+    }
+
+    private static bool HasHuge(double[] values)
+    {
+        foreach (double value in values)
+        {
+            if (Math.Abs(value) >= LargestExactInteger)
+                return true;
+        }
+
+        return false;
     }
 
     private static bool IsAmount(string text) => NumberText.IsNumber(text.Trim('%', '$', '€', '£', '¥', ' '));

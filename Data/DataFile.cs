@@ -50,7 +50,7 @@ internal static class DataFile
         switch (kind)
         {
             case FileKind.Text:
-                return DelimitedReader.Read(stream, options);
+                return DelimitedReader.Read(stream, options, source.CanSeek ? source.Length : 0);
             case FileKind.Stata:
                 return StataReader.Read(new BufferedStream(stream, 1 << 16), options);
             case FileKind.Gzip:

@@ -20,20 +20,23 @@ internal sealed class DelimitedReader
         _kept = [.. dialect.Names.Select((name, field) => name.Length > 0 && options.Keeps(name) ? new Kept(field, new(name, options)) : null).OfType<Kept>()];
     }
 
-    public static Table Read(PeekedStream source, ReadOptions options)
+    /// <param name="source">The file.</param>
+    /// <param name="options">What the user settled.</param>
+    /// <param name="fileBytes">Its length, or 0 if that is unknown.</param>
+    public static Table Read(PeekedStream source, ReadOptions options, long fileBytes)
     {
         PeekedStream text = new(Decoding.Narrow(source), FirstBufferBytes);
         if (!text.IsWhole && text.Head.Count((byte)'\n') + text.Head.Count((byte)'\r') < 4)
             text = new(text, Limits.LineBytes);
         DelimitedReader reader = new(Dialect.Detect(text, options), options);
-        reader.ReadRows(text);
+        reader.ReadRows(text, fileBytes);
         return reader.Build();
     }
 
     public static InputException LineTooLong(int line) =>
         new($"Line {line} is longer than {Limits.LineBytes >> 20} MB, the limit. Look there for a quote that is never closed, or for missing line ends.");
 
-    private void ReadRows(Stream text)
+    private void ReadRows(Stream text, long fileBytes)
     {
         byte[] buffer = GC.AllocateUninitializedArray<byte>(FirstBufferBytes);
         int length = 0;
@@ -43,7 +46,10 @@ internal sealed class DelimitedReader
                 Array.Resize(ref buffer, length >= Limits.LineBytes ? throw LineTooLong(_splitter.Line) : 4 * length);
             length += text.ReadAtLeast(buffer.AsSpan(length), buffer.Length - length, throwOnEndOfStream: false);
             isLast = length < buffer.Length;
+            bool isFirst = _lines.Count == 0;
             int used = Split(buffer.AsSpan(0, length), isLast);
+            if (isFirst && !isLast && used > 0)
+                Reserve((int)Math.Min(1.05 * _lines.Count * fileBytes / used, Limits.Rows));
             if (_fields.Count >= LeastParallelRows * _dialect.Names.Length && _kept.Length > 1)
                 Parallel.ForEach(_kept, kept => Parse(buffer, kept.Field, kept.Column));
             else
@@ -53,6 +59,13 @@ internal sealed class DelimitedReader
             buffer.AsSpan(used..length).CopyTo(buffer);
             length -= used;
         }
+    }
+
+    // Columns that grow by doubling touch twice the memory, which costs as much as the parsing.
+    private void Reserve(int rows)
+    {
+        _lines.EnsureCapacity(rows);
+        Array.ForEach(_kept, kept => kept.Column.Cells.Numbers.EnsureCapacity(rows));
     }
 
     private int Split(ReadOnlySpan<byte> buffer, bool isLast)

@@ -43,8 +43,9 @@ internal sealed class RecordSplitter(byte separator)
             else if (!aligned || at < buffer.Length && buffer[at] is not (Return or Feed))
             {
                 int length = aligned ? buffer[at..].IndexOfAny(" \t\r\n"u8) : buffer[at..].IndexOfAny(separator, Return, Feed);
-                fields.Add(new(at, length < 0 ? buffer.Length - at : length, false));
-                at += fields[^1].Length;
+                length = length < 0 ? buffer.Length - at : length;
+                fields.Add(new(at, length, false));
+                at += length;
             }
 
             if (at == buffer.Length || buffer[at] is Return or Feed)

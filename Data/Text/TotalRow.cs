@@ -19,13 +19,14 @@ internal static class TotalRow
     {
         if (column.Levels is not null || column.Values.Length <= LeastRows)
             return false;
-        double sum = 0, largest = 0, last = column.Values[^1];
+        double sum = 0, last = column.Values[^1];
         foreach (double value in column.Values.AsSpan(..^1))
         {
-            if (!double.IsNaN(value))
-                (sum, largest) = (sum + value, Math.Max(largest, Math.Abs(value)));
+            if (2 * Math.Abs(value) >= Math.Abs(last))
+                return false;
+            sum += double.IsNaN(value) ? 0 : value;
         }
 
-        return Math.Abs(last) > 2 * largest && Math.Abs(last - sum) < 1e-3 * Math.Abs(last);
+        return Math.Abs(last - sum) < 1e-3 * Math.Abs(last);
     }
 }
