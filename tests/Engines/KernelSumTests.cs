@@ -16,6 +16,14 @@ public class KernelSumTests
             Check(TestEngines.Get(engine), kernel, PairWeight.Kernel, rows, dimensions: 2, columns: 3);
     }
 
+    // A GPU takes these two sources a turn, and pads an odd tile.
+    [Theory, MemberData(nameof(Engines))]
+    public void NarrowSumsMatchTheirDefinitionAtOddAndEvenSizes(string engine)
+    {
+        foreach (int rows in new[] { 1, 2, 3, 127, 128, 129, 257 })
+            Check(TestEngines.Get(engine), Kernel.Gaussian, PairWeight.Kernel, rows, dimensions: 4, columns: 2);
+    }
+
     [Theory, MemberData(nameof(EnginesAndKernels))]
     public void SlopesMatchTheirDefinition(string engine, Kernel kernel) => Check(TestEngines.Get(engine), kernel, PairWeight.Slope, 131, 1, 1);
 
