@@ -61,7 +61,7 @@ internal sealed class DelimitedReader
         }
     }
 
-    // Columns that grow by doubling touch twice the memory, which costs as much as the parsing.
+    // Columns that grow by doubling touch twice the memory.
     private void Reserve(int rows)
     {
         _lines.EnsureCapacity(rows);

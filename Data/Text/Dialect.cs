@@ -42,7 +42,7 @@ internal sealed record Dialect(byte Separator, int HeaderLine, string[] Names, c
     }
 
     /// <summary>Those of the two decimal marks that pass a test.</summary>
-    public static char[] Marks(Func<char, bool> isProven) => ((isProven('.') ? "." : "") + (isProven(',') ? "," : "")).ToCharArray();
+    public static char[] Marks(Predicate<char> isProven) => Array.FindAll(['.', ','], isProven);
 
     private static char[] ProvenMarks(SampleRow[] data) => Marks(mark => data.Any(row => row.Cells.Any(cell => NumberText.Evidence(cell) == mark)));
 

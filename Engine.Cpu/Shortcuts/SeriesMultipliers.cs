@@ -24,7 +24,7 @@ internal sealed unsafe class SeriesMultipliers(Geometry geometry, Line line, Ins
                 int[] redo = patch.Outliers is null ? [.. Enumerable.Range(patch.Tiles.First, patch.Tiles.Count)] : SolveBySeries(patch, solver, result, range, workers.Serial);
                 foreach (int tile in redo.Where(range.Contains))
                 {
-                    workers.Serial.Checkpoint(0);
+                    workers.ThrowIfCancelled();
                     solver.SolveTile(_sites, tile, _rows, geometry.Reach(PairWeight.Kernel), result);
                 }
 

@@ -52,7 +52,7 @@ internal sealed class Stand(string executable, string? limit, string? cps) : IDi
         [.. Enumerable.Range(0, rounds).SelectMany(_ => jobs.Select(job => job()).Index()).GroupBy(run => run.Index, run => run.Item).Select(runs => runs.MinBy(run => run.Seconds)!)];
 
     /// <summary>The fastest of some runs.</summary>
-    public Timed Time(int repeats, string program, params string[] arguments) => Enumerable.Range(0, repeats).Select(_ =>
+    public Timed Time(int repeats, string program, params string[] arguments) => InTurns(repeats, () =>
     {
         string memory = PathOf("memory");
         Stopwatch clock = Stopwatch.StartNew();
@@ -62,7 +62,7 @@ internal sealed class Stand(string executable, string? limit, string? cps) : IDi
         process.WaitForExit();
         return process.ExitCode == 0 ? new Timed(clock.Elapsed.TotalSeconds, double.Parse(File.ReadAllText(memory), null) / 1024, output)
             : throw new NotSupportedException($"{Path.GetFileName(program)} failed: {errors.Result.Trim().Split('\n')[^1]}");
-    }).MinBy(run => run.Seconds)!;
+    })[0];
 
     public void Dispose() => _folder.Delete(recursive: true);
 }
