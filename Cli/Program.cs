@@ -1,4 +1,7 @@
 using GpuEstim.Cli;
 
 WarmUp.Start(args);
-return CommandLine.Run(args, new(StandardStream.Open(error: false), StandardStream.Open(error: true), () => !Console.IsErrorRedirected));
+return CommandLine.Run(
+    args,
+    new(StandardStream.Open(error: false), StandardStream.Open(error: true), () => !Console.IsErrorRedirected)
+);

@@ -9,13 +9,19 @@ namespace GpuEstim.Cli;
 /// </summary>
 internal sealed partial class StandardStream(int descriptor) : MemoryStream
 {
-    private const int Interrupted = 4, BrokenPipe = 32;
+    private const int Interrupted = 4,
+        BrokenPipe = 32;
 
-    public static StreamWriter Open(bool error) => new(
-        !OperatingSystem.IsWindows() ? new StandardStream(error ? 2 : 1) : error ? Console.OpenStandardError() : Console.OpenStandardOutput(), new UTF8Encoding(false))
-    {
-        AutoFlush = error,
-    };
+    public static StreamWriter Open(bool error) =>
+        new(
+            !OperatingSystem.IsWindows() ? new StandardStream(error ? 2 : 1)
+                : error ? Console.OpenStandardError()
+                : Console.OpenStandardOutput(),
+            new UTF8Encoding(false)
+        )
+        {
+            AutoFlush = error,
+        };
 
     public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
 

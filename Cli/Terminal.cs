@@ -26,12 +26,14 @@ internal sealed class Watcher : IProgress<FitProgress>, IDisposable
     public Watcher(Terminal terminal)
     {
         _terminal = terminal;
-        _signals = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM], signal => PosixSignalRegistration.Create(signal, context =>
-        {
-            // A second signal ends the process at once.
-            context.Cancel = !_cancellation.IsCancellationRequested;
-            _cancellation.Cancel();
-        }));
+        _signals = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM], signal =>
+            PosixSignalRegistration.Create(signal, context =>
+            {
+                // A second signal ends the process at once.
+                context.Cancel = !_cancellation.IsCancellationRequested;
+                _cancellation.Cancel();
+            })
+        );
     }
 
     public CancellationToken Token => _cancellation.Token;
@@ -40,7 +42,8 @@ internal sealed class Watcher : IProgress<FitProgress>, IDisposable
     {
         if (_clock.Elapsed.TotalSeconds < 1 || !_terminal.IsInteractive())
             return;
-        string line = $"{_clock.Elapsed.TotalSeconds:F0} s  {value.Stage}: {value.Evaluations} evaluations, {100 * value.Share:F0}% of this pass";
+        string line =
+            $"{_clock.Elapsed.TotalSeconds:F0} s  {value.Stage}: {value.Evaluations} evaluations, {100 * value.Share:F0}% of this pass";
         lock (_clock)
         {
             _terminal.Error.Write($"\r{line.PadRight(Width)[..Width]}");

@@ -19,14 +19,26 @@ internal static class ParquetFile
         await using ParquetReader reader = await ParquetReader.CreateAsync(stream);
         long rows = reader.RowGroups.Sum(group => group.RowCount);
         if (rows > Limits.Rows)
-            throw new InputException($"The Parquet file has {rows:N0} rows, and the limit is {Limits.Rows:N0}. Take a sample of it.");
+            throw new InputException(
+                $"The Parquet file has {rows:N0} rows, and the limit is {Limits.Rows:N0}. Take a sample of it."
+            );
 
         List<Column> columns = [];
         foreach (Parquet.Schema.Field field in reader.Schema.Fields.Where(field => options.Keeps(field.Name)))
         {
-            if (field is not DataField { IsArray: false } flat || flat.ClrType == typeof(byte[]) || flat.ClrType == typeof(ReadOnlyMemory<byte>))
+            if (
+                field is not DataField { IsArray: false } flat
+                || flat.ClrType == typeof(byte[])
+                || flat.ClrType == typeof(ReadOnlyMemory<byte>)
+            )
             {
-                columns.Add(new(field.Name, new double[rows]) { Unreadable = $"Column '{field.Name}' holds lists, records or bytes. Export it as a column of numbers or text." });
+                columns.Add(
+                    new(field.Name, new double[rows])
+                    {
+                        Unreadable =
+                            $"Column '{field.Name}' holds lists, records or bytes. Export it as a column of numbers or text.",
+                    }
+                );
                 continue;
             }
 
@@ -48,7 +60,9 @@ internal static class ParquetFile
     {
         if (field.ClrType != typeof(string) && field.ClrType != typeof(ReadOnlyMemory<char>))
         {
-            MethodInfo read = typeof(ParquetFile).GetMethod(nameof(ReadValues), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(field.ClrType);
+            MethodInfo read = typeof(ParquetFile)
+                .GetMethod(nameof(ReadValues), BindingFlags.NonPublic | BindingFlags.Static)!
+                .MakeGenericMethod(field.ClrType);
             return await (Task<IEnumerable>)read.Invoke(null, [part, field])!;
         }
 
@@ -57,7 +71,8 @@ internal static class ParquetFile
         return texts;
     }
 
-    private static async Task<IEnumerable> ReadValues<T>(ParquetRowGroupReader part, DataField field) where T : struct
+    private static async Task<IEnumerable> ReadValues<T>(ParquetRowGroupReader part, DataField field)
+        where T : struct
     {
         if (field.IsNullable)
         {

@@ -10,7 +10,8 @@ public static class Tables
 {
     /// <summary>Reads Parquet and Excel, and everything that <see cref="Table.Read"/> does.</summary>
     /// <exception cref="InputException">The file cannot be read, or could mean two things.</exception>
-    public static Table Read(string path, ReadOptions? options = null) => DataFile.Read(path, options ?? new(), ReadOther);
+    public static Table Read(string path, ReadOptions? options = null) =>
+        DataFile.Read(path, options ?? new(), ReadOther);
 
     /// <summary>Copies a data frame.</summary>
     public static Table FromDataFrame(DataFrame frame)
@@ -28,8 +29,11 @@ public static class Tables
         catch (Exception failure) when (failure is not InputException)
         {
             // The two libraries throw many types for a damaged file.
-            throw new InputException($"The file begins like {(kind == FileKind.Excel ? "an Excel workbook or a zip archive" : "Parquet")}, but cannot be read: "
-                + $"{failure.Message.Split('\n')[0].TrimEnd('.')}. Unpack it if it is an archive, or export the data again.", failure);
+            throw new InputException(
+                $"The file begins like {(kind == FileKind.Excel ? "an Excel workbook or a zip archive" : "Parquet")}, but cannot be read: "
+                    + $"{failure.Message.Split('\n')[0].TrimEnd('.')}. Unpack it if it is an archive, or export the data again.",
+                failure
+            );
         }
     }
 }

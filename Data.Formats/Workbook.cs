@@ -15,11 +15,30 @@ internal static class Workbook
         using IExcelDataReader reader = ExcelReaderFactory.CreateReader(stream, new() { LeaveOpen = true });
         int sheet = ChooseSheet(reader, options.Sheet);
 
-        List<SampleRow> opening = [.. Rows(reader, sheet).Where(row => row > (options.SkipLines ?? 0)).Take(Header.SampleRows).Select(row =>
-            new SampleRow(row, [.. Enumerable.Range(0, reader.FieldCount).Select(field => Convert.ToString(reader.GetValue(field), CultureInfo.InvariantCulture)!.Trim())]))];
+        List<SampleRow> opening =
+        [
+            .. Rows(reader, sheet)
+                .Where(row => row > (options.SkipLines ?? 0))
+                .Take(Header.SampleRows)
+                .Select(row => new SampleRow(
+                    row,
+                    [
+                        .. Enumerable
+                            .Range(0, reader.FieldCount)
+                            .Select(field =>
+                                Convert.ToString(reader.GetValue(field), CultureInfo.InvariantCulture)!.Trim()
+                            ),
+                    ]
+                )),
+        ];
         SampleRow header = Header.Find(opening, options) ?? throw Header.NotFound(opening.Count);
         (int Field, TextColumn Column)[] kept =
-            [.. header.Cells.Index().Where(name => name.Item.Length > 0 && options.Keeps(name.Item)).Select(name => (name.Index, new TextColumn(name.Item, options)))];
+        [
+            .. header
+                .Cells.Index()
+                .Where(name => name.Item.Length > 0 && options.Keeps(name.Item))
+                .Select(name => (name.Index, new TextColumn(name.Item, options))),
+        ];
 
         List<int> origins = [];
         string lastLabel = "";
@@ -31,7 +50,10 @@ internal static class Workbook
                 AddCell(reader, field, column, options);
         }
 
-        Column[] columns = [.. kept.Select(pair => pair.Column.Build('\0', pointIsUsual: true, row => $"row {origins[row]}"))];
+        Column[] columns =
+        [
+            .. kept.Select(pair => pair.Column.Build('\0', pointIsUsual: true, row => $"row {origins[row]}")),
+        ];
         return new(columns, origins.Count, [.. header.Cells.Where(name => name.Length > 0)], [.. origins])
         {
             Warnings = TotalRow.Warn(lastLabel, columns, $"Row {origins.LastOrDefault()}"),
@@ -63,19 +85,24 @@ internal static class Workbook
     private static int ChooseSheet(IExcelDataReader reader, string? wanted)
     {
         List<string> names = [];
-        do
-            names.Add(reader.Name);
+        do names.Add(reader.Name);
         while (reader.NextResult());
 
         if (wanted is not null)
         {
             return Spelling.Match(wanted, names) is { } name ? names.IndexOf(name)
-                : int.TryParse(wanted, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= names.Count ? number - 1
+                : int.TryParse(wanted, CultureInfo.InvariantCulture, out int number)
+                && number >= 1
+                && number <= names.Count
+                    ? number - 1
                 : throw new InputException($"The workbook has no sheet '{wanted}'. {Spelling.Suggest(wanted, names)}");
         }
 
         int[] filled = [.. Enumerable.Range(0, names.Count).Where(sheet => Rows(reader, sheet).Any())];
-        return filled.Length <= 1 ? filled.FirstOrDefault()
-            : throw new InputException($"The workbook has {filled.Length} sheets with data: {string.Join(", ", filled.Select(sheet => names[sheet]))}. Choose one with --sheet.");
+        return filled.Length <= 1
+            ? filled.FirstOrDefault()
+            : throw new InputException(
+                $"The workbook has {filled.Length} sheets with data: {string.Join(", ", filled.Select(sheet => names[sheet]))}. Choose one with --sheet."
+            );
     }
 }

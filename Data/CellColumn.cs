@@ -39,14 +39,21 @@ internal sealed class CellColumn(string name)
                 Numbers.Add(Convert.ToDouble(cell, CultureInfo.InvariantCulture));
                 break;
             default:
-                AddWord(cell is DateTime time ? time.ToString("s", CultureInfo.InvariantCulture).Replace("T00:00:00", "", StringComparison.Ordinal) : Convert.ToString(cell, CultureInfo.InvariantCulture));
+                AddWord(
+                    cell is DateTime time
+                        ? time.ToString("s", CultureInfo.InvariantCulture)
+                            .Replace("T00:00:00", "", StringComparison.Ordinal)
+                        : Convert.ToString(cell, CultureInfo.InvariantCulture)
+                );
                 break;
         }
     }
 
     public void AddWord(ReadOnlySpan<char> word)
     {
-        Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> lookup = _places.GetAlternateLookup<ReadOnlySpan<char>>();
+        Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> lookup = _places.GetAlternateLookup<
+            ReadOnlySpan<char>
+        >();
         if (!lookup.TryGetValue(word, out int place))
             lookup[word] = place = _places.Count;
         _words.Add((Numbers.Count, place));
@@ -66,7 +73,8 @@ internal sealed class CellColumn(string name)
             return new(name, values) { HasRoundedIntegers = HasHuge(values) };
         }
 
-        int wordCount = texts.Count, numberCount = 0;
+        int wordCount = texts.Count,
+            numberCount = 0;
         for (int row = 0; row < values.Length; row++)
         {
             if (double.IsNaN(values[row]))
@@ -80,15 +88,21 @@ internal sealed class CellColumn(string name)
 
         foreach ((int row, int place) in _words)
             values[row] = place;
-        bool meantAsNumbers = numberCount > _words.Count || texts.Count - wordCount > MostNumbersAmongWords
+        bool meantAsNumbers =
+            numberCount > _words.Count
+            || texts.Count - wordCount > MostNumbersAmongWords
             || wordCount > MostNumbersAmongWords && texts.Count(LooksLikeAQuantity) > texts.Count / 2
-            || numberCount > 0 && !texts.Take(wordCount).Any(text => text.Any(char.IsLetterOrDigit)) || texts.TrueForAll(text => text.Length == 0 || IsAmount(text) || NumberText.IsNumber(text));
+            || numberCount > 0 && !texts.Take(wordCount).Any(text => text.Any(char.IsLetterOrDigit))
+            || texts.TrueForAll(text => text.Length == 0 || IsAmount(text) || NumberText.IsNumber(text));
         return Column.OfTexts(name, values, texts) with
         {
-            Fault = !meantAsNumbers ? null : texts.TrueForAll(IsDate) ? $"Column '{name}' holds dates, which are text here. Add a numeric column, such as the year, or write factor({name})."
+            Fault =
+                !meantAsNumbers ? null
+                : texts.TrueForAll(IsDate)
+                    ? $"Column '{name}' holds dates, which are text here. Add a numeric column, such as the year, or write factor({name})."
                 : $"Column '{name}' is meant as numbers, but {locate(_words[0].Row)} has '{Spelling.Shorten(texts[0])}'"
-                + $"{(_words.Count > 1 ? $", and {_words.Count - 1} more cells are not numbers" : "")}. "
-                + $"Correct the file, mark that text as missing with --missing, or write factor({name}) if these are categories.",
+                    + $"{(_words.Count > 1 ? $", and {_words.Count - 1} more cells are not numbers" : "")}. "
+                    + $"Correct the file, mark that text as missing with --missing, or write factor({name}) if these are categories.",
         };
     }
 
@@ -105,8 +119,12 @@ internal sealed class CellColumn(string name)
 
     private static bool IsAmount(string text) => NumberText.IsNumber(text.Trim('%', '$', '€', '£', '¥', ' '));
 
-    private static bool IsDate(string text) => text is [>= '0' and <= '9', ..] && text.Length >= 6 && (text.Count(c => c == '-') == 2 || text.Count(c => c == '/') == 2 || text.Count(c => c == '.') == 2);
+    private static bool IsDate(string text) =>
+        text is [>= '0' and <= '9', ..]
+        && text.Length >= 6
+        && (text.Count(c => c == '-') == 2 || text.Count(c => c == '/') == 2 || text.Count(c => c == '.') == 2);
 
     // Such as $12.50, 7% or a date.
-    private static bool LooksLikeAQuantity(string text) => text.Count(char.IsAsciiDigit) > text.Count(char.IsLetter) && !char.IsLetter(text[0]);
+    private static bool LooksLikeAQuantity(string text) =>
+        text.Count(char.IsAsciiDigit) > text.Count(char.IsLetter) && !char.IsLetter(text[0]);
 }

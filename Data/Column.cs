@@ -24,7 +24,12 @@ internal sealed record Column(string Name, double[] Values)
     public bool HasRoundedIntegers { get; init; }
 
     /// <summary>Builds a text column from places in an unsorted list of texts, dropping those that no row has.</summary>
-    public static Column OfTexts(string name, double[] places, IReadOnlyList<string> texts, IReadOnlyList<double>? numbers = null)
+    public static Column OfTexts(
+        string name,
+        double[] places,
+        IReadOnlyList<string> texts,
+        IReadOnlyList<double>? numbers = null
+    )
     {
         bool[] used = new bool[texts.Count];
         foreach (double place in places)
@@ -33,7 +38,10 @@ internal sealed record Column(string Name, double[] Values)
                 used[(int)place] = true;
         }
 
-        int[] order = [.. Enumerable.Range(0, texts.Count).Where(k => used[k]).OrderBy(k => texts[k], StringComparer.Ordinal)];
+        int[] order =
+        [
+            .. Enumerable.Range(0, texts.Count).Where(k => used[k]).OrderBy(k => texts[k], StringComparer.Ordinal),
+        ];
         int[] rank = new int[texts.Count];
         for (int k = 0; k < order.Length; k++)
             rank[order[k]] = k;
@@ -46,21 +54,38 @@ internal sealed record Column(string Name, double[] Values)
 
     public static string Format(double value) => value.ToString(CultureInfo.InvariantCulture);
 
-    public double[] Numbers() => Levels is null ? Values
-        : LevelNumbers is not null ? Array.ConvertAll(Values, place => double.IsNaN(place) ? place : LevelNumbers[(int)place])
-        : throw new InputException(Fault ?? $"Column '{Name}' holds text, such as '{Levels.FirstOrDefault()}', where a number is needed. "
-            + $"To get a 1/0 variable, compare it with a level: ({Name} == \"{Levels.LastOrDefault()}\").");
+    public double[] Numbers() =>
+        Levels is null ? Values
+        : LevelNumbers is not null
+            ? Array.ConvertAll(Values, place => double.IsNaN(place) ? place : LevelNumbers[(int)place])
+        : throw new InputException(
+            Fault
+                ?? $"Column '{Name}' holds text, such as '{Levels.FirstOrDefault()}', where a number is needed. "
+                    + $"To get a 1/0 variable, compare it with a level: ({Name} == \"{Levels.LastOrDefault()}\")."
+        );
 
     /// <summary>Numbers that are equal exactly where the cells are.</summary>
-    public double[] Identifiers() => HasRoundedIntegers
-        ? throw new InputException($"Column '{Name}' has identifiers of more than 15 digits, which numbers cannot tell apart. Renumber them, or put a letter in front of each.")
-        : Values;
+    public double[] Identifiers() =>
+        HasRoundedIntegers
+            ? throw new InputException(
+                $"Column '{Name}' has identifiers of more than 15 digits, which numbers cannot tell apart. Renumber them, or put a letter in front of each."
+            )
+            : Values;
 
     public Column Select(int[] rows)
     {
         double[] values = new double[rows.Length];
         for (int k = 0; k < rows.Length; k++)
             values[k] = Values[rows[k]];
-        return Levels is null ? this with { Values = values } : OfTexts(Name, values, Levels, LevelNumbers) with { Fault = Fault, SourceLevels = SourceLevels ?? Levels };
+        return Levels is null
+            ? this with
+            {
+                Values = values,
+            }
+            : OfTexts(Name, values, Levels, LevelNumbers) with
+            {
+                Fault = Fault,
+                SourceLevels = SourceLevels ?? Levels,
+            };
     }
 }

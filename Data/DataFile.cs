@@ -22,14 +22,21 @@ internal static class DataFile
         string shown = path == "-" ? "standard input" : $"'{path}'";
         try
         {
-            using Stream stream = path == "-" ? Console.OpenStandardInput()
+            using Stream stream =
+                path == "-" ? Console.OpenStandardInput()
                 : Directory.Exists(path) ? throw new InputException($"{shown} is a folder. Name a data file.")
                 : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0);
             return Read(stream, options, readOther);
         }
-        catch (Exception failure) when (failure is FileNotFoundException or DirectoryNotFoundException || failure is ArgumentException && path.Length == 0)
+        catch (Exception failure)
+            when (failure is FileNotFoundException or DirectoryNotFoundException
+                || failure is ArgumentException && path.Length == 0
+            )
         {
-            throw new InputException($"There is no file {shown}. Check the name, and the folder that you are in.", failure);
+            throw new InputException(
+                $"There is no file {shown}. Check the name, and the folder that you are in.",
+                failure
+            );
         }
         catch (Exception failure) when (failure is InvalidDataException or EndOfStreamException)
         {
@@ -37,11 +44,19 @@ internal static class DataFile
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"Cannot read {shown}: {failure.Message} Check its permissions, and close any program that has it locked.", failure);
+            throw new InputException(
+                $"Cannot read {shown}: {failure.Message} Check its permissions, and close any program that has it locked.",
+                failure
+            );
         }
     }
 
-    public static Table Read(Stream source, ReadOptions options, Func<FileKind, Stream, ReadOptions, Table>? readOther, bool mayBeCompressed = true)
+    public static Table Read(
+        Stream source,
+        ReadOptions options,
+        Func<FileKind, Stream, ReadOptions, Table>? readOther,
+        bool mayBeCompressed = true
+    )
     {
         PeekedStream stream = new(source, 4096);
         FileKind kind = Identify(stream.Head);
@@ -54,11 +69,15 @@ internal static class DataFile
             case FileKind.Stata:
                 return StataReader.Read(new BufferedStream(stream, 1 << 16), options);
             case FileKind.Gzip:
-                return mayBeCompressed ? ReadCompressed(stream, options, readOther) : throw new InputException("The file is compressed twice. Unpack it first.");
+                return mayBeCompressed
+                    ? ReadCompressed(stream, options, readOther)
+                    : throw new InputException("The file is compressed twice. Unpack it first.");
         }
 
         if (readOther is null)
-            throw new InputException($"This is {(kind == FileKind.Excel ? "an" : "a")} {kind} file. Add the package GpuEstim.Data.Formats and call Tables.Read, or save it as CSV.");
+            throw new InputException(
+                $"This is {(kind == FileKind.Excel ? "an" : "a")} {kind} file. Add the package GpuEstim.Data.Formats and call Tables.Read, or save it as CSV."
+            );
         using MemoryStream copy = new();
         if (!source.CanSeek)
             stream.CopyTo(copy);
@@ -68,7 +87,11 @@ internal static class DataFile
     }
 
     // .NET ends a truncated gzip stream without complaint, which would drop rows silently.
-    private static Table ReadCompressed(PeekedStream compressed, ReadOptions options, Func<FileKind, Stream, ReadOptions, Table>? readOther)
+    private static Table ReadCompressed(
+        PeekedStream compressed,
+        ReadOptions options,
+        Func<FileKind, Stream, ReadOptions, Table>? readOther
+    )
     {
         using MemoryStream packed = new();
         compressed.CopyTo(packed);
@@ -82,12 +105,13 @@ internal static class DataFile
         return Read(new MarkedStream(unpacked, mark), options, readOther, mayBeCompressed: false);
     }
 
-    private static FileKind Identify(ReadOnlySpan<byte> head) => head switch
-    {
-        [0x1F, 0x8B, ..] => FileKind.Gzip,
-        [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 32, ..] => FileKind.Parquet,
-        [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => FileKind.Excel,
-        [>= 102 and <= 115, 1 or 2, 1, ..] => FileKind.Stata,
-        _ => head.StartsWith("<stata_dta>"u8) ? FileKind.Stata : FileKind.Text,
-    };
+    private static FileKind Identify(ReadOnlySpan<byte> head) =>
+        head switch
+        {
+            [0x1F, 0x8B, ..] => FileKind.Gzip,
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 32, ..] => FileKind.Parquet,
+            [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => FileKind.Excel,
+            [>= 102 and <= 115, 1 or 2, 1, ..] => FileKind.Stata,
+            _ => head.StartsWith("<stata_dta>"u8) ? FileKind.Stata : FileKind.Text,
+        };
 }

@@ -26,6 +26,8 @@ public sealed record ReadOptions
     internal void RefuseTextOptions(string format)
     {
         if (Separator is not null || DecimalMark is not null || SkipLines is not null || Missing.Count > 0)
-            throw new InputException($"--separator, --decimal, --skip and --missing do not apply to a {format} file. Leave them out.");
+            throw new InputException(
+                $"--separator, --decimal, --skip and --missing do not apply to a {format} file. Leave them out."
+            );
     }
 }

@@ -11,7 +11,11 @@ internal abstract class ForwardStream : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
 
@@ -23,9 +27,7 @@ internal abstract class ForwardStream : Stream
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 }
 
 /// <summary>Shows the start of a stream, a pipe included, without using it up.</summary>
@@ -64,7 +66,8 @@ internal sealed class PeekedStream : ForwardStream
 internal sealed class MarkedStream(Stream source, byte[] mark) : ForwardStream
 {
     private readonly byte[] _buffer = new byte[1 << 16];
-    private int _start, _end;
+    private int _start,
+        _end;
 
     public override int Read(Span<byte> buffer)
     {

@@ -15,7 +15,13 @@ public sealed class Table
     /// <param name="names">Every column of the source, kept or not, for suggestions.</param>
     /// <param name="origins">The number by which a user finds each row, if not its place counted from 1.</param>
     /// <param name="unit">What those numbers count.</param>
-    internal Table(IReadOnlyList<Column> columns, int rows, IReadOnlyList<string>? names = null, int[]? origins = null, string unit = "row")
+    internal Table(
+        IReadOnlyList<Column> columns,
+        int rows,
+        IReadOnlyList<string>? names = null,
+        int[]? origins = null,
+        string unit = "row"
+    )
     {
         (Columns, RowCount, _origins, _unit) = (columns, rows, origins, unit);
         ColumnNames = [.. columns.Select(column => column.Name)];
@@ -42,9 +48,18 @@ public sealed class Table
     /// <summary>Copies arrays or lists of numbers, booleans or strings. Null and NaN are missing.</summary>
     public static Table FromColumns(params IEnumerable<(string Name, IEnumerable Values)> columns)
     {
-        Column[] built = [.. columns.Select(column => column.Values is double[] numbers ? new(column.Name, [.. numbers]) : CellColumn.Of(column.Name, column.Values))];
+        Column[] built =
+        [
+            .. columns.Select(column =>
+                column.Values is double[] numbers
+                    ? new(column.Name, [.. numbers])
+                    : CellColumn.Of(column.Name, column.Values)
+            ),
+        ];
         if (Array.Find(built, column => column.Values.Length != built[0].Values.Length) is { } odd)
-            throw new InputException($"Column '{odd.Name}' has {odd.Values.Length} values, but '{built[0].Name}' has {built[0].Values.Length}. Give columns of one length.");
+            throw new InputException(
+                $"Column '{odd.Name}' has {odd.Values.Length} values, but '{built[0].Name}' has {built[0].Values.Length}. Give columns of one length."
+            );
         return new(built, built.FirstOrDefault()?.Values.Length ?? 0);
     }
 
@@ -52,7 +67,10 @@ public sealed class Table
     public static Table FromDataReader(IDataReader reader)
     {
         ArgumentNullException.ThrowIfNull(reader);
-        CellColumn[] columns = [.. Enumerable.Range(0, reader.FieldCount).Select(field => new CellColumn(reader.GetName(field)))];
+        CellColumn[] columns =
+        [
+            .. Enumerable.Range(0, reader.FieldCount).Select(field => new CellColumn(reader.GetName(field))),
+        ];
         int rows = 0;
         for (; reader.Read(); rows++)
         {
@@ -66,9 +84,13 @@ public sealed class Table
     /// <summary>A numeric column, with NaN where a value is missing.</summary>
     public IReadOnlyList<double> Numbers(string column) => Array.AsReadOnly(this[column].Numbers());
 
-    internal Column this[string name] => Find(name) ?? throw new InputException(Spelling.Match(name, SourceNames) is null
-        ? $"There is no column '{Spelling.Shorten(name)}'. {SuggestFor(name)}"
-        : $"Column '{name}' was not read. Add it to ReadOptions.Columns.");
+    internal Column this[string name] =>
+        Find(name)
+        ?? throw new InputException(
+            Spelling.Match(name, SourceNames) is null
+                ? $"There is no column '{Spelling.Shorten(name)}'. {SuggestFor(name)}"
+                : $"Column '{name}' was not read. Add it to ReadOptions.Columns."
+        );
 
     internal Column? Find(string name)
     {
@@ -88,13 +110,22 @@ public sealed class Table
     /// <summary>Where a user finds a row, such as "line 12".</summary>
     internal string Locate(int row) => $"{_unit} {Origin(row)}";
 
-    internal Table Select(IEnumerable<Column> columns, int[]? rows) => rows is null
-        ? new([.. columns], RowCount, SourceNames, _origins, _unit)
-        : new([.. columns.Select(column => column.Select(rows))], rows.Length, SourceNames, Array.ConvertAll(rows, Origin), _unit);
+    internal Table Select(IEnumerable<Column> columns, int[]? rows) =>
+        rows is null
+            ? new([.. columns], RowCount, SourceNames, _origins, _unit)
+            : new(
+                [.. columns.Select(column => column.Select(rows))],
+                rows.Length,
+                SourceNames,
+                Array.ConvertAll(rows, Origin),
+                _unit
+            );
 
-    internal string SuggestFor(string name) => name is ['i', '.', .. string stataFactor] && Spelling.Match(stataFactor, SourceNames) is { } match
-        ? $"For its levels, write factor({match})."
-        : Spelling.Suggest(name, SourceNames);
+    internal string SuggestFor(string name) =>
+        name is ['i', '.', .. string stataFactor] && Spelling.Match(stataFactor, SourceNames) is { } match
+            ? $"For its levels, write factor({match})."
+            : Spelling.Suggest(name, SourceNames);
 
-    internal Table With(Column replacement) => Select(Columns.Select(column => column.Name == replacement.Name ? replacement : column), null);
+    internal Table With(Column replacement) =>
+        Select(Columns.Select(column => column.Name == replacement.Name ? replacement : column), null);
 }

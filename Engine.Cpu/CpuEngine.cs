@@ -15,9 +15,12 @@ internal sealed class CpuEngine(Workers workers, Precision precision = Precision
     public IKernelSession Load(Geometry geometry) => new CpuKernelSession(geometry, _instructions, workers);
 
     public INeighborSession Load(NeighborLayout layout) =>
-        (INeighborSession)Activator.CreateInstance(typeof(NeighborSession<>).MakeGenericType(_instructions.InDouble.Register), layout, workers)!;
+        (INeighborSession)
+            Activator.CreateInstance(
+                typeof(NeighborSession<>).MakeGenericType(_instructions.InDouble.Register),
+                layout,
+                workers
+            )!;
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

@@ -4,7 +4,9 @@ namespace GpuEstim.Engine.Cpu;
 internal sealed class CpuKernelSession(Geometry geometry, Instructions instructions, Workers workers) : IKernelSession
 {
     // The mean sizes of a group from which each shortcut beats the pairs.
-    private const int LeastLineSites = 512, LeastGridSites = 4096, LeastSeriesSites = 8192;
+    private const int LeastLineSites = 512,
+        LeastGridSites = 4096,
+        LeastSeriesSites = 8192;
 
     private readonly Dictionary<int, SiteGridSums?> _grids = [];
 
@@ -28,7 +30,13 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
         {
             Routes |= Pairs;
             using Records records = new(geometry.Sites, null, instructions.IsSingle);
-            new TileSums(instructions.Products, instructions.Weigher(geometry.Kernel, weight), records, records, geometry.Reach(weight))
+            new TileSums(
+                instructions.Products,
+                instructions.Weigher(geometry.Kernel, weight),
+                records,
+                records,
+                geometry.Reach(weight)
+            )
             {
                 LeftOut = [.. Enumerable.Range(0, geometry.Sites.Count)],
                 Symmetric = weight is PairWeight.Kernel or PairWeight.Squared,
@@ -49,9 +57,13 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
         Routes |= Pairs;
         using Records targets = new(geometry.Sites, null, instructions.IsSingle);
         using MomentRecords sources = new(geometry.Rows, moments, instructions.IsSingle, withPowers: true);
-        workers.For(sites.Count, 3.0 * sites.Count * Points.TileSize * moments.Rows,
+        workers.For(
+            sites.Count,
+            3.0 * sites.Count * Points.TileSize * moments.Rows,
             () => instructions.Solver(geometry, divergence, moments.Width),
-            (piece, solver) => solver.SolveTile(targets, sites.First + piece, sources, geometry.Reach(PairWeight.Kernel), result));
+            (piece, solver) =>
+                solver.SolveTile(targets, sites.First + piece, sources, geometry.Reach(PairWeight.Kernel), result)
+        );
     }
 
     public void TiltedSums(Tilting tilting, Block values, Block result, TileRange targets)
@@ -62,21 +74,27 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
             return;
         }
 
-        using Records sites = new(geometry.Sites, tilting.Lambda, instructions.IsSingle), rows = new(geometry.Rows, tilting.Moments, instructions.IsSingle);
+        using Records sites = new(geometry.Sites, tilting.Lambda, instructions.IsSingle),
+            rows = new(geometry.Rows, tilting.Moments, instructions.IsSingle);
         (Records to, Records from) = tilting.Transposed ? (rows, sites) : (sites, rows);
-        new TileSums(instructions.Products, instructions.Weigher(geometry.Kernel, tilting), to, from, geometry.Reach(PairWeight.Kernel))
-            .Add(values, result, targets, workers);
+        new TileSums(
+            instructions.Products,
+            instructions.Weigher(geometry.Kernel, tilting),
+            to,
+            from,
+            geometry.Reach(PairWeight.Kernel)
+        ).Add(values, result, targets, workers);
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
-    private bool MayShortcut(int leastSites) => !geometry.Dense && geometry.Sites.Count / geometry.Sites.Groups >= leastSites;
+    private bool MayShortcut(int leastSites) =>
+        !geometry.Dense && geometry.Sites.Count / geometry.Sites.Groups >= leastSites;
 
-    private Line? LineFor(PairWeight weight, int leastSites) => geometry.Sites.Dimensions == 1 && MayShortcut(leastSites)
-        ? instructions.Line(geometry.Kernel, weight, geometry.Sites)
-        : null;
+    private Line? LineFor(PairWeight weight, int leastSites) =>
+        geometry.Sites.Dimensions == 1 && MayShortcut(leastSites)
+            ? instructions.Line(geometry.Kernel, weight, geometry.Sites)
+            : null;
 
     private SiteGridSums? GridFor(PairWeight weight)
     {
@@ -84,7 +102,12 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
             return null;
         if (!_grids.TryGetValue((int)weight, out SiteGridSums? sums))
         {
-            ChebyshevGrid? grid = ChebyshevGrid.For(instructions.InDouble.Register, geometry.Sites, geometry.Kernel, weight);
+            ChebyshevGrid? grid = ChebyshevGrid.For(
+                instructions.InDouble.Register,
+                geometry.Sites,
+                geometry.Kernel,
+                weight
+            );
             _grids[(int)weight] = sums = grid is null ? null : new(grid, geometry, weight, instructions, workers);
         }
 

@@ -15,11 +15,21 @@ internal sealed class Instructions
     private Instructions(int bits, bool single)
     {
         (_bits, IsSingle) = (bits, single);
-        Register = (bits switch { 512 => typeof(Lanes512<>), 256 => typeof(Lanes256<>), _ => typeof(Lanes128<>) }).MakeGenericType(single ? typeof(float) : typeof(double));
+        Register = (
+            bits switch
+            {
+                512 => typeof(Lanes512<>),
+                256 => typeof(Lanes256<>),
+                _ => typeof(Lanes128<>),
+            }
+        ).MakeGenericType(single ? typeof(float) : typeof(double));
         Lanes = typeof(Twice<>).MakeGenericType(Register);
     }
 
-    public static int WidestBits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+    public static int WidestBits =>
+        Vector512.IsHardwareAccelerated ? 512
+        : Vector256.IsHardwareAccelerated ? 256
+        : 128;
 
     public bool IsSingle { get; }
 
@@ -33,25 +43,43 @@ internal sealed class Instructions
 
     public TileProducts Products => _products ??= Specialize.Create<TileProducts>(typeof(TileProducts<>), Lanes);
 
-    public static Instructions Of(int bits, Precision precision) => Known[bits / 64 + (int)precision] ??= new(bits, precision == Precision.Single);
+    public static Instructions Of(int bits, Precision precision) =>
+        Known[bits / 64 + (int)precision] ??= new(bits, precision == Precision.Single);
 
-    public Weigher Weigher(Kernel kernel, PairWeight weight) => _weighers[KernelFacts.Key(kernel, weight)] ??= Weigher(kernel, weight, Lanes);
+    public Weigher Weigher(Kernel kernel, PairWeight weight) =>
+        _weighers[KernelFacts.Key(kernel, weight)] ??= Weigher(kernel, weight, Lanes);
 
-    public Weigher Weigher(Kernel kernel, Tilting tilting) => (Weigher)Activator.CreateInstance(
-        typeof(TiltedWeigher<,>).MakeGenericType(Register, Specialize.Carrier(Register, tilting.Divergence)),
-        Weigher(kernel, PairWeight.Kernel), tilting.Divergence, tilting.Bend)!;
+    public Weigher Weigher(Kernel kernel, Tilting tilting) =>
+        (Weigher)
+            Activator.CreateInstance(
+                typeof(TiltedWeigher<,>).MakeGenericType(Register, Specialize.Carrier(Register, tilting.Divergence)),
+                Weigher(kernel, PairWeight.Kernel),
+                tilting.Divergence,
+                tilting.Bend
+            )!;
 
     /// <summary>The method on a line for a weight, or null if none suits these points.</summary>
-    public Line? Line(Kernel kernel, PairWeight weight, Points points) => Cpu.Line.MethodFor(kernel, weight, points) is { } method
-        ? _lines[KernelFacts.Key(kernel, weight)] ??= (Line)Activator.CreateInstance(method.MakeGenericType(InDouble.Register), kernel, weight)!
-        : null;
+    public Line? Line(Kernel kernel, PairWeight weight, Points points) =>
+        Cpu.Line.MethodFor(kernel, weight, points) is { } method
+            ? _lines[KernelFacts.Key(kernel, weight)] ??= (Line)
+                Activator.CreateInstance(method.MakeGenericType(InDouble.Register), kernel, weight)!
+            : null;
 
     public LocalSolver Solver(Geometry geometry, Divergence divergence, int moments)
     {
         Type lanes = moments == 1 && divergence.Gamma is -1 or 0 ? Lanes : Register;
-        return (LocalSolver)Activator.CreateInstance(
-            typeof(LocalSolver<,,,>).MakeGenericType(lanes, Specialize.Carrier(lanes, divergence), Specialize.Tuple(lanes, moments), Specialize.Triangle(lanes, moments)),
-            Weigher(geometry.Kernel, PairWeight.Kernel, lanes), divergence, geometry.Rows)!;
+        return (LocalSolver)
+            Activator.CreateInstance(
+                typeof(LocalSolver<,,,>).MakeGenericType(
+                    lanes,
+                    Specialize.Carrier(lanes, divergence),
+                    Specialize.Tuple(lanes, moments),
+                    Specialize.Triangle(lanes, moments)
+                ),
+                Weigher(geometry.Kernel, PairWeight.Kernel, lanes),
+                divergence,
+                geometry.Rows
+            )!;
     }
 
     private Weigher Weigher(Kernel kernel, PairWeight weight, Type lanes)

@@ -4,7 +4,8 @@ using ILGPU.Runtime;
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>Device memory that is reused from call to call, and grows when it must.</summary>
-internal sealed class DeviceArray<T>(Accelerator accelerator) : IDisposable where T : unmanaged
+internal sealed class DeviceArray<T>(Accelerator accelerator) : IDisposable
+    where T : unmanaged
 {
     private MemoryBuffer1D<T, Stride1D.Dense> _buffer = accelerator.Allocate1D<T>(1);
 

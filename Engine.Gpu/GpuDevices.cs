@@ -29,7 +29,10 @@ internal static class GpuDevices
     {
         Context context = Context.Create(builder =>
         {
-            builder.Optimize(OptimizationLevel.O2).Inlining(InliningMode.Aggressive).DebugSymbols(DebugSymbolsMode.Disabled);
+            builder
+                .Optimize(OptimizationLevel.O2)
+                .Inlining(InliningMode.Aggressive)
+                .DebugSymbols(DebugSymbolsMode.Disabled);
             if (withDevices)
                 builder.Cuda().OpenCL(_ => true);
         });
@@ -40,18 +43,42 @@ internal static class GpuDevices
     /// <summary>Real GPUs come first among the OpenCL devices, so that plain "opencl" names one if there is one.</summary>
     public static IEnumerable<(GpuDevice Description, Device Device)> Enumerate(Context context)
     {
-        static bool IsGpu(CLDevice device) => device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU) && !device.PlatformName.Contains("Portable Computing", StringComparison.Ordinal);
-        return context.Devices.OfType<CudaDevice>()
-            .Select((device, k) => (new GpuDevice($"cuda:{k}", device.Name.Trim(), true, true, device.MemorySize), (Device)device))
-            .Concat(context.Devices.OfType<CLDevice>().OrderByDescending(IsGpu)
-                .Select((device, k) => (new GpuDevice($"opencl:{k}", device.Name.Trim(), IsGpu(device), device.Capabilities.Float64, device.MemorySize), (Device)device)));
+        static bool IsGpu(CLDevice device) =>
+            device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU)
+            && !device.PlatformName.Contains("Portable Computing", StringComparison.Ordinal);
+        return context
+            .Devices.OfType<CudaDevice>()
+            .Select(
+                (device, k) =>
+                    (new GpuDevice($"cuda:{k}", device.Name.Trim(), true, true, device.MemorySize), (Device)device)
+            )
+            .Concat(
+                context
+                    .Devices.OfType<CLDevice>()
+                    .OrderByDescending(IsGpu)
+                    .Select(
+                        (device, k) =>
+                            (
+                                new GpuDevice(
+                                    $"opencl:{k}",
+                                    device.Name.Trim(),
+                                    IsGpu(device),
+                                    device.Capabilities.Float64,
+                                    device.MemorySize
+                                ),
+                                (Device)device
+                            )
+                    )
+            );
     }
 
     public static Accelerator Open(Context context, Device device)
     {
         // ILGPU refuses a device without generic pointers even when no kernel has one, and offers no public way to say so.
         if (device is CLDevice { Capabilities: var capabilities })
-            typeof(CLCapabilityContext).GetProperty(nameof(capabilities.GenericAddressSpace))!.SetValue(capabilities, true);
+            typeof(CLCapabilityContext)
+                .GetProperty(nameof(capabilities.GenericAddressSpace))!
+                .SetValue(capabilities, true);
         return device.CreateAccelerator(context);
     }
 
@@ -59,6 +86,9 @@ internal static class GpuDevices
     public static string CompileToPtx(Context context, MethodInfo kernel)
     {
         using PTXBackend backend = new(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, null!);
-        return ((PTXCompiledKernel)backend.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(kernel), KernelSpecialization.Empty)).PTXAssembly;
+        return (
+            (PTXCompiledKernel)
+                backend.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(kernel), KernelSpecialization.Empty)
+        ).PTXAssembly;
     }
 }

@@ -21,12 +21,16 @@ internal sealed class GpuEngine : IEngine
             (_device, Device device) = found.FirstOrDefault(candidate => candidate.Description.Id == id);
             if (device is null)
             {
-                throw new DeviceException($"There is no device {id}. This machine has {string.Join(", ", found.Select(other => other.Description.Id).Prepend("cpu"))}. "
-                    + "Choose one of those with --device, or install the driver of your GPU.");
+                throw new DeviceException(
+                    $"There is no device {id}. This machine has {string.Join(", ", found.Select(other => other.Description.Id).Prepend("cpu"))}. "
+                        + "Choose one of those with --device, or install the driver of your GPU."
+                );
             }
 
             if (precision == Precision.Double && !_device.HasDoubles)
-                throw new DeviceException($"{Device} has no double precision. Add --precision single, or use --device cpu.");
+                throw new DeviceException(
+                    $"{Device} has no double precision. Add --precision single, or use --device cpu."
+                );
             Precision = precision;
             _launcher = new(Launcher.Guard(Device, () => GpuDevices.Open(_context, device)), Device, workers);
         }
@@ -41,12 +45,19 @@ internal sealed class GpuEngine : IEngine
 
     public Precision Precision { get; }
 
-    public IKernelSession Load(Geometry geometry) => _launcher.Guard<IKernelSession>(() =>
-        Precision == Precision.Single ? new GpuKernelSession<SingleLane>(_launcher, geometry) : new GpuKernelSession<DoubleLane>(_launcher, geometry));
+    public IKernelSession Load(Geometry geometry) =>
+        _launcher.Guard<IKernelSession>(() =>
+            Precision == Precision.Single
+                ? new GpuKernelSession<SingleLane>(_launcher, geometry)
+                : new GpuKernelSession<DoubleLane>(_launcher, geometry)
+        );
 
-    public INeighborSession Load(NeighborLayout layout) => _device.HasDoubles
-        ? _launcher.Guard(() => new GpuNeighborSession(_launcher, layout))
-        : throw new DeviceException($"{Device} has no double precision, which exact nearest neighbours need. Use --device cpu.");
+    public INeighborSession Load(NeighborLayout layout) =>
+        _device.HasDoubles
+            ? _launcher.Guard(() => new GpuNeighborSession(_launcher, layout))
+            : throw new DeviceException(
+                $"{Device} has no double precision, which exact nearest neighbours need. Use --device cpu."
+            );
 
     public void Dispose()
     {

@@ -7,18 +7,42 @@ internal sealed class GpuNeighborSession(Launcher launcher, NeighborLayout layou
     private readonly Workspace<DoubleLane> _workspace = new(launcher);
     private readonly Resident<DoubleLane> _rows = new(launcher.Accelerator, layout.Rows);
 
-    public void Limits(int neighbors, Block result, TileRange rows) => launcher.Guard(() =>
-    {
-        using Block offsets = Fields(null);
-        Iteration search = new(null, _kernels.NeighborCounts, KernelCatalog.NeighborStep, Fields: 1 + LimitSearch.Length, Totals: 3, MostPasses: int.MaxValue - 1);
-        _workspace.Iterate(new(_rows, _rows, rows, double.PositiveInfinity), search, new() { Mode = neighbors }, offsets, null, result);
-    });
+    public void Limits(int neighbors, Block result, TileRange rows) =>
+        launcher.Guard(() =>
+        {
+            using Block offsets = Fields(null);
+            Iteration search = new(
+                null,
+                _kernels.NeighborCounts,
+                KernelCatalog.NeighborStep,
+                Fields: 1 + LimitSearch.Length,
+                Totals: 3,
+                MostPasses: int.MaxValue - 1
+            );
+            _workspace.Iterate(
+                new(_rows, _rows, rows, double.PositiveInfinity),
+                search,
+                new() { Mode = neighbors },
+                offsets,
+                null,
+                result
+            );
+        });
 
-    public void Sums(NeighborRelation relation, Block limits, Block values, Block result, TileRange rows) => launcher.Guard(() =>
-    {
-        using Block fields = Fields(limits);
-        _workspace.Sum(new(_rows, _rows, rows, double.PositiveInfinity), _kernels.NeighborSums, new() { Mode = (int)relation }, fields, fields, values, result);
-    });
+    public void Sums(NeighborRelation relation, Block limits, Block values, Block result, TileRange rows) =>
+        launcher.Guard(() =>
+        {
+            using Block fields = Fields(limits);
+            _workspace.Sum(
+                new(_rows, _rows, rows, double.PositiveInfinity),
+                _kernels.NeighborSums,
+                new() { Mode = (int)relation },
+                fields,
+                fields,
+                values,
+                result
+            );
+        });
 
     public void Dispose()
     {

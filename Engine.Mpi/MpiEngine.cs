@@ -9,7 +9,8 @@ internal sealed class MpiEngine(IEngine local, MpiWorld world) : IEngine
 
     public IKernelSession Load(Geometry geometry) => new KernelSession(local.Load(geometry), geometry, world);
 
-    public INeighborSession Load(NeighborLayout layout) => new NeighborSession(local.Load(layout), new(world, layout.Rows, layout.Rows, double.PositiveInfinity));
+    public INeighborSession Load(NeighborLayout layout) =>
+        new NeighborSession(local.Load(layout), new(world, layout.Rows, layout.Rows, double.PositiveInfinity));
 
     public void Dispose() => local.Dispose();
 
@@ -20,19 +21,24 @@ internal sealed class MpiEngine(IEngine local, MpiWorld world) : IEngine
 
         public Routes Routes => inner.Routes;
 
-        public void Sums(PairWeight weight, Block values, Block result, TileRange sites) => _sites.Run(sites, result, own => inner.Sums(weight, values, result, own));
+        public void Sums(PairWeight weight, Block values, Block result, TileRange sites) =>
+            _sites.Run(sites, result, own => inner.Sums(weight, values, result, own));
 
-        public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites) => _sites.Run(sites, result, own => inner.Multipliers(divergence, moments, result, own));
+        public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites) =>
+            _sites.Run(sites, result, own => inner.Multipliers(divergence, moments, result, own));
 
         public void TiltedSums(Tilting tilting, Block values, Block result, TileRange targets) =>
-            (tilting.Transposed ? _rows : _sites).Run(targets, result, own => inner.TiltedSums(tilting, values, result, own));
+            (tilting.Transposed ? _rows : _sites).Run(targets, result, own =>
+                inner.TiltedSums(tilting, values, result, own)
+            );
 
         public void Dispose() => inner.Dispose();
     }
 
     private sealed class NeighborSession(INeighborSession inner, Shares shares) : INeighborSession
     {
-        public void Limits(int neighbors, Block result, TileRange rows) => shares.Run(rows, result, own => inner.Limits(neighbors, result, own));
+        public void Limits(int neighbors, Block result, TileRange rows) =>
+            shares.Run(rows, result, own => inner.Limits(neighbors, result, own));
 
         public void Sums(NeighborRelation relation, Block limits, Block values, Block result, TileRange rows) =>
             shares.Run(rows, result, own => inner.Sums(relation, limits, values, result, own));

@@ -22,12 +22,19 @@ internal sealed class MpiWorld : IRanks, IDisposable
         if (MpiLibrary.Launched() is (_, int launched) && launched != Size)
         {
             _mpi.Finish();
-            throw new DeviceException($"The launcher started {launched} processes, but the MPI library sees {Size}. They come from different MPIs: set {MpiLibrary.PathVariable} to the launcher's library.");
+            throw new DeviceException(
+                $"The launcher started {launched} processes, but the MPI library sees {Size}. They come from different MPIs: set {MpiLibrary.PathVariable} to the launcher's library."
+            );
         }
 
         // Ranks that may run on the same cores divide them; a rank that was given its own keeps them all.
-        string cores = File.Exists("/proc/self/status") ? File.ReadLines("/proc/self/status").FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal)) ?? "" : "";
-        long[] hosts = Exchange(Digest(Environment.MachineName)), places = Exchange(Digest(Environment.MachineName + cores));
+        string cores = File.Exists("/proc/self/status")
+            ? File.ReadLines("/proc/self/status")
+                .FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal))
+                ?? ""
+            : "";
+        long[] hosts = Exchange(Digest(Environment.MachineName)),
+            places = Exchange(Digest(Environment.MachineName + cores));
         LocalRank = hosts.Take(Rank).Count(host => host == hosts[Rank]);
         Threads = Math.Max(Environment.ProcessorCount / places.Count(place => place == places[Rank]), 1);
     }
@@ -83,7 +90,8 @@ internal sealed class MpiWorld : IRanks, IDisposable
     public void Finish() => Announce(Intent.Finish, 0);
 
     /// <summary>Tells the other ranks of this one's failure, and gives the one that the job ends with.</summary>
-    public RankFailedException Fail(string message, int status) => Failure(Exchange((long)Intent.Fail << 32 | (uint)status), message)!;
+    public RankFailedException Fail(string message, int status) =>
+        Failure(Exchange((long)Intent.Fail << 32 | (uint)status), message)!;
 
     public void Dispose() => _mpi.Finish();
 
@@ -95,14 +103,22 @@ internal sealed class MpiWorld : IRanks, IDisposable
         if (Failure(intents, "") is { } failure)
             throw failure;
         if (intents.Distinct().Count() > 1)
-            throw new RankFailedException("The ranks took different steps, as can happen when their processors round differently. Run the job on machines of one kind.", 4);
+            throw new RankFailedException(
+                "The ranks took different steps, as can happen when their processors round differently. Run the job on machines of one kind.",
+                4
+            );
     }
 
     private RankFailedException? Failure(long[] intents, string ownMessage)
     {
         int[] failed = [.. Enumerable.Range(0, Size).Where(r => intents[r] >> 32 == (long)Intent.Fail)];
-        return failed.Length == 0 ? null
-            : new((failed.Length < Size ? $"On rank {failed[0]}: " : "") + Encoding.UTF8.GetString(From(failed[0], Encoding.UTF8.GetBytes(ownMessage))), (int)intents[failed[0]]);
+        return failed.Length == 0
+            ? null
+            : new(
+                (failed.Length < Size ? $"On rank {failed[0]}: " : "")
+                    + Encoding.UTF8.GetString(From(failed[0], Encoding.UTF8.GetBytes(ownMessage))),
+                (int)intents[failed[0]]
+            );
     }
 
     private long[] Exchange(long own)

@@ -10,9 +10,11 @@ public class EngineBenchmarks
     private readonly Divergence _likelihood = new(-1, Rows);
     private IEngine _engine = null!;
     private Smoother _smoother = null!;
-    private double[][] _moment = [], _lambda = [];
+    private double[][] _moment = [],
+        _lambda = [];
 
-    public static IEnumerable<string> Devices => DeviceInfo.List().Where(device => device.HasDoubles).Select(device => device.Id);
+    public static IEnumerable<string> Devices =>
+        DeviceInfo.List().Where(device => device.HasDoubles).Select(device => device.Id);
 
     [ParamsSource(nameof(Devices))]
     public string Device { get; set; } = "cpu";
@@ -43,5 +45,6 @@ public class EngineBenchmarks
     public double[][] Multipliers() => _smoother.Solve(_likelihood, _moment).Lambda;
 
     [Benchmark]
-    public double[][] GradientTerms() => _smoother.TiltedSums(_likelihood, _lambda, _moment, _lambda, bend: false, transposed: true);
+    public double[][] GradientTerms() =>
+        _smoother.TiltedSums(_likelihood, _lambda, _moment, _lambda, bend: false, transposed: true);
 }

@@ -17,11 +17,21 @@ string? Option(string name) => args.SkipWhile(word => word != name).Skip(1).Firs
 switch (args)
 {
     case ["engines", .. string[] rest]:
-        BenchmarkSwitcher.FromTypes([typeof(EngineBenchmarks)])
-            .Run(rest.Length == 0 ? ["--filter", "*"] : rest, DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)));
+        BenchmarkSwitcher
+            .FromTypes([typeof(EngineBenchmarks)])
+            .Run(
+                rest.Length == 0 ? ["--filter", "*"] : rest,
+                DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
+            );
         return 0;
     case ["montecarlo", string name, ..] when studies.TryGetValue(name, out Action<MonteCarlo>? study):
-        study(new(int.TryParse(Option("--replications"), out int replications) ? replications : null, int.TryParse(Option("--seed"), out int seed) ? seed : 1, Option("--only")));
+        study(
+            new(
+                int.TryParse(Option("--replications"), out int replications) ? replications : null,
+                int.TryParse(Option("--seed"), out int seed) ? seed : 1,
+                Option("--only")
+            )
+        );
         return 0;
     case ["speed", string executable, ..]:
         using (Stand stand = new(Path.GetFullPath(executable), Option("--limit"), Option("--cps")))
@@ -34,13 +44,15 @@ switch (args)
         Scaling.Run(picture);
         return 0;
     default:
-        Console.Error.WriteLine($"""
+        Console.Error.WriteLine(
+            $"""
             usage: dotnet run -c Release --project bench -- COMMAND
               engines                          BenchmarkDotNet on the engines' operations
               montecarlo {string.Join('|', studies.Keys)} [--replications N] [--seed N] [--only PART]
               speed GPUESTIM [--limit EXECUTABLE] [--cps FILE] [--only JOB,JOB]
               ptx                              operations per pair in the CUDA pair loops
               scaling PICTURE.png              time against n
-            """);
+            """
+        );
         return 2;
 }

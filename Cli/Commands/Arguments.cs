@@ -6,9 +6,15 @@ namespace GpuEstim.Cli;
 /// <summary>An option. One without a <paramref name="Value"/> to show in the help is a switch.</summary>
 internal sealed record Flag(string Name, string? Value, string Help)
 {
-    public Option Create() => Value is null
-        ? new Option<bool>(Name) { Description = Help, Arity = ArgumentArity.Zero }
-        : new Option<string[]>(Name) { Description = Help, HelpName = Value, Arity = ArgumentArity.OneOrMore };
+    public Option Create() =>
+        Value is null
+            ? new Option<bool>(Name) { Description = Help, Arity = ArgumentArity.Zero }
+            : new Option<string[]>(Name)
+            {
+                Description = Help,
+                HelpName = Value,
+                Arity = ArgumentArity.OneOrMore,
+            };
 }
 
 /// <summary>The parsed arguments of a subcommand, converted to values with a message for each mistake.</summary>
@@ -16,37 +22,52 @@ internal sealed class Arguments(string[] operands, ParseResult parsed, Dictionar
 {
     public string[] Operands => operands;
 
-    public bool Has(Flag flag) => options.TryGetValue(flag, out Option? option) && parsed.GetResult(option) is { Implicit: false };
+    public bool Has(Flag flag) =>
+        options.TryGetValue(flag, out Option? option) && parsed.GetResult(option) is { Implicit: false };
 
     /// <summary>The values of an option that may be repeated.</summary>
-    public string[] All(Flag flag) => Has(flag) ? [.. parsed.GetResult(options[flag])!.Tokens.Select(token => token.Value)] : [];
+    public string[] All(Flag flag) =>
+        Has(flag) ? [.. parsed.GetResult(options[flag])!.Tokens.Select(token => token.Value)] : [];
 
-    public string? Text(Flag flag) => All(flag) switch
-    {
-        [] => null,
-        [string only] => only,
-        _ => throw new InputException($"{flag.Name} is given more than once. Give it once."),
-    };
+    public string? Text(Flag flag) =>
+        All(flag) switch
+        {
+            [] => null,
+            [string only] => only,
+            _ => throw new InputException($"{flag.Name} is given more than once. Give it once."),
+        };
 
     /// <summary>Comma-separated items, from every use of the option. Commas inside brackets or backticks do not separate.</summary>
     public string[] List(Flag flag) => [.. All(flag).SelectMany(Split)];
 
     public double? Number(Flag flag) => Text(flag) is { } text ? Number(flag, text) : null;
 
-    public int? Integer(Flag flag) => Text(flag) is not { } text ? null
-        : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) ? value : throw Invalid(flag, text, "a whole number");
+    public int? Integer(Flag flag) =>
+        Text(flag) is not { } text ? null
+        : int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) ? value
+        : throw Invalid(flag, text, "a whole number");
 
-    public T? Choice<T>(Flag flag) where T : struct, Enum => Text(flag) is not { } text ? null
-        : Enum.GetValues<T>().Cast<T?>().FirstOrDefault(value => value.ToString()!.Equals(text.Replace("-", "", StringComparison.Ordinal), StringComparison.OrdinalIgnoreCase))
-            ?? throw Invalid(flag, text, $"one of {flag.Value!.Replace("|", ", ", StringComparison.Ordinal)}");
+    public T? Choice<T>(Flag flag)
+        where T : struct, Enum =>
+        Text(flag) is not { } text
+            ? null
+            : Enum.GetValues<T>()
+                .Cast<T?>()
+                .FirstOrDefault(value =>
+                    value
+                        .ToString()!
+                        .Equals(text.Replace("-", "", StringComparison.Ordinal), StringComparison.OrdinalIgnoreCase)
+                )
+                ?? throw Invalid(flag, text, $"one of {flag.Value!.Replace("|", ", ", StringComparison.Ordinal)}");
 
-    public Bandwidth? Bandwidth(Flag flag) => Text(flag) switch
-    {
-        null => null,
-        "auto" => GpuEstim.Bandwidth.Auto,
-        "cv" => GpuEstim.Bandwidth.CrossValidated,
-        _ => GpuEstim.Bandwidth.Fixed(List(flag).Select(item => Number(flag, item))),
-    };
+    public Bandwidth? Bandwidth(Flag flag) =>
+        Text(flag) switch
+        {
+            null => null,
+            "auto" => GpuEstim.Bandwidth.Auto,
+            "cv" => GpuEstim.Bandwidth.CrossValidated,
+            _ => GpuEstim.Bandwidth.Fixed(List(flag).Select(item => Number(flag, item))),
+        };
 
     /// <summary>Items of the form name=value, in the order given. The name runs to the last equals sign.</summary>
     public Dictionary<string, T> Assignments<T>(Flag flag, Func<string, T> value)
@@ -66,9 +87,13 @@ internal sealed class Arguments(string[] operands, ParseResult parsed, Dictionar
     public Dictionary<string, double> Assignments(Flag flag) => Assignments(flag, text => Number(flag, text));
 
     public static double Number(Flag flag, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : throw Invalid(flag, text, "a number, with a point for decimals");
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
+            ? value
+            : throw Invalid(flag, text, "a number, with a point for decimals");
 
-    public static InputException Invalid(Flag flag, string text, string wanted) => new($"{flag.Name} cannot use '{Spelling.Shorten(text)}'. It takes {wanted}.");
+    public static InputException Invalid(Flag flag, string text, string wanted) =>
+        new($"{flag.Name} cannot use '{Spelling.Shorten(text)}'. It takes {wanted}.");
 
     private static IEnumerable<string> Split(string text)
     {
@@ -76,7 +101,11 @@ internal sealed class Arguments(string[] operands, ParseResult parsed, Dictionar
         for (int at = 0; at < text.Length; at++)
         {
             ticked ^= text[at] == '`';
-            depth += ticked ? 0 : text[at] is '(' or '[' ? 1 : text[at] is ')' or ']' ? -1 : 0;
+            depth +=
+                ticked ? 0
+                : text[at] is '(' or '[' ? 1
+                : text[at] is ')' or ']' ? -1
+                : 0;
             if (text[at] == ',' && depth <= 0 && !ticked)
             {
                 yield return text[start..at].Trim();

@@ -6,15 +6,27 @@ namespace GpuEstim.Cli;
 /// <summary>Draws figures as panels of one PNG or SVG file.</summary>
 internal static class Plots
 {
-    private const int PanelWidth = 640, PanelHeight = 460, MostAcross = 2;
+    private const int PanelWidth = 640,
+        PanelHeight = 460,
+        MostAcross = 2;
 
     // Okabe and Ito's colours, which readers with colour blindness can tell apart.
-    private static readonly Color[] Colors = [new("#0072B2"), new("#D55E00"), new("#009E73"), new("#CC79A7"), new("#E69F00"), new("#56B4E9")];
+    private static readonly Color[] Colors =
+    [
+        new("#0072B2"),
+        new("#D55E00"),
+        new("#009E73"),
+        new("#CC79A7"),
+        new("#E69F00"),
+        new("#56B4E9"),
+    ];
 
     public static void Write(IReadOnlyList<Figure> figures, string path)
     {
         BundledFont.Install();
-        int across = Math.Min(figures.Count, MostAcross), width = across * PanelWidth, height = (figures.Count + across - 1) / across * PanelHeight;
+        int across = Math.Min(figures.Count, MostAcross),
+            width = across * PanelWidth,
+            height = (figures.Count + across - 1) / across * PanelHeight;
         void Draw(SKCanvas canvas)
         {
             canvas.Clear(SKColors.White);
@@ -60,7 +72,11 @@ internal static class Plots
             Add(plot, layer, layer.Mark == Mark.Line ? Colors[lines++ % Colors.Length] : Colors[0]);
         plot.Axes.Margins(0.03, 0.08);
         plot.ShowLegend(Edge.Bottom).Legend.Orientation = Orientation.Horizontal;
-        (plot.Legend.OutlineWidth, plot.Legend.ShadowColor, plot.Legend.FontSize) = (0, ScottPlot.Colors.Transparent, 12);
+        (plot.Legend.OutlineWidth, plot.Legend.ShadowColor, plot.Legend.FontSize) = (
+            0,
+            ScottPlot.Colors.Transparent,
+            12
+        );
         return plot;
     }
 
@@ -74,7 +90,11 @@ internal static class Plots
                 (line.LineWidth, line.LegendText) = (2, label);
                 break;
             case Mark.Points:
-                ScottPlot.Plottables.Scatter points = plot.Add.ScatterPoints(layer.X, layer.Y, new Color("#777777").WithAlpha(0.45));
+                ScottPlot.Plottables.Scatter points = plot.Add.ScatterPoints(
+                    layer.X,
+                    layer.Y,
+                    new Color("#777777").WithAlpha(0.45)
+                );
                 (points.MarkerSize, points.MarkerLineWidth, points.LegendText) = (4, 0, label);
                 break;
             case Mark.Band:
@@ -85,7 +105,11 @@ internal static class Plots
                 plot.Add.HorizontalLine(layer.Y[0], 1, ScottPlot.Colors.Black, LinePattern.Dashed).LegendText = label;
                 break;
             default:
-                ScottPlot.Plottables.HorizontalSpan range = plot.Add.HorizontalSpan(layer.X[0], layer.X[1], color.WithAlpha(0.15));
+                ScottPlot.Plottables.HorizontalSpan range = plot.Add.HorizontalSpan(
+                    layer.X[0],
+                    layer.X[1],
+                    color.WithAlpha(0.15)
+                );
                 (range.LineWidth, range.LegendText) = (0, label);
                 break;
         }

@@ -34,33 +34,60 @@ internal sealed record SavedFit(string Method, int N, bool Converged, SavedFit.E
 
     public Set[] ConfidenceSets { get; init; } = [];
 
-    public static SavedFit Read(string path) => Parse(
-        File.Exists(path) ? OutputFile.Guard(path, () => File.ReadAllText(path)) : throw new InputException($"There is no file '{path}'. Save a fit first, with --output {Path.GetFileNameWithoutExtension(path)}.json."), path);
+    public static SavedFit Read(string path) =>
+        Parse(
+            File.Exists(path)
+                ? OutputFile.Guard(path, () => File.ReadAllText(path))
+                : throw new InputException(
+                    $"There is no file '{path}'. Save a fit first, with --output {Path.GetFileNameWithoutExtension(path)}.json."
+                ),
+            path
+        );
 
     public static SavedFit Parse(string json, string path)
     {
         try
         {
             using JsonDocument document = JsonDocument.Parse(json);
-            if (document.RootElement is { ValueKind: JsonValueKind.Object } root && root.TryGetProperty("format_version", out JsonElement version) && version.ValueKind == JsonValueKind.Number
-                && version.GetDouble() > JsonReport.FormatVersion)
+            if (
+                document.RootElement is { ValueKind: JsonValueKind.Object } root
+                && root.TryGetProperty("format_version", out JsonElement version)
+                && version.ValueKind == JsonValueKind.Number
+                && version.GetDouble() > JsonReport.FormatVersion
+            )
             {
-                throw new InputException($"'{path}' has format version {version}, which is newer than this release reads. Upgrade gpuestim.");
+                throw new InputException(
+                    $"'{path}' has format version {version}, which is newer than this release reads. Upgrade gpuestim."
+                );
             }
 
             SavedFit? fit = document.Deserialize<SavedFit>(Options);
-            return fit is not null && fit.Coefficients.Concat<object?>(fit.Tests).Concat(fit.ConfidenceSets).All(part => part is not null)
-                && fit.ConfidenceSets.All(set => set.Pieces.All(piece => piece?.Length == 2)) ? fit : throw new JsonException();
+            return
+                fit is not null
+                && fit.Coefficients.Concat<object?>(fit.Tests).Concat(fit.ConfidenceSets).All(part => part is not null)
+                && fit.ConfidenceSets.All(set => set.Pieces.All(piece => piece?.Length == 2))
+                ? fit
+                : throw new JsonException();
         }
         catch (JsonException failure)
         {
-            throw new InputException($"'{path}' is not a result of gpuestim. Save one with --output NAME.json.", failure);
+            throw new InputException(
+                $"'{path}' is not a result of gpuestim. Save one with --output NAME.json.",
+                failure
+            );
         }
     }
 
-    internal sealed record Estimate(string Name, [property: System.Text.Json.Serialization.JsonPropertyName("estimate")] double? Value, double? StdError = null);
+    internal sealed record Estimate(
+        string Name,
+        [property: System.Text.Json.Serialization.JsonPropertyName("estimate")] double? Value,
+        double? StdError = null
+    );
 
     internal sealed record Test(string Name, double? PValue, string? Hypothesis = null);
 
-    internal sealed record Set(string Name, [property: System.Text.Json.Serialization.JsonPropertyName("set")] double?[][] Pieces);
+    internal sealed record Set(
+        string Name,
+        [property: System.Text.Json.Serialization.JsonPropertyName("set")] double?[][] Pieces
+    );
 }

@@ -10,7 +10,8 @@ internal sealed class StataBytes(Stream stream)
 
     public bool BigEndian { get; set; }
 
-    public static string Text(ReadOnlySpan<byte> padded) => Decoding.Decode(padded.IndexOf((byte)0) is >= 0 and int end ? padded[..end] : padded);
+    public static string Text(ReadOnlySpan<byte> padded) =>
+        Decoding.Decode(padded.IndexOf((byte)0) is >= 0 and int end ? padded[..end] : padded);
 
     public byte[] Take(long count)
     {
@@ -30,7 +31,8 @@ internal sealed class StataBytes(Stream stream)
     public void Fill(Span<byte> buffer) => stream.ReadExactly(buffer);
 
     /// <summary>The next bytes, or null at the very end of the file.</summary>
-    public byte[]? TakeUnlessEnded(int count) => stream.ReadByte() is >= 0 and int first ? [(byte)first, .. Take(count - 1)] : null;
+    public byte[]? TakeUnlessEnded(int count) =>
+        stream.ReadByte() is >= 0 and int first ? [(byte)first, .. Take(count - 1)] : null;
 
     public long Unsigned(int bytes) => Unsigned(Take(bytes));
 
@@ -64,8 +66,16 @@ internal sealed class StataBytes(Stream stream)
             StataType.Byte => ((sbyte)bytes[0], 100),
             StataType.Int => ((short)Unsigned(bytes), 32_740),
             StataType.Long => ((int)Unsigned(bytes), 2_147_483_620),
-            StataType.Float => (BitConverter.Int32BitsToSingle((int)Unsigned(bytes)), BitConverter.Int32BitsToSingle(0x7EFFFFFF)),
-            _ => (BigEndian ? BinaryPrimitives.ReadDoubleBigEndian(bytes) : BinaryPrimitives.ReadDoubleLittleEndian(bytes), BitConverter.Int64BitsToDouble(0x7FDFFFFFFFFFFFFF)),
+            StataType.Float => (
+                BitConverter.Int32BitsToSingle((int)Unsigned(bytes)),
+                BitConverter.Int32BitsToSingle(0x7EFFFFFF)
+            ),
+            _ => (
+                BigEndian
+                    ? BinaryPrimitives.ReadDoubleBigEndian(bytes)
+                    : BinaryPrimitives.ReadDoubleLittleEndian(bytes),
+                BitConverter.Int64BitsToDouble(0x7FDFFFFFFFFFFFFF)
+            ),
         };
         return value <= largest ? value : double.NaN;
     }

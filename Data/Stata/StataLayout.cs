@@ -12,13 +12,17 @@ internal sealed record StataLayout(int Format, long Rows, StataVariable[] Variab
     public static StataLayout Read(StataBytes file)
     {
         int first = (int)file.Unsigned(1);
-        return first == '<' ? ReadTagged(file) : first >= 113 ? ReadBinary(file, first) : throw Unsupported(first);
+        return first == '<' ? ReadTagged(file)
+            : first >= 113 ? ReadBinary(file, first)
+            : throw Unsupported(first);
     }
 
     private static int NameWidthOf(int format) => format >= 118 ? 129 : 33;
 
     private static InputException Unsupported(int format) =>
-        new($"This Stata file has format {format}, and formats 113 to 119 can be read. In Stata, write it again with: saveold FILE, version(14)");
+        new(
+            $"This Stata file has format {format}, and formats 113 to 119 can be read. In Stata, write it again with: saveold FILE, version(14)"
+        );
 
     private static StataLayout ReadBinary(StataBytes file, int format)
     {
@@ -31,13 +35,28 @@ internal sealed record StataLayout(int Format, long Rows, StataVariable[] Variab
         file.Take(2 * (count + 1) + count * (format == 113 ? 12 : 49));
         string[] labelSets = file.Texts(count, 33);
         file.Take(count * 81);
-        for (bool more = true; more;)
+        for (bool more = true; more; )
         {
             more = file.Unsigned(1) != 0;
             file.Take(file.Unsigned(4));
         }
 
-        return new(format, rows, [.. codes.Select((code, k) => Variable(names[k], code > 250 ? 65_781 - code : code <= 244 ? code : 0, labelSets[k]))]);
+        return new(
+            format,
+            rows,
+            [
+                .. codes.Select(
+                    (code, k) =>
+                        Variable(
+                            names[k],
+                            code > 250 ? 65_781 - code
+                                : code <= 244 ? code
+                                : 0,
+                            labelSets[k]
+                        )
+                ),
+            ]
+        );
     }
 
     private static StataLayout ReadTagged(StataBytes file)
@@ -78,7 +97,11 @@ internal sealed record StataLayout(int Format, long Rows, StataVariable[] Variab
     }
 
     private static int CheckColumns(long count) =>
-        count is > 0 and <= Limits.Columns ? (int)count : throw new InputException($"The Stata file has {count:N0} variables, and from 1 to {Limits.Columns:N0} can be read. Save only those that you need.");
+        count is > 0 and <= Limits.Columns
+            ? (int)count
+            : throw new InputException(
+                $"The Stata file has {count:N0} variables, and from 1 to {Limits.Columns:N0} can be read. Save only those that you need."
+            );
 
     private static StataVariable Variable(string name, int code, string labelSet)
     {

@@ -9,7 +9,9 @@ internal static class StataReader
         StataBytes file = new(stream);
         StataLayout layout = StataLayout.Read(file);
         if (layout.Rows is < 0 or > Limits.Rows)
-            throw new InputException($"The Stata file claims {layout.Rows:N0} rows, and the limit is {Limits.Rows:N0}. Take a sample of it.");
+            throw new InputException(
+                $"The Stata file claims {layout.Rows:N0} rows, and the limit is {Limits.Rows:N0}. Take a sample of it."
+            );
 
         List<Kept> kept = [];
         int width = 0;
@@ -21,18 +23,35 @@ internal static class StataReader
         }
 
         if (width > Limits.LineBytes)
-            throw new InputException($"A row of the Stata file takes more than {Limits.LineBytes >> 20} MB, the limit. Save only the variables that you need.");
+            throw new InputException(
+                $"A row of the Stata file takes more than {Limits.LineBytes >> 20} MB, the limit. Save only the variables that you need."
+            );
         ReadRows(file, layout, kept, new byte[width]);
         if (layout.IsTagged)
             ReadLongTexts(file, layout, kept);
         Dictionary<string, Dictionary<double, string>> labels = ReadLabels(file, layout);
-        return new([.. kept.Select(column => Labelled(column.Cells.Build(row => $"row {row + 1}"), labels.GetValueOrDefault(column.Variable.LabelSet)))],
-            (int)layout.Rows, [.. layout.Variables.Select(variable => variable.Name)]);
+        return new(
+            [
+                .. kept.Select(column =>
+                    Labelled(
+                        column.Cells.Build(row => $"row {row + 1}"),
+                        labels.GetValueOrDefault(column.Variable.LabelSet)
+                    )
+                ),
+            ],
+            (int)layout.Rows,
+            [.. layout.Variables.Select(variable => variable.Name)]
+        );
     }
 
     private static void ReadRows(StataBytes file, StataLayout layout, List<Kept> kept, byte[] record)
     {
-        int variableBytes = layout.Format switch { 117 => 4, 118 => 2, _ => 3 };
+        int variableBytes = layout.Format switch
+        {
+            117 => 4,
+            118 => 2,
+            _ => 3,
+        };
         for (long row = 0; row < layout.Rows; row++)
         {
             file.Fill(record);
@@ -71,7 +90,16 @@ internal static class StataReader
     private static Dictionary<string, Dictionary<double, string>> ReadLabels(StataBytes file, StataLayout layout)
     {
         Dictionary<string, Dictionary<double, string>> sets = [];
-        while ((layout.IsTagged ? file.Ascii(5) == "<lbl>" ? file.Take(4) : null : file.TakeUnlessEnded(4)) is { } length)
+        while (
+            (
+                layout.IsTagged
+                    ? file.Ascii(5) == "<lbl>"
+                        ? file.Take(4)
+                        : null
+                    : file.TakeUnlessEnded(4)
+            )
+                is { } length
+        )
         {
             string name = file.Texts(1, layout.NameWidth)[0];
             file.Take(3);
@@ -87,13 +115,19 @@ internal static class StataReader
 
     private static Dictionary<double, string> ReadLabelSet(StataBytes file, byte[] table)
     {
-        long Word(long index) => 4 * index + 4 <= table.Length ? file.Unsigned(table.AsSpan((int)(4 * index), 4)) : throw new InvalidDataException();
+        long Word(long index) =>
+            4 * index + 4 <= table.Length
+                ? file.Unsigned(table.AsSpan((int)(4 * index), 4))
+                : throw new InvalidDataException();
         long count = Word(0);
         Dictionary<double, string> labels = [];
         for (long k = 0; k < count; k++)
         {
             long start = 8 + 8 * count + Word(2 + k);
-            labels[(int)Word(2 + count + k)] = start < table.Length ? StataBytes.Text(table.AsSpan((int)start, Math.Min(table.Length - (int)start, 32_000))) : throw new InvalidDataException();
+            labels[(int)Word(2 + count + k)] =
+                start < table.Length
+                    ? StataBytes.Text(table.AsSpan((int)start, Math.Min(table.Length - (int)start, 32_000)))
+                    : throw new InvalidDataException();
         }
 
         return labels;
@@ -101,14 +135,28 @@ internal static class StataReader
 
     private static Column Labelled(Column column, Dictionary<double, string>? labels)
     {
-        if (labels is null || column.Levels is not null || !column.Values.All(value => double.IsNaN(value) || labels.ContainsKey(value)))
+        if (
+            labels is null
+            || column.Levels is not null
+            || !column.Values.All(value => double.IsNaN(value) || labels.ContainsKey(value))
+        )
             return column;
 
         // Two values may share a label, and must stay two levels.
         double[] numbers = [.. labels.Keys.Order()];
         Dictionary<string, int> uses = labels.Values.CountBy(label => label).ToDictionary();
-        string[] texts = [.. numbers.Select(number => uses[labels[number]] > 1 ? $"{labels[number]} {Column.Format(number)}" : labels[number])];
-        return Column.OfTexts(column.Name, Array.ConvertAll(column.Values, value => double.IsNaN(value) ? value : Array.BinarySearch(numbers, value)), texts, numbers);
+        string[] texts =
+        [
+            .. numbers.Select(number =>
+                uses[labels[number]] > 1 ? $"{labels[number]} {Column.Format(number)}" : labels[number]
+            ),
+        ];
+        return Column.OfTexts(
+            column.Name,
+            Array.ConvertAll(column.Values, value => double.IsNaN(value) ? value : Array.BinarySearch(numbers, value)),
+            texts,
+            numbers
+        );
     }
 
     private sealed record Kept(StataVariable Variable, int Offset, CellColumn Cells, List<(long, long)> References);

@@ -28,5 +28,7 @@ internal static class Decoding
 
     /// <summary>UTF-8 where it is valid, which accented Windows-1252 text almost never is.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes) =>
-        Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
+        Utf8.IsValid(bytes)
+            ? Encoding.UTF8.GetString(bytes)
+            : CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
 }

@@ -5,7 +5,8 @@ namespace GpuEstim.Data;
 /// <summary>Reads CSV and its relatives a buffer at a time, parsing only the wanted columns and those in parallel.</summary>
 internal sealed class DelimitedReader
 {
-    private const int FirstBufferBytes = 1 << 20, LeastParallelRows = 2048;
+    private const int FirstBufferBytes = 1 << 20,
+        LeastParallelRows = 2048;
 
     private readonly Dialect _dialect;
     private readonly RecordSplitter _splitter;
@@ -17,7 +18,14 @@ internal sealed class DelimitedReader
     private DelimitedReader(Dialect dialect, ReadOptions options)
     {
         (_dialect, _splitter) = (dialect, new(dialect.Separator));
-        _kept = [.. dialect.Names.Select((name, field) => name.Length > 0 && options.Keeps(name) ? new Kept(field, new(name, options)) : null).OfType<Kept>()];
+        _kept =
+        [
+            .. dialect
+                .Names.Select(
+                    (name, field) => name.Length > 0 && options.Keeps(name) ? new Kept(field, new(name, options)) : null
+                )
+                .OfType<Kept>(),
+        ];
     }
 
     /// <param name="source">The file.</param>
@@ -34,13 +42,15 @@ internal sealed class DelimitedReader
     }
 
     public static InputException LineTooLong(int line) =>
-        new($"Line {line} is longer than {Limits.LineBytes >> 20} MB, the limit. Look there for a quote that is never closed, or for missing line ends.");
+        new(
+            $"Line {line} is longer than {Limits.LineBytes >> 20} MB, the limit. Look there for a quote that is never closed, or for missing line ends."
+        );
 
     private void ReadRows(Stream text, long fileBytes)
     {
         byte[] buffer = GC.AllocateUninitializedArray<byte>(FirstBufferBytes);
         int length = 0;
-        for (bool isLast = false; !isLast;)
+        for (bool isLast = false; !isLast; )
         {
             if (length == buffer.Length)
                 Array.Resize(ref buffer, length >= Limits.LineBytes ? throw LineTooLong(_splitter.Line) : 4 * length);
@@ -55,7 +65,9 @@ internal sealed class DelimitedReader
             else
                 Array.ForEach(_kept, kept => Parse(buffer, kept.Field, kept.Column));
             if (_fields.Count > 0)
-                _lastLabel = buffer.AsSpan(_fields[^_dialect.Names.Length].Start, _fields[^_dialect.Names.Length].Length).ToArray();
+                _lastLabel = buffer
+                    .AsSpan(_fields[^_dialect.Names.Length].Start, _fields[^_dialect.Names.Length].Length)
+                    .ToArray();
             buffer.AsSpan(used..length).CopyTo(buffer);
             length -= used;
         }
@@ -71,13 +83,16 @@ internal sealed class DelimitedReader
     private int Split(ReadOnlySpan<byte> buffer, bool isLast)
     {
         _fields.Clear();
-        int position = 0, width = _dialect.Names.Length;
+        int position = 0,
+            width = _dialect.Names.Length;
         while (position < buffer.Length)
         {
-            int line = _splitter.Line, first = _fields.Count;
+            int line = _splitter.Line,
+                first = _fields.Count;
             if (!_splitter.TryRead(buffer, ref position, isLast, _fields))
                 break;
-            int count = _fields.Count - first, filled = count;
+            int count = _fields.Count - first,
+                filled = count;
             while (filled > 0 && _fields[first + filled - 1].Length == 0)
                 filled--;
             bool isData = line > _dialect.HeaderLine && filled > 0;
@@ -98,11 +113,15 @@ internal sealed class DelimitedReader
         if (_lines.Count == Limits.Rows)
             throw new InputException($"The file has more than {Limits.Rows:N0} rows, the limit. Take a sample of it.");
         if (_splitter.BadQuote)
-            throw new InputException($"Line {line} has a quote that is not closed, or text right after a closing one. Inside a quoted field, write a quote twice.");
+            throw new InputException(
+                $"Line {line} has a quote that is not closed, or text right after a closing one. Inside a quoted field, write a quote twice."
+            );
         if (filled > _dialect.Names.Length || count < named)
         {
-            throw new InputException($"Line {line} has {count} field{(count == 1 ? "" : "s")}, but the header on line {_dialect.HeaderLine} has {named}. "
-                + "Correct or remove that line, quote any field that holds the separator, name the separator with --separator, or count the lines above the header with --skip.");
+            throw new InputException(
+                $"Line {line} has {count} field{(count == 1 ? "" : "s")}, but the header on line {_dialect.HeaderLine} has {named}. "
+                    + "Correct or remove that line, quote any field that holds the separator, name the separator with --separator, or count the lines above the header with --skip."
+            );
         }
 
         for (; count < _dialect.Names.Length; count++)
@@ -118,12 +137,21 @@ internal sealed class DelimitedReader
 
     private Table Build()
     {
-        char[] marks = Dialect.Marks(mark => _dialect.DecimalMarks.AsSpan().Contains(mark) || Array.Exists(_kept, kept => kept.Column.Evidence == mark));
-        bool pointIsUsual = _dialect.Separator != ';' && marks.Length == 0 || _dialect.Separator == ',' && marks.Length == 2;
-        Column[] columns = [.. _kept.Select(kept => kept.Column.Build(marks.Length == 1 ? marks[0] : '\0', pointIsUsual, row => $"line {_lines[row]}"))];
+        char[] marks = Dialect.Marks(mark =>
+            _dialect.DecimalMarks.AsSpan().Contains(mark) || Array.Exists(_kept, kept => kept.Column.Evidence == mark)
+        );
+        bool pointIsUsual =
+            _dialect.Separator != ';' && marks.Length == 0 || _dialect.Separator == ',' && marks.Length == 2;
+        Column[] columns =
+        [
+            .. _kept.Select(kept =>
+                kept.Column.Build(marks.Length == 1 ? marks[0] : '\0', pointIsUsual, row => $"line {_lines[row]}")
+            ),
+        ];
         return new(columns, _lines.Count, [.. _dialect.Names.Where(name => name.Length > 0)], [.. _lines], "line")
         {
-            Warnings = _lines.Count == 0 ? [] : TotalRow.Warn(Decoding.Decode(_lastLabel), columns, $"Line {_lines[^1]}"),
+            Warnings =
+                _lines.Count == 0 ? [] : TotalRow.Warn(Decoding.Decode(_lastLabel), columns, $"Line {_lines[^1]}"),
         };
     }
 

@@ -7,7 +7,8 @@ internal static class NumberText
 {
     private const string GroupMarks = " '\u2019\u00A0\u202F\u2009";
 
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
 
     /// <summary>
     /// The quick case: digits with at most one mark, which is given back (0 if none). False for anything else, and for
@@ -16,7 +17,8 @@ internal static class NumberText
     public static bool TryPlain(ReadOnlySpan<byte> text, out double value, out byte mark)
     {
         (value, mark) = (0, 0);
-        int first = text.Length > 0 && text[0] == '-' ? 1 : 0, markAt = -1;
+        int first = text.Length > 0 && text[0] == '-' ? 1 : 0,
+            markAt = -1;
         ulong digits = 0;
         for (int k = first; k < text.Length; k++)
         {
@@ -29,7 +31,8 @@ internal static class NumberText
                 return false;
         }
 
-        int decimals = markAt < 0 ? 0 : text.Length - markAt - 1, count = text.Length - first - (markAt < 0 ? 0 : 1);
+        int decimals = markAt < 0 ? 0 : text.Length - markAt - 1,
+            count = text.Length - first - (markAt < 0 ? 0 : 1);
         if (count == 0 || decimals == 3 && count is > 3 and <= 6 && text[first] != '0')
             return false;
 
@@ -40,7 +43,13 @@ internal static class NumberText
             return true;
         }
 
-        return mark != ',' && double.TryParse(text, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out value);
+        return mark != ','
+            && double.TryParse(
+                text,
+                NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint,
+                CultureInfo.InvariantCulture,
+                out value
+            );
     }
 
     /// <summary>The number that a text means if <paramref name="decimalMark"/> is the decimal mark, or NaN.</summary>
@@ -49,11 +58,16 @@ internal static class NumberText
         Span<char> plain = stackalloc char[64];
         if (text.Length == 0 || text.Length > plain.Length)
             return double.NaN;
-        if (text.TrimStart("+-").Equals("inf", StringComparison.OrdinalIgnoreCase) || text.TrimStart("+-").Equals("infinity", StringComparison.OrdinalIgnoreCase))
+        if (
+            text.TrimStart("+-").Equals("inf", StringComparison.OrdinalIgnoreCase)
+            || text.TrimStart("+-").Equals("infinity", StringComparison.OrdinalIgnoreCase)
+        )
             return text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
 
         // Separators must cut the whole part into threes, or the twos and last three of the Indian style.
-        int length = 0, run = 0, groups = 0;
+        int length = 0,
+            run = 0,
+            groups = 0;
         bool whole = true;
         foreach (char c in text)
         {
@@ -69,19 +83,33 @@ internal static class NumberText
                 return double.NaN;
             run += whole && char.IsAsciiDigit(c) ? 1 : 0;
             whole &= char.IsAsciiDigit(c) || length == 0 && c != decimalMark;
-            plain[length++] = c == decimalMark ? '.' : c == '\u2212' ? '-' : c;
+            plain[length++] =
+                c == decimalMark ? '.'
+                : c == '\u2212' ? '-'
+                : c;
         }
 
-        return (groups == 0 || run == 3) && double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+        return
+            (groups == 0 || run == 3)
+            && double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? value
+            : double.NaN;
     }
 
-    public static bool IsNumber(ReadOnlySpan<char> text) => !double.IsNaN(Parse(text, '.')) || !double.IsNaN(Parse(text, ','));
+    public static bool IsNumber(ReadOnlySpan<char> text) =>
+        !double.IsNaN(Parse(text, '.')) || !double.IsNaN(Parse(text, ','));
 
     /// <summary>The decimal mark that a text proves, or 0.</summary>
     public static char Evidence(ReadOnlySpan<char> text) =>
-        (double.IsNaN(Parse(text, '.')), double.IsNaN(Parse(text, ','))) switch { (false, true) => '.', (true, false) => ',', _ => '\0' };
+        (double.IsNaN(Parse(text, '.')), double.IsNaN(Parse(text, ','))) switch
+        {
+            (false, true) => '.',
+            (true, false) => ',',
+            _ => '\0',
+        };
 
     public static bool IsMissing(ReadOnlySpan<char> text) =>
         text is "" or "NA" or "." or "#N/A" or "#NA" or "<NA>" or "N/A" or "n/a" or "\\N" or ['.', >= 'a' and <= 'z']
-        || text.Equals("NaN", StringComparison.OrdinalIgnoreCase) && text is not "Nan" || text.Equals("NULL", StringComparison.OrdinalIgnoreCase);
+        || text.Equals("NaN", StringComparison.OrdinalIgnoreCase) && text is not "Nan"
+        || text.Equals("NULL", StringComparison.OrdinalIgnoreCase);
 }

@@ -18,7 +18,9 @@ internal readonly record struct Field(int Start, int Length, bool HasDoubledQuot
 /// </summary>
 internal sealed class RecordSplitter(byte separator)
 {
-    private const byte Quote = (byte)'"', Return = (byte)'\r', Feed = (byte)'\n';
+    private const byte Quote = (byte)'"',
+        Return = (byte)'\r',
+        Feed = (byte)'\n';
 
     /// <summary>The line on which the next record begins, counted from 1.</summary>
     public int Line { get; private set; } = 1;
@@ -29,7 +31,9 @@ internal sealed class RecordSplitter(byte separator)
     /// <summary>Appends the fields of the record at <paramref name="position"/> and moves past it. False if the record may go on beyond the buffer.</summary>
     public bool TryRead(ReadOnlySpan<byte> buffer, ref int position, bool isLast, List<Field> fields)
     {
-        int at = position, count = fields.Count, lines = 1;
+        int at = position,
+            count = fields.Count,
+            lines = 1;
         bool aligned = separator == ' ';
         BadQuote = false;
         while (true)
@@ -38,11 +42,14 @@ internal sealed class RecordSplitter(byte separator)
             if (at < buffer.Length && buffer[at] == Quote)
             {
                 at = SkipBlanks(buffer, ReadQuoted(buffer, at, fields, ref lines));
-                BadQuote |= !aligned && at < buffer.Length && buffer[at] != separator && buffer[at] is not (Return or Feed);
+                BadQuote |=
+                    !aligned && at < buffer.Length && buffer[at] != separator && buffer[at] is not (Return or Feed);
             }
             else if (!aligned || at < buffer.Length && buffer[at] is not (Return or Feed))
             {
-                int length = aligned ? buffer[at..].IndexOfAny(" \t\r\n"u8) : buffer[at..].IndexOfAny(separator, Return, Feed);
+                int length = aligned
+                    ? buffer[at..].IndexOfAny(" \t\r\n"u8)
+                    : buffer[at..].IndexOfAny(separator, Return, Feed);
                 length = length < 0 ? buffer.Length - at : length;
                 fields.Add(new(at, length, false));
                 at += length;

@@ -11,18 +11,30 @@ internal sealed class TextColumn(string name, ReadOptions options)
 {
     private readonly List<(int Row, double WithComma)> _doubtful = [];
     private readonly string[] _missing = [.. options.Missing];
-    private (int Row, string Text)? _point, _comma, _firstDoubtful;
+    private (int Row, string Text)? _point,
+        _comma,
+        _firstDoubtful;
 
     public CellColumn Cells { get; } = new(name);
 
     /// <summary>The decimal mark that this column proves, or 0.</summary>
-    public char Evidence => (_point, _comma) switch { (not null, null) => '.', (null, not null) => ',', _ => '\0' };
+    public char Evidence =>
+        (_point, _comma) switch
+        {
+            (not null, null) => '.',
+            (null, not null) => ',',
+            _ => '\0',
+        };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ReadOnlySpan<byte> buffer, Field field)
     {
         ReadOnlySpan<byte> text = buffer.Slice(field.Start, field.Length);
-        if (_missing.Length == 0 && NumberText.TryPlain(text, out double value, out byte mark) && (mark == 0 || (mark == '.' ? _point : _comma) is not null))
+        if (
+            _missing.Length == 0
+            && NumberText.TryPlain(text, out double value, out byte mark)
+            && (mark == 0 || (mark == '.' ? _point : _comma) is not null)
+        )
             Cells.Numbers.Add(value);
         else
             AddSlowly(buffer, field);
@@ -69,9 +81,11 @@ internal sealed class TextColumn(string name, ReadOptions options)
         char mark = Evidence != 0 ? Evidence : fileMark;
         string? fault = null;
         if (_point is var (pointRow, point) && _comma is var (commaRow, comma))
-            fault = $"Column '{name}' mixes decimal marks: {locate(pointRow)} has '{point}' and {locate(commaRow)} has '{comma}'. Correct the file so that it uses one.";
+            fault =
+                $"Column '{name}' mixes decimal marks: {locate(pointRow)} has '{point}' and {locate(commaRow)} has '{comma}'. Correct the file so that it uses one.";
         else if (mark == 0 && _firstDoubtful is var (row, text) && !(pointIsUsual && text.Contains('.')))
-            fault = $"In column '{name}', '{text}' on {locate(row)} could have decimals or thousands. Say which mark is the decimal one with --decimal point or --decimal comma.";
+            fault =
+                $"In column '{name}', '{text}' on {locate(row)} could have decimals or thousands. Say which mark is the decimal one with --decimal point or --decimal comma.";
 
         foreach ((int doubtful, double withComma) in mark == ',' ? _doubtful : [])
             Cells.Numbers[doubtful] = withComma;
@@ -82,7 +96,10 @@ internal sealed class TextColumn(string name, ReadOptions options)
     private void AddSlowly(ReadOnlySpan<byte> buffer, Field field)
     {
         Span<char> ascii = stackalloc char[128];
-        bool simple = Ascii.ToUtf16(buffer.Slice(field.Start, field.Length), ascii, out int length) == System.Buffers.OperationStatus.Done && !field.HasDoubledQuotes;
+        bool simple =
+            Ascii.ToUtf16(buffer.Slice(field.Start, field.Length), ascii, out int length)
+                == System.Buffers.OperationStatus.Done
+            && !field.HasDoubledQuotes;
         Add(simple ? ascii[..length].Trim() : field.Text(buffer));
     }
 
@@ -90,7 +107,10 @@ internal sealed class TextColumn(string name, ReadOptions options)
     {
         foreach (string code in _missing)
         {
-            if (text.SequenceEqual(code) || NumberText.Parse(text, options.DecimalMark ?? '.') == NumberText.Parse(code, '.'))
+            if (
+                text.SequenceEqual(code)
+                || NumberText.Parse(text, options.DecimalMark ?? '.') == NumberText.Parse(code, '.')
+            )
                 return true;
         }
 

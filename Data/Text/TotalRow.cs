@@ -10,16 +10,24 @@ internal static class TotalRow
     /// <param name="place">Where a user finds the row.</param>
     public static string[] Warn(string label, Column[] columns, string place) =>
         label.Trim().ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM" or "MEAN" or "AVERAGE"
-            ? [$"{place} begins with '{label.Trim()}', and was read as an observation. Remove it if it sums up the others."]
-            : Array.Find(columns, EndsInItsSum) is { } summed ? [$"{place} holds the sum of column '{summed.Name}', and was read as an observation. Remove it if it is a total."]
-            : [];
+            ?
+            [
+                $"{place} begins with '{label.Trim()}', and was read as an observation. Remove it if it sums up the others.",
+            ]
+        : Array.Find(columns, EndsInItsSum) is { } summed
+            ?
+            [
+                $"{place} holds the sum of column '{summed.Name}', and was read as an observation. Remove it if it is a total.",
+            ]
+        : [];
 
     // Small counts and dummies can match by chance, so the total must also stand clear of every other value.
     private static bool EndsInItsSum(Column column)
     {
         if (column.Levels is not null || column.Values.Length <= LeastRows)
             return false;
-        double sum = 0, last = column.Values[^1];
+        double sum = 0,
+            last = column.Values[^1];
         foreach (double value in column.Values.AsSpan(..^1))
         {
             if (2 * Math.Abs(value) >= Math.Abs(last))

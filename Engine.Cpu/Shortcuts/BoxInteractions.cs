@@ -34,10 +34,18 @@ internal sealed class BoxInteractions
         for (int i = 1; i < x.Length; i++)
             boxes += Math.Floor(x[i]) != Math.Floor(x[i - 1]) ? 1 : 0;
         (double low, double high) = Points.Extent(x);
-        return boxes <= x.Length / 8 && Math.Max(-low, high) < 1e15 && (kernel != Kernel.Student || high - low < ReachOf(kernel) - 1);
+        return boxes <= x.Length / 8
+            && Math.Max(-low, high) < 1e15
+            && (kernel != Kernel.Student || high - low < ReachOf(kernel) - 1);
     }
 
     public double[] At(int offset) => _byOffset[offset + Reach] ??= Chebyshev.Interaction(_profile, offset, 0.5, Order);
 
-    private static int ReachOf(Kernel kernel) => kernel switch { Kernel.Gaussian => 13, Kernel.Logistic => 72, _ => 256 };
+    private static int ReachOf(Kernel kernel) =>
+        kernel switch
+        {
+            Kernel.Gaussian => 13,
+            Kernel.Logistic => 72,
+            _ => 256,
+        };
 }

@@ -7,7 +7,8 @@ internal static unsafe class Chebyshev
     [MethodImpl(Inline)]
     public static void Basis(double t, int order, double* values)
     {
-        double previous = t, current = 1;
+        double previous = t,
+            current = 1;
         for (int k = 0; k < order; k++)
         {
             values[k] = current;
@@ -19,12 +20,15 @@ internal static unsafe class Chebyshev
     [MethodImpl(HotLoop)]
     public static double[] Interaction(Func<double, double> profile, double offset, double halfWidth, int order)
     {
-        double[] transform = new double[order * order], samples = new double[order * order], nodes = new double[order];
+        double[] transform = new double[order * order],
+            samples = new double[order * order],
+            nodes = new double[order];
         for (int a = 0; a < order; a++)
         {
             nodes[a] = double.CosPi((a + 0.5) / order);
             for (int k = 0; k < order; k++)
-                transform[k * order + a] = (k == 0 ? 1.0 : 2.0) / order * double.CosPi(k * (2 * a + 1) % (4 * order) / (2.0 * order));
+                transform[k * order + a] =
+                    (k == 0 ? 1.0 : 2.0) / order * double.CosPi(k * (2 * a + 1) % (4 * order) / (2.0 * order));
         }
 
         for (int slot = 0; slot < samples.Length; slot++)

@@ -6,13 +6,20 @@ namespace GpuEstim.Engine.Cpu;
 /// </summary>
 internal abstract class ChebyshevGrid
 {
-    private const int HighestOrder = 96, OrderStep = 8;
+    private const int HighestOrder = 96,
+        OrderStep = 8;
     private const double Tail = 2e-15;
 
     /// <summary>The grid for these sites, or null where it would be inaccurate or no faster than the pairs.</summary>
     public static ChebyshevGrid? For(Type lanes, Points sites, Kernel kernel, PairWeight weight)
     {
-        if (sites.Dimensions > 3 || sites.Groups > 1 || kernel.IsCompact() || kernel == Kernel.Laplace || weight is not (PairWeight.Kernel or PairWeight.Squared))
+        if (
+            sites.Dimensions > 3
+            || sites.Groups > 1
+            || kernel.IsCompact()
+            || kernel == Kernel.Laplace
+            || weight is not (PairWeight.Kernel or PairWeight.Squared)
+        )
             return null;
         Func<double, double> profile = kernel.Profile(weight);
         var axes = new Axis[sites.Dimensions];
@@ -47,9 +54,11 @@ internal abstract class ChebyshevGrid
     internal sealed record Axis(double Centre, double HalfWidth, int Order, double[] Interaction);
 }
 
-internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[] axes) : ChebyshevGrid where T : unmanaged, IVector<T>
+internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[] axes) : ChebyshevGrid
+    where T : unmanaged, IVector<T>
 {
-    private const int MostPieces = 32, LeastPiece = 1024;
+    private const int MostPieces = 32,
+        LeastPiece = 1024;
 
     private readonly int _nodes = axes.Aggregate(1, (product, axis) => product * axis.Order);
 
@@ -61,19 +70,25 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
         var moments = (T*)memory.Take((long)(pieces + 1) * _nodes, sizeof(T));
         for (int column = 0; column < values.Width; column += T.Count)
         {
-            workers.For(pieces, (double)sites.Count * _nodes, piece => Condense(values, Start(piece), Start(piece + 1), column, moments + (nint)piece * _nodes));
+            workers.For(pieces, (double)sites.Count * _nodes, piece =>
+                Condense(values, Start(piece), Start(piece + 1), column, moments + (nint)piece * _nodes)
+            );
             for (nint slot = _nodes; slot < (nint)pieces * _nodes; slot++)
                 moments[slot % _nodes] += moments[slot];
             T* local = Interact(moments, moments + _nodes);
-            workers.For(pieces, (double)sites.Count * _nodes, piece => Expand(local, values, result, Start(piece), Start(piece + 1), column));
+            workers.For(pieces, (double)sites.Count * _nodes, piece =>
+                Expand(local, values, result, Start(piece), Start(piece + 1), column)
+            );
         }
     }
 
     [MethodImpl(HotLoop)]
     private void Condense(Block values, int first, int end, int column, T* moments)
     {
-        int inner = axes[^1].Order, outer = _nodes / inner;
-        double* leading = stackalloc double[outer], last = stackalloc double[inner];
+        int inner = axes[^1].Order,
+            outer = _nodes / inner;
+        double* leading = stackalloc double[outer],
+            last = stackalloc double[inner];
         new Span<T>(moments, _nodes).Clear();
         for (int j = first; j < end; j++)
         {
@@ -103,7 +118,11 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
             {
                 T sum = default;
                 for (int k = 0; k < axis.Order; k++)
-                    sum = T.MultiplyAdd(T.Of(axis.Interaction[slot % axis.Order * axis.Order + k]), from[k * rest + slot / axis.Order], sum);
+                    sum = T.MultiplyAdd(
+                        T.Of(axis.Interaction[slot % axis.Order * axis.Order + k]),
+                        from[k * rest + slot / axis.Order],
+                        sum
+                    );
                 to[slot] = sum;
             }
 
@@ -118,9 +137,14 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
     [MethodImpl(HotLoop)]
     private void Expand(T* local, Block values, Block result, int first, int end, int column)
     {
-        int inner = axes[^1].Order, outer = _nodes / inner;
-        double* leading = stackalloc double[outer], last = stackalloc double[inner];
-        fixed (double* input = values.Data, output = result.Data)
+        int inner = axes[^1].Order,
+            outer = _nodes / inner;
+        double* leading = stackalloc double[outer],
+            last = stackalloc double[inner];
+        fixed (
+            double* input = values.Data,
+                output = result.Data
+        )
         {
             for (int i = first; i < end; i++)
             {
@@ -129,7 +153,8 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
                 T* coefficient = local;
                 for (int a = 0; a < outer; a++)
                 {
-                    T even = default, odd = default;
+                    T even = default,
+                        odd = default;
                     for (int b = 0; b < inner; b += 2, coefficient += 2)
                     {
                         even = T.MultiplyAdd(coefficient[0], T.Broadcast(last, b), even);
@@ -154,7 +179,13 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
         for (int c = 0, count = 1; c < axes.Length; count *= axes[c++].Order)
         {
             double t = (sites.Coordinates[c][site] - axes[c].Centre) / axes[c].HalfWidth;
-            Chebyshev.Basis(t, axes[c].Order, c == axes.Length - 1 ? last : c == 0 ? leading : own);
+            Chebyshev.Basis(
+                t,
+                axes[c].Order,
+                c == axes.Length - 1 ? last
+                    : c == 0 ? leading
+                    : own
+            );
             for (int slot = count * axes[c].Order - 1; c > 0 && c < axes.Length - 1 && slot >= 0; slot--)
                 leading[slot] = leading[slot / axes[c].Order] * own[slot % axes[c].Order];
         }

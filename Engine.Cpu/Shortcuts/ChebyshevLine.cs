@@ -4,7 +4,8 @@ namespace GpuEstim.Engine.Cpu;
 /// Sums for the smooth kernels by interpolation. The sources of each occupied box shrink to a few Chebyshev moments,
 /// boxes act on boxes, and each target evaluates the polynomial of its own box.
 /// </summary>
-internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) : Line where T : unmanaged, IVector<T>
+internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) : Line
+    where T : unmanaged, IVector<T>
 {
     private const int LargestPiece = 8192;
 
@@ -26,12 +27,30 @@ internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) 
         for (int column = 0; column < columns; column += T.Count)
         {
             workers.For(sourceBoxes.Length, 20.0 * sources.Count, piece =>
-                Condense(sources, sourceStarts[piece], sourceStarts[piece + 1], sourceBoxes[piece], column, moments + (nint)piece * Order));
+                Condense(
+                    sources,
+                    sourceStarts[piece],
+                    sourceStarts[piece + 1],
+                    sourceBoxes[piece],
+                    column,
+                    moments + (nint)piece * Order
+                )
+            );
             workers.For(targetBoxes.Length, 20.0 * targets.Count, piece =>
             {
                 T* local = stackalloc T[Order];
                 Gather(moments, sourceBoxes, targetBoxes[piece], local);
-                Expand(local, targets, targetStarts[piece], targetStarts[piece + 1], targetBoxes[piece], column, columns - column, leaveOut ? sources : null, own);
+                Expand(
+                    local,
+                    targets,
+                    targetStarts[piece],
+                    targetStarts[piece + 1],
+                    targetBoxes[piece],
+                    column,
+                    columns - column,
+                    leaveOut ? sources : null,
+                    own
+                );
             });
         }
     }
@@ -57,8 +76,10 @@ internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) 
         for (int j = first; j < end; j++)
         {
             // The recurrence is linear, so it can carry the row's values along.
-            T t = T.Of(2 * (sources.X[j] - box) - 1), twice = t + t;
-            T even = Unsafe.ReadUnaligned<T>(sources.Row(j) + column), odd = t * even;
+            T t = T.Of(2 * (sources.X[j] - box) - 1),
+                twice = t + t;
+            T even = Unsafe.ReadUnaligned<T>(sources.Row(j) + column),
+                odd = t * even;
             for (int k = 0; k < Order; k += 2)
             {
                 moments[k] += even;
@@ -73,7 +94,11 @@ internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) 
     private void Gather(T* moments, double[] sourceBoxes, double box, T* local)
     {
         new Span<T>(local, Order).Clear();
-        for (int piece = LinePoints.Rank(sourceBoxes, box - Reach); piece < sourceBoxes.Length && sourceBoxes[piece] <= box + Reach; piece++)
+        for (
+            int piece = LinePoints.Rank(sourceBoxes, box - Reach);
+            piece < sourceBoxes.Length && sourceBoxes[piece] <= box + Reach;
+            piece++
+        )
         {
             fixed (double* interaction = _interactions.At((int)(box - sourceBoxes[piece])))
             {
@@ -89,12 +114,25 @@ internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) 
 
     // Clenshaw's recurrence.
     [MethodImpl(HotLoop)]
-    private void Expand(T* local, LinePoints targets, int first, int end, double box, int column, int columns, LinePoints? leftOut, T ownWeight)
+    private void Expand(
+        T* local,
+        LinePoints targets,
+        int first,
+        int end,
+        double box,
+        int column,
+        int columns,
+        LinePoints? leftOut,
+        T ownWeight
+    )
     {
         LinePoints own = leftOut.GetValueOrDefault();
         for (int i = first; i < end; i++)
         {
-            T t = T.Of(2 * (targets.X[i] - box) - 1), twice = t + t, current = local[Order - 1], later = default;
+            T t = T.Of(2 * (targets.X[i] - box) - 1),
+                twice = t + t,
+                current = local[Order - 1],
+                later = default;
             for (int k = Order - 2; k > 0; k -= 2)
             {
                 later = T.MultiplyAdd(twice, current, local[k] - later);

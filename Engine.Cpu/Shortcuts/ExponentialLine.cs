@@ -4,9 +4,15 @@ namespace GpuEstim.Engine.Cpu;
 /// Running sums for weights of the form c·exp(−rate·|u|) with one c on each side: the Laplace kernel, and at rate
 /// zero the indicator of lying below or above.
 /// </summary>
-internal sealed unsafe class ExponentialLine<T>(Kernel kernel, PairWeight weight) : Line where T : unmanaged, IVector<T>
+internal sealed unsafe class ExponentialLine<T>(Kernel kernel, PairWeight weight) : Line
+    where T : unmanaged, IVector<T>
 {
-    private readonly double _rate = weight switch { PairWeight.Below or PairWeight.Above => 0, PairWeight.Squared => 2, _ => 1 };
+    private readonly double _rate = weight switch
+    {
+        PairWeight.Below or PairWeight.Above => 0,
+        PairWeight.Squared => 2,
+        _ => 1,
+    };
     private readonly Func<double, double> _profile = kernel.Profile(weight);
 
     public override Routes Route => Routes.RunningSums;
@@ -24,15 +30,28 @@ internal sealed unsafe class ExponentialLine<T>(Kernel kernel, PairWeight weight
     [MethodImpl(HotLoop)]
     private void AddSide(LinePoints sources, LinePoints targets, int column, int columns, bool leaveOut, int side)
     {
-        double factor = Math.Sign(_profile(side)), anchor = side > 0 ? sources.X[0] : sources.X[sources.Count - 1];
+        double factor = Math.Sign(_profile(side)),
+            anchor = side > 0 ? sources.X[0] : sources.X[sources.Count - 1];
         T sum = default;
-        for (int i = side > 0 ? 0 : targets.Count - 1, j = side > 0 ? 0 : sources.Count - 1; factor != 0 && (uint)i < (uint)targets.Count; i += side)
+        for (
+            int i = side > 0 ? 0 : targets.Count - 1, j = side > 0 ? 0 : sources.Count - 1;
+            factor != 0 && (uint)i < (uint)targets.Count;
+            i += side
+        )
         {
-            for (; (uint)j < (uint)sources.Count && (leaveOut ? j != i : sources.X[j] < targets.X[i] == side > 0); j += side)
+            for (
+                ;
+                (uint)j < (uint)sources.Count && (leaveOut ? j != i : sources.X[j] < targets.X[i] == side > 0);
+                j += side
+            )
             {
                 if (_rate * Math.Abs(sources.X[j] - anchor) > 1)
                     (sum, anchor) = (sum * T.Of(Decay(sources.X[j] - anchor)), sources.X[j]);
-                sum = T.MultiplyAdd(T.Of(1 / Decay(sources.X[j] - anchor)), Unsafe.ReadUnaligned<T>(sources.Row(j) + column), sum);
+                sum = T.MultiplyAdd(
+                    T.Of(1 / Decay(sources.X[j] - anchor)),
+                    Unsafe.ReadUnaligned<T>(sources.Row(j) + column),
+                    sum
+                );
             }
 
             Lane<T>.AddFirst(sum * T.Of(factor * Decay(targets.X[i] - anchor)), targets.Row(i) + column, columns);

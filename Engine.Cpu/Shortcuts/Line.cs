@@ -6,7 +6,8 @@ internal readonly unsafe struct LinePoints(double* positions, int count, double*
     public readonly double* X = positions;
     public readonly int Count = count;
 
-    [MethodImpl(Inline)] public double* Row(int point) => rows + (nint)point * stride;
+    [MethodImpl(Inline)]
+    public double* Row(int point) => rows + (nint)point * stride;
 
     /// <summary>How many points lie below <paramref name="position"/>.</summary>
     public int Rank(double position) => Rank(new ReadOnlySpan<double>(X, Count), position);
@@ -14,7 +15,8 @@ internal readonly unsafe struct LinePoints(double* positions, int count, double*
     [MethodImpl(HotLoop)]
     public static int Rank(ReadOnlySpan<double> ascending, double position)
     {
-        int low = 0, high = ascending.Length;
+        int low = 0,
+            high = ascending.Length;
         while (low < high)
         {
             int middle = (low + high) >>> 1;

@@ -21,15 +21,21 @@ internal sealed class LocalSeries(Patch patch, int lanes)
         }
     }
 
-    public T Mass<T>() where T : unmanaged, IVector<T> => Field<T>(0);
+    public T Mass<T>()
+        where T : unmanaged, IVector<T> => Field<T>(0);
 
     /// <summary>Adds the value, slope and curvature at λ. Past the radius it continues as a parabola, to keep a search concave.</summary>
     [MethodImpl(HotLoop)]
-    public void AddAt<T>(T lambda, ref T value, ref T gradient, ref T curvature) where T : unmanaged, IVector<T>
+    public void AddAt<T>(T lambda, ref T value, ref T gradient, ref T curvature)
+        where T : unmanaged, IVector<T>
     {
-        T inverse = T.Of(1 / patch.Radius), wanted = (lambda - T.Of(Centre)) * inverse;
-        T t = T.Min(T.Max(wanted, T.Of(-1)), T.Of(1)), beyond = wanted - t;
-        T level = default, slope = default, halfBend = default;
+        T inverse = T.Of(1 / patch.Radius),
+            wanted = (lambda - T.Of(Centre)) * inverse;
+        T t = T.Min(T.Max(wanted, T.Of(-1)), T.Of(1)),
+            beyond = wanted - t;
+        T level = default,
+            slope = default,
+            halfBend = default;
         for (int field = Width - 1; field > 0; field--)
         {
             halfBend = T.MultiplyAdd(halfBend, t, slope);
@@ -43,5 +49,6 @@ internal sealed class LocalSeries(Patch patch, int lanes)
     }
 
     [MethodImpl(Inline)]
-    private T Field<T>(int field) where T : unmanaged => Unsafe.ReadUnaligned<T>(ref Unsafe.As<double, byte>(ref _fields[field * lanes]));
+    private T Field<T>(int field)
+        where T : unmanaged => Unsafe.ReadUnaligned<T>(ref Unsafe.As<double, byte>(ref _fields[field * lanes]));
 }

@@ -12,14 +12,18 @@ internal sealed class Patch
     // The first term left out is then below 3e-12 of the leading one, even for a row right at the limit.
     private const double LargestArgument = 0.15;
 
-    private const int LargestTiles = 256, LeastWindow = 2048, FewOutliers = 32, SplitCostPerRow = 60;
+    private const int LargestTiles = 256,
+        LeastWindow = 2048,
+        FewOutliers = 32,
+        SplitCostPerRow = 60;
 
     private Patch(Geometry geometry, double reach, TileRange tiles)
     {
         (Points sites, Points rows) = (geometry.Sites, geometry.Rows);
         Tiles = tiles;
         (FirstSite, EndSite) = (sites.TileStarts[tiles.First], sites.TileStarts[tiles.End]);
-        int group = sites.GroupOf(tiles.First), start = rows.GroupStarts[group];
+        int group = sites.GroupOf(tiles.First),
+            start = rows.GroupStarts[group];
         ReadOnlySpan<double> x = rows.Coordinates[0].AsSpan(start..rows.GroupStarts[group + 1]);
         FirstRow = start + LinePoints.Rank(x, sites.Coordinates[0][FirstSite] - reach);
         EndRow = start + LinePoints.Rank(x, Math.BitIncrement(sites.Coordinates[0][EndSite - 1] + reach));
@@ -55,7 +59,11 @@ internal sealed class Patch
         for (int first = 0, end; first < sites.AllTiles.End; first = end)
         {
             int limit = Math.Min(sites.TilesOf(sites.GroupOf(first)).End, first + LargestTiles);
-            for (end = first + 1; end < limit && x[sites.TileStarts[end]] - x[sites.TileStarts[first]] < 0.5 * Math.Min(reach, 2);)
+            for (
+                end = first + 1;
+                end < limit && x[sites.TileStarts[end]] - x[sites.TileStarts[first]] < 0.5 * Math.Min(reach, 2);
+
+            )
                 end++;
             patches.Add(new(geometry, reach, new(first, end)));
         }
@@ -69,7 +77,13 @@ internal sealed class Patch
     /// <param name="divergence">Gives ρ.</param>
     /// <param name="moments">g for every row.</param>
     /// <param name="span">The lowest and highest multiplier to allow for in a patch.</param>
-    public IEnumerable<Patch> Refine(Geometry geometry, double reach, Divergence divergence, Block moments, Func<Patch, (double Low, double High)> span)
+    public IEnumerable<Patch> Refine(
+        Geometry geometry,
+        double reach,
+        Divergence divergence,
+        Block moments,
+        Func<Patch, (double Low, double High)> span
+    )
     {
         if (Rows < LeastWindow || Tiles.Count < 2)
             return [this];
@@ -84,13 +98,23 @@ internal sealed class Patch
         }
 
         int middle = (Tiles.First + Tiles.End) / 2;
-        Patch[] halves = [new(geometry, reach, Tiles with { End = middle }), new(geometry, reach, Tiles with { First = middle })];
+        Patch[] halves =
+        [
+            new(geometry, reach, Tiles with { End = middle }),
+            new(geometry, reach, Tiles with { First = middle }),
+        ];
         return halves.SelectMany(half => half.Refine(geometry, reach, divergence, moments, span));
     }
 
     /// <summary>For each row in reach: ρ at the centre, and the series' argument at the radius. Both are zero for an outlier.</summary>
     [MethodImpl(HotLoop)]
-    public void Expand(Divergence divergence, Block moments, int firstRow, Span<Tilt<DoubleLane>> atCentre, Span<double> arguments)
+    public void Expand(
+        Divergence divergence,
+        Block moments,
+        int firstRow,
+        Span<Tilt<DoubleLane>> atCentre,
+        Span<double> arguments
+    )
     {
         int next = Array.BinarySearch(Outliers!, firstRow);
         next = next < 0 ? ~next : next;
@@ -111,8 +135,15 @@ internal sealed class Patch
         double limit = LargestArgument / Math.Max(1, Math.Abs(divergence.Gamma));
         for (int j = FirstRow; j < EndRow; j++)
         {
-            double centre = Centre * moments[j], swing = Math.Abs(Radius * moments[j]);
-            if (!(swing <= limit * (1 - divergence.Gamma * centre) && centre - swing >= divergence.Low && centre + swing <= divergence.High))
+            double centre = Centre * moments[j],
+                swing = Math.Abs(Radius * moments[j]);
+            if (
+                !(
+                    swing <= limit * (1 - divergence.Gamma * centre)
+                    && centre - swing >= divergence.Low
+                    && centre + swing <= divergence.High
+                )
+            )
                 outliers.Add(j);
         }
 

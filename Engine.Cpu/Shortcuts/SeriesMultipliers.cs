@@ -4,7 +4,13 @@ namespace GpuEstim.Engine.Cpu;
 /// Local multipliers for one moment and one conditioning variable, from kernel sums of powers of g (see <see cref="Patch"/>).
 /// A tile with a site whose multiplier falls outside its patch's radius is solved pair by pair.
 /// </summary>
-internal sealed unsafe class SeriesMultipliers(Geometry geometry, Line line, Instructions instructions, Divergence divergence, Block moments) : IDisposable
+internal sealed unsafe class SeriesMultipliers(
+    Geometry geometry,
+    Line line,
+    Instructions instructions,
+    Divergence divergence,
+    Block moments
+) : IDisposable
 {
     private const int RowsAtOnce = 1 << 15;
 
@@ -16,22 +22,37 @@ internal sealed unsafe class SeriesMultipliers(Geometry geometry, Line line, Ins
 
     public void Solve(Block result, TileRange range, Workers workers)
     {
-        Patch[] patches = [.. Patch.Cover(geometry, line.Reach).Where(patch => patch.Tiles.First < range.End && patch.Tiles.End > range.First)];
-        workers.For(patches.Length, 200.0 * geometry.Rows.Count, () => instructions.Solver(geometry, divergence, 1), (piece, solver) =>
-        {
-            foreach (Patch patch in patches[piece].Refine(geometry, line.Reach, divergence, moments, patch => Probe(patch, solver)))
+        Patch[] patches =
+        [
+            .. Patch
+                .Cover(geometry, line.Reach)
+                .Where(patch => patch.Tiles.First < range.End && patch.Tiles.End > range.First),
+        ];
+        workers.For(
+            patches.Length,
+            200.0 * geometry.Rows.Count,
+            () => instructions.Solver(geometry, divergence, 1),
+            (piece, solver) =>
             {
-                int[] redo = patch.Outliers is null ? [.. Enumerable.Range(patch.Tiles.First, patch.Tiles.Count)] : SolveBySeries(patch, solver, result, range, workers.Serial);
-                foreach (int tile in redo.Where(range.Contains))
+                foreach (
+                    Patch patch in patches[piece]
+                        .Refine(geometry, line.Reach, divergence, moments, patch => Probe(patch, solver))
+                )
                 {
-                    workers.ThrowIfCancelled();
-                    solver.SolveTile(_sites, tile, _rows, geometry.Reach(PairWeight.Kernel), result);
-                }
+                    int[] redo = patch.Outliers is null
+                        ? [.. Enumerable.Range(patch.Tiles.First, patch.Tiles.Count)]
+                        : SolveBySeries(patch, solver, result, range, workers.Serial);
+                    foreach (int tile in redo.Where(range.Contains))
+                    {
+                        workers.ThrowIfCancelled();
+                        solver.SolveTile(_sites, tile, _rows, geometry.Reach(PairWeight.Kernel), result);
+                    }
 
-                lock (_rows)
-                    Routes |= (patch.Outliers is null ? 0 : Routes.Series) | (redo.Length > 0 ? Routes.Tiles : 0);
+                    lock (_rows)
+                        Routes |= (patch.Outliers is null ? 0 : Routes.Series) | (redo.Length > 0 ? Routes.Tiles : 0);
+                }
             }
-        });
+        );
     }
 
     public void Dispose()
@@ -44,8 +65,14 @@ internal sealed unsafe class SeriesMultipliers(Geometry geometry, Line line, Ins
     private (double Low, double High) Probe(Patch patch, LocalSolver solver)
     {
         const int Width = MultiplierRecord.Lambda + 1;
-        int[] probes = [.. Enumerable.Range(0, solver.Lanes).Select(k => patch.FirstSite + (patch.Sites - 1) * k / (solver.Lanes - 1))];
-        int first = Array.BinarySearch(geometry.Rows.TileStarts, patch.FirstRow), end = Array.BinarySearch(geometry.Rows.TileStarts, patch.EndRow);
+        int[] probes =
+        [
+            .. Enumerable
+                .Range(0, solver.Lanes)
+                .Select(k => patch.FirstSite + (patch.Sites - 1) * k / (solver.Lanes - 1)),
+        ];
+        int first = Array.BinarySearch(geometry.Rows.TileStarts, patch.FirstRow),
+            end = Array.BinarySearch(geometry.Rows.TileStarts, patch.EndRow);
         (first, end) = (first < 0 ? ~first - 1 : first, end < 0 ? ~end : end);
         double[] records = new double[probes.Length * Width];
         solver.Solve(_sites, probes, _rows, [.. Enumerable.Range(first, end - first)], null, records);
@@ -76,7 +103,9 @@ internal sealed unsafe class SeriesMultipliers(Geometry geometry, Line line, Ins
                 series.Load(sums, some[0] - patch.FirstSite, some.Length);
                 solver.Solve(_sites, some, outliers, outlierTiles, series, result.Slice(some[0], some[^1] + 1));
                 foreach (int site in some)
-                    inside &= Math.Abs(result[site, MultiplierRecord.Lambda] - patch.Centre) <= patch.Radius && result[site, MultiplierRecord.Unsolved] == 0;
+                    inside &=
+                        Math.Abs(result[site, MultiplierRecord.Lambda] - patch.Centre) <= patch.Radius
+                        && result[site, MultiplierRecord.Unsolved] == 0;
             }
 
             if (!inside)
@@ -95,18 +124,30 @@ internal sealed unsafe class SeriesMultipliers(Geometry geometry, Line line, Ins
         Span<double> arguments = new(memory.Take(count, sizeof(double)), count);
         patch.Expand(divergence, moments, first, atCentre, arguments);
         double[] integrated = [.. _slopeSeries.Select((coefficient, k) => coefficient / (k + 1))];
-        fixed (double* rows = geometry.Rows.Coordinates[0], sites = geometry.Sites.Coordinates[0], input = powers.Data, output = sums.Data)
+        fixed (
+            double* rows = geometry.Rows.Coordinates[0],
+                sites = geometry.Sites.Coordinates[0],
+                input = powers.Data,
+                output = sums.Data
+        )
         {
             for (int k = 0; k < count; k++)
             {
                 double* row = input + k * LocalSeries.Width;
                 (row[0], row[1]) = (1, atCentre[k].Value.Value);
-                double term = atCentre[k].Slope.Value * patch.Radius * moments.Data[first + k], argument = arguments[k];
+                double term = atCentre[k].Slope.Value * patch.Radius * moments.Data[first + k],
+                    argument = arguments[k];
                 for (int field = 2; field < LocalSeries.Width; field++, term *= argument)
                     row[field] = term * integrated[field - 2];
             }
 
-            line.Add(new(rows + first, count, input, powers.Width), new(sites + patch.FirstSite, patch.Sites, output, sums.Width), sums.Width, leaveOut: false, workers);
+            line.Add(
+                new(rows + first, count, input, powers.Width),
+                new(sites + patch.FirstSite, patch.Sites, output, sums.Width),
+                sums.Width,
+                leaveOut: false,
+                workers
+            );
         }
     }
 }

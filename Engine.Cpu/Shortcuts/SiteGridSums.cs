@@ -6,7 +6,8 @@ namespace GpuEstim.Engine.Cpu;
 /// </summary>
 internal sealed class SiteGridSums
 {
-    private const double LeastMassShare = 1e-5, HeavyMultiple = 1e4;
+    private const double LeastMassShare = 1e-5,
+        HeavyMultiple = 1e4;
 
     private readonly ChebyshevGrid _grid;
     private readonly Geometry _geometry;
@@ -14,11 +15,18 @@ internal sealed class SiteGridSums
     private readonly Instructions _instructions;
     private readonly int[] _isolated;
 
-    public SiteGridSums(ChebyshevGrid grid, Geometry geometry, PairWeight weight, Instructions instructions, Workers workers)
+    public SiteGridSums(
+        ChebyshevGrid grid,
+        Geometry geometry,
+        PairWeight weight,
+        Instructions instructions,
+        Workers workers
+    )
     {
         (_grid, _geometry, _weight, _instructions) = (grid, geometry, weight, instructions.InDouble);
         int count = geometry.Sites.Count;
-        using Block ones = new(count, 1), mass = new(count, 1);
+        using Block ones = new(count, 1),
+            mass = new(count, 1);
         ones.Slice(0, count).Fill(1);
         grid.Add(ones, mass, workers);
         _isolated = [.. Enumerable.Range(0, count).Where(site => mass[site, 0] < LeastMassShare * count)];
@@ -28,7 +36,8 @@ internal sealed class SiteGridSums
     {
         Points sites = _geometry.Sites;
         int[] heavy = HeavySites(values);
-        using Block light = new(values.Rows, values.Width), sums = new(values.Rows, values.Width);
+        using Block light = new(values.Rows, values.Width),
+            sums = new(values.Rows, values.Width);
         values.Slice(0, values.Rows).CopyTo(light.Data);
         foreach (int site in heavy)
             light.Slice(site, site + 1).Clear();
@@ -36,7 +45,10 @@ internal sealed class SiteGridSums
 
         if (heavy.Length > 0)
         {
-            int[] leftOut = [.. Enumerable.Range(0, sites.Count).Select(site => Math.Max(Array.BinarySearch(heavy, site), -1))];
+            int[] leftOut =
+            [
+                .. Enumerable.Range(0, sites.Count).Select(site => Math.Max(Array.BinarySearch(heavy, site), -1)),
+            ];
             AddPairs(null, heavy, leftOut, values, sums, workers);
         }
 
@@ -54,9 +66,18 @@ internal sealed class SiteGridSums
 
     private void AddPairs(int[]? targets, int[]? sources, int[] leftOut, Block values, Block result, Workers workers)
     {
-        using Records to = new(_geometry.Sites, null, single: false, targets), from = new(_geometry.Sites, null, single: false, sources);
-        new TileSums(_instructions.Products, _instructions.Weigher(_geometry.Kernel, _weight), to, from, _geometry.Reach(_weight)) { LeftOut = leftOut }
-            .Add(values, result, to.Points.AllTiles, workers, sources);
+        using Records to = new(_geometry.Sites, null, single: false, targets),
+            from = new(_geometry.Sites, null, single: false, sources);
+        new TileSums(
+            _instructions.Products,
+            _instructions.Weigher(_geometry.Kernel, _weight),
+            to,
+            from,
+            _geometry.Reach(_weight)
+        )
+        {
+            LeftOut = leftOut,
+        }.Add(values, result, to.Points.AllTiles, workers, sources);
     }
 
     private static int[] HeavySites(Block values)

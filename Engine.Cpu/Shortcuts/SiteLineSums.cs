@@ -8,18 +8,31 @@ internal static unsafe class SiteLineSums
 {
     private const double LeastNeighborWeight = 1e-3;
 
-    public static void Add(Line line, Geometry geometry, PairWeight weight, Block values, Block result, TileRange range, Workers workers)
+    public static void Add(
+        Line line,
+        Geometry geometry,
+        PairWeight weight,
+        Block values,
+        Block result,
+        TileRange range,
+        Workers workers
+    )
     {
         Points sites = geometry.Sites;
 
         // A share of the rows costs as much as all of them, and taking all keeps the rounding independent of the share.
         using Block? whole = range == sites.AllTiles ? null : new(result.Rows, result.Width);
         Block sums = whole ?? result;
-        fixed (double* x = sites.Coordinates[0], input = values.Data, output = sums.Data)
+        fixed (
+            double* x = sites.Coordinates[0],
+                input = values.Data,
+                output = sums.Data
+        )
         {
             for (int group = 0; group < sites.Groups; group++)
             {
-                int first = sites.GroupStarts[group], count = sites.GroupStarts[group + 1] - first;
+                int first = sites.GroupStarts[group],
+                    count = sites.GroupStarts[group + 1] - first;
                 LinePoints sources = new(x + first, count, input + (nint)first * values.Width, values.Width);
                 LinePoints targets = new(x + first, count, output + (nint)first * values.Width, values.Width);
                 line.Add(sources, targets, values.Width, leaveOut: true, workers);
@@ -33,13 +46,23 @@ internal static unsafe class SiteLineSums
     }
 
     [MethodImpl(HotLoop)]
-    private static void RedoIsolated(LinePoints sources, LinePoints targets, int columns, Kernel kernel, PairWeight weight)
+    private static void RedoIsolated(
+        LinePoints sources,
+        LinePoints targets,
+        int columns,
+        Kernel kernel,
+        PairWeight weight
+    )
     {
-        Func<double, double>? nearness = null, profile = null;
+        Func<double, double>? nearness = null,
+            profile = null;
         for (int i = 0; i < sources.Count; i++)
         {
             double x = sources.X[i];
-            double gap = Math.Min(i > 0 ? x - sources.X[i - 1] : double.MaxValue, i + 1 < sources.Count ? sources.X[i + 1] - x : double.MaxValue);
+            double gap = Math.Min(
+                i > 0 ? x - sources.X[i - 1] : double.MaxValue,
+                i + 1 < sources.Count ? sources.X[i + 1] - x : double.MaxValue
+            );
             if (gap < 0.9 || (nearness ??= kernel.Profile())(gap) >= LeastNeighborWeight)
                 continue;
             profile ??= kernel.Profile(weight);

@@ -18,7 +18,14 @@ internal abstract class LocalSolver : IDisposable
     /// <param name="tiles">The tiles of sources within reach.</param>
     /// <param name="series">The other rows' share of the criterion, as a polynomial in λ.</param>
     /// <param name="records">The result.</param>
-    public abstract void Solve(Records targets, ReadOnlySpan<int> members, MomentRecords sources, ReadOnlySpan<int> tiles, LocalSeries? series, Span<double> records);
+    public abstract void Solve(
+        Records targets,
+        ReadOnlySpan<int> members,
+        MomentRecords sources,
+        ReadOnlySpan<int> tiles,
+        LocalSeries? series,
+        Span<double> records
+    );
 
     /// <summary>Solves every site of a tile against all the rows that it reaches.</summary>
     public void SolveTile(Records targets, int tile, MomentRecords sources, double reach, Block result)
@@ -46,10 +53,15 @@ internal sealed unsafe class LocalSolver<T, TCarrier, TTuple, TTriangle> : Local
 
     private readonly Weigher _weigher;
     private readonly Rho<T> _rho;
-    private readonly int _keptTiles, _slots = LocalSums<T, TTuple, TTriangle>.Length;
-    private readonly T* _weights, _targets, _totals, _lambda;
+    private readonly int _keptTiles,
+        _slots = LocalSums<T, TTuple, TTriangle>.Length;
+    private readonly T* _weights,
+        _targets,
+        _totals,
+        _lambda;
     private readonly PowerSums<T> _powers;
-    private bool _weightsKept, _powersSufficed = true;
+    private bool _weightsKept,
+        _powersSufficed = true;
 
     public LocalSolver(Weigher weigher, Divergence divergence, Points sources)
     {
@@ -65,7 +77,14 @@ internal sealed unsafe class LocalSolver<T, TCarrier, TTuple, TTriangle> : Local
 
     public override int Lanes => T.Count;
 
-    public override void Solve(Records targets, ReadOnlySpan<int> members, MomentRecords sources, ReadOnlySpan<int> tiles, LocalSeries? series, Span<double> records)
+    public override void Solve(
+        Records targets,
+        ReadOnlySpan<int> members,
+        MomentRecords sources,
+        ReadOnlySpan<int> tiles,
+        LocalSeries? series,
+        Span<double> records
+    )
     {
         targets.Transpose(members, T.Count, _targets);
         NewtonState<T, TTuple, TTriangle> state = default;
@@ -112,10 +131,20 @@ internal sealed unsafe class LocalSolver<T, TCarrier, TTuple, TTriangle> : Local
         state.Open(ref sums, _rho.MinusGamma);
     }
 
-    private void OpenWithPowers(ref NewtonState<T, TTuple, TTriangle> state, MomentRecords sources, ReadOnlySpan<int> tiles)
+    private void OpenWithPowers(
+        ref NewtonState<T, TTuple, TTriangle> state,
+        MomentRecords sources,
+        ReadOnlySpan<int> tiles
+    )
     {
         double largest = AddPowers(sources, tiles);
-        (_totals[0], _totals[1], _totals[2], _totals[3], _totals[4]) = (_powers[0], _powers[3], _powers[4], _powers[1], _powers[2]);
+        (_totals[0], _totals[1], _totals[2], _totals[3], _totals[4]) = (
+            _powers[0],
+            _powers[3],
+            _powers[4],
+            _powers[1],
+            _powers[2]
+        );
         OpenFromTotals(ref state);
         T lambda = state.Step.First;
         _powersSufficed = _powers.TrySolve(ref lambda, largest, out T value);
@@ -132,7 +161,8 @@ internal sealed unsafe class LocalSolver<T, TCarrier, TTuple, TTriangle> : Local
         double largest = 0;
         for (int k = 0; k < tiles.Length; k++)
         {
-            int first = rows.Points.TileStarts[tiles[k]], count = rows.Points.SizeOf(tiles[k]);
+            int first = rows.Points.TileStarts[tiles[k]],
+                count = rows.Points.SizeOf(tiles[k]);
             T* weights = _weights + (_powersSufficed ? 0 : Math.Min(k, _keptTiles) * Points.TileSize);
             _weigher.Weigh(_targets, T.Count, rows, first, count, weights);
             _powers.Add(weights, sources.Powers!.At(first), count);
@@ -151,7 +181,8 @@ internal sealed unsafe class LocalSolver<T, TCarrier, TTuple, TTriangle> : Local
         nint stride = rows.Width * Lane<T>.Size;
         for (int k = 0; k < tiles.Length; k++)
         {
-            int first = rows.Points.TileStarts[tiles[k]], count = rows.Points.SizeOf(tiles[k]);
+            int first = rows.Points.TileStarts[tiles[k]],
+                count = rows.Points.SizeOf(tiles[k]);
             T* weights = _weights + Math.Min(k, _keptTiles) * Points.TileSize;
             byte* moments = rows.At(first) + rows.Points.Dimensions * Lane<T>.Size;
             if (!_weightsKept || k >= _keptTiles)
@@ -194,7 +225,8 @@ internal sealed unsafe class LocalSolver<T, TCarrier, TTuple, TTriangle> : Local
     private void AddInside(T* weights, byte* moments, nint stride, int count)
     {
         LocalSums<T, TTuple, TTriangle> sums = default;
-        TTuple g = default, lambda = default;
+        TTuple g = default,
+            lambda = default;
         lambda.Read(new VectorSlots<T>(_lambda), 0);
         for (int j = 0; j < count; j++, moments += stride)
         {
@@ -209,7 +241,8 @@ internal sealed unsafe class LocalSolver<T, TCarrier, TTuple, TTriangle> : Local
     private void AddContinued(T* weights, byte* moments, nint stride, int count)
     {
         LocalSums<T, TTuple, TTriangle> sums = default;
-        TTuple g = default, lambda = default;
+        TTuple g = default,
+            lambda = default;
         lambda.Read(new VectorSlots<T>(_lambda), 0);
         for (int j = 0; j < count; j++, moments += stride)
         {

@@ -26,7 +26,8 @@ internal sealed class MomentRecords : IDisposable
     /// <summary>With one moment, its powers from the zeroth up, for <see cref="PowerSums{T}"/>.</summary>
     public Records? Powers { get; }
 
-    [MethodImpl(Inline)] public static int PowerCount(bool single) => single ? 8 : 12;
+    [MethodImpl(Inline)]
+    public static int PowerCount(bool single) => single ? 8 : 12;
 
     public ReadOnlySpan<double> Largest(int tile) => _largest.AsSpan(tile * _moments, _moments);
 
@@ -54,7 +55,8 @@ internal sealed class MomentRecords : IDisposable
     {
         using Block powers = new(moments.Rows, PowerCount(single));
         for (int slot = 0; slot < powers.Rows * powers.Width; slot++)
-            powers.Data[slot] = slot % powers.Width == 0 ? 1 : powers.Data[slot - 1] * moments.Data[slot / powers.Width];
+            powers.Data[slot] =
+                slot % powers.Width == 0 ? 1 : powers.Data[slot - 1] * moments.Data[slot / powers.Width];
         return new(rows, powers, single, withCoordinates: false);
     }
 }

@@ -11,7 +11,10 @@ internal sealed unsafe class Records : IDisposable
     /// <remarks>Without coordinates, <paramref name="points"/> must already be the chosen ones.</remarks>
     public Records(Points points, Block? extras, bool single, int[]? chosen = null, bool withCoordinates = true)
     {
-        Points = chosen is null || !withCoordinates ? points : new([.. points.Coordinates.Select(column => Geometry.Gather(column, chosen))], [0, chosen.Length]);
+        Points =
+            chosen is null || !withCoordinates
+                ? points
+                : new([.. points.Coordinates.Select(column => Geometry.Gather(column, chosen))], [0, chosen.Length]);
         int dimensions = withCoordinates ? points.Dimensions : 0;
         Width = dimensions + (extras?.Width ?? 0);
         _single = single;
@@ -27,9 +30,11 @@ internal sealed unsafe class Records : IDisposable
 
     public int Width { get; }
 
-    [MethodImpl(Inline)] public byte* At(int point) => _data + (nint)point * Width * (_single ? sizeof(float) : sizeof(double));
+    [MethodImpl(Inline)]
+    public byte* At(int point) => _data + (nint)point * Width * (_single ? sizeof(float) : sizeof(double));
 
-    [MethodImpl(Inline)] public double Get(int point, int field) => _single ? ((float*)At(point))[field] : ((double*)At(point))[field];
+    [MethodImpl(Inline)]
+    public double Get(int point, int field) => _single ? ((float*)At(point))[field] : ((double*)At(point))[field];
 
     /// <summary>
     /// Lays the listed points out as <paramref name="lanes"/> lanes of each field in turn. Spare lanes repeat the last

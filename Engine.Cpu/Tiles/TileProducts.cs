@@ -12,19 +12,36 @@ internal abstract unsafe class TileProducts
     public abstract void Backward(void* tile, int count, void* values, int columns, double* totals);
 }
 
-internal sealed unsafe class TileProducts<T> : TileProducts where T : unmanaged, IVector<T>
+internal sealed unsafe class TileProducts<T> : TileProducts
+    where T : unmanaged, IVector<T>
 {
     public override bool IsSingle => T.IsSingle;
 
-    private static int Vectors { [MethodImpl(Inline)] get => Points.TileSize / T.Count; }
+    private static int Vectors
+    {
+        [MethodImpl(Inline)]
+        get => Points.TileSize / T.Count;
+    }
 
     public override void Forward(void* tile, int count, void* values, int columns, double* totals)
     {
         int c = 0;
         for (; c + 4 <= columns; c += 4)
-            FourColumns((T*)tile, count, (byte*)values + c * Lane<T>.Size, columns * Lane<T>.Size, totals + c * Points.TileSize);
+            FourColumns(
+                (T*)tile,
+                count,
+                (byte*)values + c * Lane<T>.Size,
+                columns * Lane<T>.Size,
+                totals + c * Points.TileSize
+            );
         for (; c < columns; c++)
-            OneColumn((T*)tile, count, (byte*)values + c * Lane<T>.Size, columns * Lane<T>.Size, totals + c * Points.TileSize);
+            OneColumn(
+                (T*)tile,
+                count,
+                (byte*)values + c * Lane<T>.Size,
+                columns * Lane<T>.Size,
+                totals + c * Points.TileSize
+            );
     }
 
     [MethodImpl(HotLoop)]
@@ -49,7 +66,10 @@ internal sealed unsafe class TileProducts<T> : TileProducts where T : unmanaged,
     {
         for (int v = 0; v < Vectors; v++, totals += T.Count)
         {
-            T a = default, b = default, c = default, d = default;
+            T a = default,
+                b = default,
+                c = default,
+                d = default;
             T* weights = tile + v;
             byte* row = values;
             for (int j = 0; j < count; j++, weights += Vectors, row += stride)
@@ -73,7 +93,8 @@ internal sealed unsafe class TileProducts<T> : TileProducts where T : unmanaged,
     {
         for (int v = 0; v < Vectors; v += 2, totals += 2 * T.Count)
         {
-            T a = default, b = default;
+            T a = default,
+                b = default;
             T* weights = tile + v;
             byte* row = values;
             for (int j = 0; j < count; j++, weights += Vectors, row += stride)

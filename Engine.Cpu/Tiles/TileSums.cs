@@ -9,9 +9,18 @@ namespace GpuEstim.Engine.Cpu;
 /// <param name="targets">The points that get a sum.</param>
 /// <param name="sources">The points summed over.</param>
 /// <param name="reach">Tiles further apart than this are skipped.</param>
-internal sealed unsafe class TileSums(TileProducts products, Weigher weigher, Records targets, Records sources, double reach)
+internal sealed unsafe class TileSums(
+    TileProducts products,
+    Weigher weigher,
+    Records targets,
+    Records sources,
+    double reach
+)
 {
-    private const int Size = Points.TileSize, MostMirroredColumns = 8, MostBands = 128, LeastBandTiles = 4;
+    private const int Size = Points.TileSize,
+        MostMirroredColumns = 8,
+        MostBands = 128,
+        LeastBandTiles = 4;
 
     // The weights of this many sources on a tile of targets stay in the first-level cache.
     private const int Strip = 32;
@@ -34,11 +43,23 @@ internal sealed unsafe class TileSums(TileProducts products, Weigher weigher, Re
             AddMirrored(staged, result, range, workers, cost);
         if (!mirror || range != targets.Points.AllTiles)
         {
-            workers.For(range.Count, cost, () => new Space(targets.Width, staged), (piece, space) =>
-            {
-                int tile = range.First + piece;
-                AddRow(space, tile, sources.Points.TilesOf(targets.Points.GroupOf(tile)), mirror ? range : default, false, result);
-            });
+            workers.For(
+                range.Count,
+                cost,
+                () => new Space(targets.Width, staged),
+                (piece, space) =>
+                {
+                    int tile = range.First + piece;
+                    AddRow(
+                        space,
+                        tile,
+                        sources.Points.TilesOf(targets.Points.GroupOf(tile)),
+                        mirror ? range : default,
+                        false,
+                        result
+                    );
+                }
+            );
         }
     }
 
@@ -46,39 +67,61 @@ internal sealed unsafe class TileSums(TileProducts products, Weigher weigher, Re
     private void AddMirrored(Records values, Block result, TileRange range, Workers workers, double cost)
     {
         int bands = Math.Clamp(range.Count / LeastBandTiles, 1, MostBands);
-        TileRange Band(int band) => new(range.First + (int)((long)range.Count * band / bands), range.First + (int)((long)range.Count * (band + 1) / bands));
+        TileRange Band(int band) =>
+            new(
+                range.First + (int)((long)range.Count * band / bands),
+                range.First + (int)((long)range.Count * (band + 1) / bands)
+            );
         int[] roundsDone = new int[bands];
-        workers.For(bands * bands, cost / 2, () => new Space(targets.Width, values), (piece, space) =>
-        {
-            (int round, int band) = Math.DivRem(piece, bands);
-            int partner = (round + bands - band) % bands;
-            if (band > partner)
-                return;
-
-            // Pieces start in order, so those awaited are already running, unless the run was cancelled.
-            for (SpinWait wait = default; Volatile.Read(ref roundsDone[band]) < round || Volatile.Read(ref roundsDone[partner]) < round; wait.SpinOnce(sleep1Threshold: -1))
-                workers.ThrowIfCancelled();
-            try
+        workers.For(
+            bands * bands,
+            cost / 2,
+            () => new Space(targets.Width, values),
+            (piece, space) =>
             {
-                for (int tile = Band(band).First; tile < Band(band).End; tile++)
+                (int round, int band) = Math.DivRem(piece, bands);
+                int partner = (round + bands - band) % bands;
+                if (band > partner)
+                    return;
+
+                // Pieces start in order, so those awaited are already running, unless the run was cancelled.
+                for (
+                    SpinWait wait = default;
+                    Volatile.Read(ref roundsDone[band]) < round || Volatile.Read(ref roundsDone[partner]) < round;
+                    wait.SpinOnce(sleep1Threshold: -1)
+                )
+                    workers.ThrowIfCancelled();
+                try
                 {
-                    int groupEnd = sources.Points.TilesOf(targets.Points.GroupOf(tile)).End;
-                    AddRow(space, tile, new(Math.Max(tile, Band(partner).First), Math.Min(groupEnd, Band(partner).End)), default, true, result);
+                    for (int tile = Band(band).First; tile < Band(band).End; tile++)
+                    {
+                        int groupEnd = sources.Points.TilesOf(targets.Points.GroupOf(tile)).End;
+                        AddRow(
+                            space,
+                            tile,
+                            new(Math.Max(tile, Band(partner).First), Math.Min(groupEnd, Band(partner).End)),
+                            default,
+                            true,
+                            result
+                        );
+                    }
+                }
+                finally
+                {
+                    Volatile.Write(ref roundsDone[band], round + 1);
+                    Volatile.Write(ref roundsDone[partner], round + 1);
                 }
             }
-            finally
-            {
-                Volatile.Write(ref roundsDone[band], round + 1);
-                Volatile.Write(ref roundsDone[partner], round + 1);
-            }
-        });
+        );
     }
 
     [MethodImpl(HotLoop)]
     private void AddRow(Space space, int tile, TileRange others, TileRange skipped, bool mirror, Block result)
     {
         Span<int> members = targets.Members(tile, stackalloc int[Size]);
-        int columns = result.Width, lowestLeftOut = int.MaxValue, highestLeftOut = -1;
+        int columns = result.Width,
+            lowestLeftOut = int.MaxValue,
+            highestLeftOut = -1;
         bool opened = false;
         fixed (double* output = result.Data)
         {
@@ -92,7 +135,11 @@ internal sealed unsafe class TileSums(TileProducts products, Weigher weigher, Re
                     opened = true;
                 }
 
-                for (int first = sources.Points.TileStarts[other], end = sources.Points.TileStarts[other + 1]; first < end; first += Strip)
+                for (
+                    int first = sources.Points.TileStarts[other], end = sources.Points.TileStarts[other + 1];
+                    first < end;
+                    first += Strip
+                )
                 {
                     int count = Math.Min(Strip, end - first);
                     weigher.Weigh(space.Targets, Size, sources, first, count, space.Tile);
@@ -118,7 +165,8 @@ internal sealed unsafe class TileSums(TileProducts products, Weigher weigher, Re
         if (mirror)
             space.Values.Transpose(members, Size, space.OwnValues, padWithZeros: true);
         new Span<double>(space.Totals, space.Values.Width * Size).Clear();
-        int lowest = int.MaxValue, highest = -1;
+        int lowest = int.MaxValue,
+            highest = -1;
         for (int lane = 0; LeftOut is not null && lane < members.Length; lane++)
             (lowest, highest) = (Math.Min(lowest, LeftOut[members[lane]]), Math.Max(highest, LeftOut[members[lane]]));
         return (lowest, highest);
@@ -137,7 +185,9 @@ internal sealed unsafe class TileSums(TileProducts products, Weigher weigher, Re
 
     private sealed class Space : IDisposable
     {
-        public readonly void* Tile, Targets, OwnValues;
+        public readonly void* Tile,
+            Targets,
+            OwnValues;
         public readonly double* Totals;
         public readonly Records Values;
         private readonly Scratch _memory = new();

@@ -15,30 +15,43 @@ internal abstract unsafe class Weigher
     public abstract void Weigh(void* targets, int lanes, Records sources, int first, int count, void* tile);
 }
 
-internal sealed unsafe class ShapeWeigher<T, TShape> : Weigher where T : unmanaged, IVector<T> where TShape : struct, IShape<T>
+internal sealed unsafe class ShapeWeigher<T, TShape> : Weigher
+    where T : unmanaged, IVector<T>
+    where TShape : struct, IShape<T>
 {
     // Two short loops overlap their iterations better than one long one.
     [MethodImpl(HotLoop)]
     public override void Weigh(void* targets, int lanes, Records sources, int first, int count, void* tile)
     {
-        nint vectors = lanes / T.Count, dimensions = sources.Points.Dimensions, stride = sources.Width * Lane<T>.Size;
+        nint vectors = lanes / T.Count,
+            dimensions = sources.Points.Dimensions,
+            stride = sources.Width * Lane<T>.Size;
         for (int v = 0; v < vectors; v++)
         {
             for (nint c = 0; c < dimensions; c += 2)
             {
-                T* state = (T*)tile + v, target = (T*)targets + c * vectors + v;
+                T* state = (T*)tile + v,
+                    target = (T*)targets + c * vectors + v;
                 byte* source = sources.At(first) + c * Lane<T>.Size;
                 T a = *target;
                 if (c + 1 < dimensions)
                 {
                     T b = target[vectors];
                     for (int j = 0; j < count; j++, source += stride, state += vectors)
-                        *state = TShape.Fold(c == 0 ? TShape.Begin(a - T.Broadcast(source, 0)) : TShape.Fold(*state, a - T.Broadcast(source, 0)), b - T.Broadcast(source, 1));
+                        *state = TShape.Fold(
+                            c == 0
+                                ? TShape.Begin(a - T.Broadcast(source, 0))
+                                : TShape.Fold(*state, a - T.Broadcast(source, 0)),
+                            b - T.Broadcast(source, 1)
+                        );
                 }
                 else
                 {
                     for (int j = 0; j < count; j++, source += stride, state += vectors)
-                        *state = c == 0 ? TShape.Begin(a - T.Broadcast(source, 0)) : TShape.Fold(*state, a - T.Broadcast(source, 0));
+                        *state =
+                            c == 0
+                                ? TShape.Begin(a - T.Broadcast(source, 0))
+                                : TShape.Fold(*state, a - T.Broadcast(source, 0));
                 }
             }
         }
@@ -56,7 +69,8 @@ internal sealed unsafe class ShapeWeigher<T, TShape> : Weigher where T : unmanag
 
 /// <summary>Kernel weights times ρ′ or −ρ″ at the inner product of the fields that follow the coordinates.</summary>
 internal sealed unsafe class TiltedWeigher<T, TCarrier>(Weigher kernel, Divergence divergence, bool bend) : Weigher
-    where T : unmanaged, IVector<T> where TCarrier : struct, ICarrier<T>
+    where T : unmanaged, IVector<T>
+    where TCarrier : struct, ICarrier<T>
 {
     private readonly Rho<T> _rho = new(divergence);
 
@@ -64,7 +78,9 @@ internal sealed unsafe class TiltedWeigher<T, TCarrier>(Weigher kernel, Divergen
     public override void Weigh(void* targets, int lanes, Records sources, int first, int count, void* tile)
     {
         kernel.Weigh(targets, lanes, sources, first, count, tile);
-        nint vectors = lanes / T.Count, dimensions = sources.Points.Dimensions, width = sources.Width;
+        nint vectors = lanes / T.Count,
+            dimensions = sources.Points.Dimensions,
+            width = sources.Width;
         Rho<T> rho = _rho;
         byte* source = sources.At(first);
         T* weight = (T*)tile;

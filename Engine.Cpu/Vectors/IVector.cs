@@ -1,7 +1,8 @@
 namespace GpuEstim.Engine.Cpu;
 
 /// <summary>Lanes in a SIMD register. Its pointers lead to doubles or floats, as <see cref="ILanes{T}.IsSingle"/> says.</summary>
-internal unsafe interface IVector<T> : ILanes<T> where T : unmanaged, IVector<T>
+internal unsafe interface IVector<T> : ILanes<T>
+    where T : unmanaged, IVector<T>
 {
     static abstract int Count { get; }
 
@@ -14,11 +15,18 @@ internal unsafe interface IVector<T> : ILanes<T> where T : unmanaged, IVector<T>
 }
 
 /// <summary>Single numbers inside buffers of vectors.</summary>
-internal static unsafe class Lane<T> where T : unmanaged, IVector<T>
+internal static unsafe class Lane<T>
+    where T : unmanaged, IVector<T>
 {
-    public static int Size { [MethodImpl(Inline)] get => T.IsSingle ? sizeof(float) : sizeof(double); }
+    public static int Size
+    {
+        [MethodImpl(Inline)]
+        get => T.IsSingle ? sizeof(float) : sizeof(double);
+    }
 
-    [MethodImpl(Inline)] public static double Get(void* scalars, nint index) => T.IsSingle ? ((float*)scalars)[index] : ((double*)scalars)[index];
+    [MethodImpl(Inline)]
+    public static double Get(void* scalars, nint index) =>
+        T.IsSingle ? ((float*)scalars)[index] : ((double*)scalars)[index];
 
     [MethodImpl(Inline)]
     public static void Set(void* scalars, nint index, double value)
@@ -46,20 +54,27 @@ internal static unsafe class Lane<T> where T : unmanaged, IVector<T>
 }
 
 /// <summary>Reads each slot as one scalar spread over all lanes.</summary>
-internal readonly unsafe struct BroadcastReader<T>(void* scalars) : IReader<T> where T : unmanaged, IVector<T>
+internal readonly unsafe struct BroadcastReader<T>(void* scalars) : IReader<T>
+    where T : unmanaged, IVector<T>
 {
-    [MethodImpl(Inline)] public T Get(int slot) => T.Broadcast(scalars, slot);
+    [MethodImpl(Inline)]
+    public T Get(int slot) => T.Broadcast(scalars, slot);
 }
 
-internal readonly unsafe struct VectorSlots<T>(T* slots) : IReader<T>, IWriter<T> where T : unmanaged, IVector<T>
+internal readonly unsafe struct VectorSlots<T>(T* slots) : IReader<T>, IWriter<T>
+    where T : unmanaged, IVector<T>
 {
-    [MethodImpl(Inline)] public T Get(int slot) => slots[slot];
+    [MethodImpl(Inline)]
+    public T Get(int slot) => slots[slot];
 
-    [MethodImpl(Inline)] public void Put(int slot, T value) => slots[slot] = value;
+    [MethodImpl(Inline)]
+    public void Put(int slot, T value) => slots[slot] = value;
 }
 
 /// <summary>Adds to its slots, with a second array that keeps what rounding drops.</summary>
-internal readonly unsafe struct CompensatedSlots<T>(T* totals, T* errors) : IWriter<T> where T : unmanaged, IVector<T>
+internal readonly unsafe struct CompensatedSlots<T>(T* totals, T* errors) : IWriter<T>
+    where T : unmanaged, IVector<T>
 {
-    [MethodImpl(Inline)] public void Put(int slot, T value) => Compensated.Add(ref totals[slot], ref errors[slot], value);
+    [MethodImpl(Inline)]
+    public void Put(int slot, T value) => Compensated.Add(ref totals[slot], ref errors[slot], value);
 }

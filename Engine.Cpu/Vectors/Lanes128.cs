@@ -3,58 +3,95 @@ using System.Runtime.Intrinsics;
 namespace GpuEstim.Engine.Cpu;
 
 /// <summary>A 128-bit register of doubles or floats. .NET has no public interface over its vector widths, so each needs this adapter.</summary>
-internal readonly unsafe struct Lanes128<TScalar>(Vector128<TScalar> value) : IVector<Lanes128<TScalar>> where TScalar : unmanaged
+internal readonly unsafe struct Lanes128<TScalar>(Vector128<TScalar> value) : IVector<Lanes128<TScalar>>
+    where TScalar : unmanaged
 {
     private readonly Vector128<TScalar> _v = value;
 
-    public static bool IsSingle { [MethodImpl(Inline)] get => typeof(TScalar) == typeof(float); }
+    public static bool IsSingle
+    {
+        [MethodImpl(Inline)]
+        get => typeof(TScalar) == typeof(float);
+    }
 
     public static int Count => Vector128<TScalar>.Count;
 
     [MethodImpl(Inline)]
     public static Lanes128<TScalar> Of(double value) =>
-        new(typeof(TScalar) == typeof(float) ? Vector128.Create((float)value).As<float, TScalar>() : Vector128.Create(value).As<double, TScalar>());
-
-    [MethodImpl(Inline)] public static Lanes128<TScalar> operator +(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v + b._v);
-
-    [MethodImpl(Inline)] public static Lanes128<TScalar> operator -(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v - b._v);
-
-    [MethodImpl(Inline)] public static Lanes128<TScalar> operator *(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v * b._v);
-
-    [MethodImpl(Inline)] public static Lanes128<TScalar> operator /(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v / b._v);
+        new(
+            typeof(TScalar) == typeof(float)
+                ? Vector128.Create((float)value).As<float, TScalar>()
+                : Vector128.Create(value).As<double, TScalar>()
+        );
 
     [MethodImpl(Inline)]
-    public static Lanes128<TScalar> MultiplyAdd(Lanes128<TScalar> a, Lanes128<TScalar> b, Lanes128<TScalar> c) => new(typeof(TScalar) == typeof(float)
-        ? Vector128.MultiplyAddEstimate(a._v.AsSingle(), b._v.AsSingle(), c._v.AsSingle()).As<float, TScalar>()
-        : Vector128.MultiplyAddEstimate(a._v.AsDouble(), b._v.AsDouble(), c._v.AsDouble()).As<double, TScalar>());
-
-    [MethodImpl(Inline)] public static Lanes128<TScalar> Min(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(Vector128.MinNative(a._v, b._v));
-
-    [MethodImpl(Inline)] public static Lanes128<TScalar> Max(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(Vector128.MaxNative(a._v, b._v));
-
-    [MethodImpl(Inline)] public static Lanes128<TScalar> Abs(Lanes128<TScalar> a) => new(Vector128.Abs(a._v));
-
-    [MethodImpl(Inline)] public static Lanes128<TScalar> Sqrt(Lanes128<TScalar> a) => new(Vector128.Sqrt(a._v));
+    public static Lanes128<TScalar> operator +(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v + b._v);
 
     [MethodImpl(Inline)]
-    public static Lanes128<TScalar> IfLess(Lanes128<TScalar> a, Lanes128<TScalar> b, Lanes128<TScalar> then, Lanes128<TScalar> otherwise) =>
-        new(Vector128.ConditionalSelect(Vector128.LessThan(a._v, b._v), then._v, otherwise._v));
+    public static Lanes128<TScalar> operator -(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v - b._v);
 
-    [MethodImpl(Inline)] public static bool AnyLess(Lanes128<TScalar> a, Lanes128<TScalar> b) => Vector128.LessThanAny(a._v, b._v);
+    [MethodImpl(Inline)]
+    public static Lanes128<TScalar> operator *(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v * b._v);
+
+    [MethodImpl(Inline)]
+    public static Lanes128<TScalar> operator /(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v / b._v);
+
+    [MethodImpl(Inline)]
+    public static Lanes128<TScalar> MultiplyAdd(Lanes128<TScalar> a, Lanes128<TScalar> b, Lanes128<TScalar> c) =>
+        new(
+            typeof(TScalar) == typeof(float)
+                ? Vector128.MultiplyAddEstimate(a._v.AsSingle(), b._v.AsSingle(), c._v.AsSingle()).As<float, TScalar>()
+                : Vector128.MultiplyAddEstimate(a._v.AsDouble(), b._v.AsDouble(), c._v.AsDouble()).As<double, TScalar>()
+        );
+
+    [MethodImpl(Inline)]
+    public static Lanes128<TScalar> Min(Lanes128<TScalar> a, Lanes128<TScalar> b) =>
+        new(Vector128.MinNative(a._v, b._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes128<TScalar> Max(Lanes128<TScalar> a, Lanes128<TScalar> b) =>
+        new(Vector128.MaxNative(a._v, b._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes128<TScalar> Abs(Lanes128<TScalar> a) => new(Vector128.Abs(a._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes128<TScalar> Sqrt(Lanes128<TScalar> a) => new(Vector128.Sqrt(a._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes128<TScalar> IfLess(
+        Lanes128<TScalar> a,
+        Lanes128<TScalar> b,
+        Lanes128<TScalar> then,
+        Lanes128<TScalar> otherwise
+    ) => new(Vector128.ConditionalSelect(Vector128.LessThan(a._v, b._v), then._v, otherwise._v));
+
+    [MethodImpl(Inline)]
+    public static bool AnyLess(Lanes128<TScalar> a, Lanes128<TScalar> b) => Vector128.LessThanAny(a._v, b._v);
 
     [MethodImpl(Inline)]
     public static Lanes128<TScalar> ShiftIntoExponent(Lanes128<TScalar> a) =>
-        new(typeof(TScalar) == typeof(float) ? (a._v.AsUInt32() << 23).As<uint, TScalar>() : (a._v.AsUInt64() << 52).As<ulong, TScalar>());
+        new(
+            typeof(TScalar) == typeof(float)
+                ? (a._v.AsUInt32() << 23).As<uint, TScalar>()
+                : (a._v.AsUInt64() << 52).As<ulong, TScalar>()
+        );
 
     [MethodImpl(Inline)]
-    public static Lanes128<TScalar> ExponentField(Lanes128<TScalar> a) => new(typeof(TScalar) == typeof(float)
-        ? (a._v.AsUInt32() >> 23 | Vector128.Create(0x4B000000u)).As<uint, TScalar>()
-        : (a._v.AsUInt64() >> 52 | Vector128.Create(0x4330000000000000ul)).As<ulong, TScalar>());
-
-    [MethodImpl(Inline)] public static Lanes128<TScalar> Broadcast(void* scalars, nint index) => new(Vector128.Create(((TScalar*)scalars)[index]));
+    public static Lanes128<TScalar> ExponentField(Lanes128<TScalar> a) =>
+        new(
+            typeof(TScalar) == typeof(float)
+                ? (a._v.AsUInt32() >> 23 | Vector128.Create(0x4B000000u)).As<uint, TScalar>()
+                : (a._v.AsUInt64() >> 52 | Vector128.Create(0x4330000000000000ul)).As<ulong, TScalar>()
+        );
 
     [MethodImpl(Inline)]
-    public static double Sum(Lanes128<TScalar> a) => typeof(TScalar) == typeof(float) ? Vector128.Sum(a._v.AsSingle()) : Vector128.Sum(a._v.AsDouble());
+    public static Lanes128<TScalar> Broadcast(void* scalars, nint index) =>
+        new(Vector128.Create(((TScalar*)scalars)[index]));
+
+    [MethodImpl(Inline)]
+    public static double Sum(Lanes128<TScalar> a) =>
+        typeof(TScalar) == typeof(float) ? Vector128.Sum(a._v.AsSingle()) : Vector128.Sum(a._v.AsDouble());
 
     [MethodImpl(Inline)]
     public static void AddTo(Lanes128<TScalar> a, double* totals)

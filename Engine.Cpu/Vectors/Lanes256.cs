@@ -3,57 +3,94 @@ using System.Runtime.Intrinsics;
 namespace GpuEstim.Engine.Cpu;
 
 /// <summary>A 256-bit register of doubles or floats. .NET has no public interface over its vector widths, so each needs this adapter.</summary>
-internal readonly unsafe struct Lanes256<TScalar>(Vector256<TScalar> value) : IVector<Lanes256<TScalar>> where TScalar : unmanaged
+internal readonly unsafe struct Lanes256<TScalar>(Vector256<TScalar> value) : IVector<Lanes256<TScalar>>
+    where TScalar : unmanaged
 {
     private readonly Vector256<TScalar> _v = value;
 
-    public static bool IsSingle { [MethodImpl(Inline)] get => typeof(TScalar) == typeof(float); }
+    public static bool IsSingle
+    {
+        [MethodImpl(Inline)]
+        get => typeof(TScalar) == typeof(float);
+    }
 
     public static int Count => Vector256<TScalar>.Count;
 
     [MethodImpl(Inline)]
     public static Lanes256<TScalar> Of(double value) =>
-        new(typeof(TScalar) == typeof(float) ? Vector256.Create((float)value).As<float, TScalar>() : Vector256.Create(value).As<double, TScalar>());
-
-    [MethodImpl(Inline)] public static Lanes256<TScalar> operator +(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v + b._v);
-
-    [MethodImpl(Inline)] public static Lanes256<TScalar> operator -(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v - b._v);
-
-    [MethodImpl(Inline)] public static Lanes256<TScalar> operator *(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v * b._v);
-
-    [MethodImpl(Inline)] public static Lanes256<TScalar> operator /(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v / b._v);
+        new(
+            typeof(TScalar) == typeof(float)
+                ? Vector256.Create((float)value).As<float, TScalar>()
+                : Vector256.Create(value).As<double, TScalar>()
+        );
 
     [MethodImpl(Inline)]
-    public static Lanes256<TScalar> MultiplyAdd(Lanes256<TScalar> a, Lanes256<TScalar> b, Lanes256<TScalar> c) => new(typeof(TScalar) == typeof(float)
-        ? Vector256.MultiplyAddEstimate(a._v.AsSingle(), b._v.AsSingle(), c._v.AsSingle()).As<float, TScalar>()
-        : Vector256.MultiplyAddEstimate(a._v.AsDouble(), b._v.AsDouble(), c._v.AsDouble()).As<double, TScalar>());
-
-    [MethodImpl(Inline)] public static Lanes256<TScalar> Min(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(Vector256.MinNative(a._v, b._v));
-
-    [MethodImpl(Inline)] public static Lanes256<TScalar> Max(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(Vector256.MaxNative(a._v, b._v));
-
-    [MethodImpl(Inline)] public static Lanes256<TScalar> Abs(Lanes256<TScalar> a) => new(Vector256.Abs(a._v));
-
-    [MethodImpl(Inline)] public static Lanes256<TScalar> Sqrt(Lanes256<TScalar> a) => new(Vector256.Sqrt(a._v));
+    public static Lanes256<TScalar> operator +(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v + b._v);
 
     [MethodImpl(Inline)]
-    public static Lanes256<TScalar> IfLess(Lanes256<TScalar> a, Lanes256<TScalar> b, Lanes256<TScalar> then, Lanes256<TScalar> otherwise) =>
-        new(Vector256.ConditionalSelect(Vector256.LessThan(a._v, b._v), then._v, otherwise._v));
+    public static Lanes256<TScalar> operator -(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v - b._v);
 
-    [MethodImpl(Inline)] public static bool AnyLess(Lanes256<TScalar> a, Lanes256<TScalar> b) => Vector256.LessThanAny(a._v, b._v);
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> operator *(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v * b._v);
+
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> operator /(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v / b._v);
+
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> MultiplyAdd(Lanes256<TScalar> a, Lanes256<TScalar> b, Lanes256<TScalar> c) =>
+        new(
+            typeof(TScalar) == typeof(float)
+                ? Vector256.MultiplyAddEstimate(a._v.AsSingle(), b._v.AsSingle(), c._v.AsSingle()).As<float, TScalar>()
+                : Vector256.MultiplyAddEstimate(a._v.AsDouble(), b._v.AsDouble(), c._v.AsDouble()).As<double, TScalar>()
+        );
+
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> Min(Lanes256<TScalar> a, Lanes256<TScalar> b) =>
+        new(Vector256.MinNative(a._v, b._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> Max(Lanes256<TScalar> a, Lanes256<TScalar> b) =>
+        new(Vector256.MaxNative(a._v, b._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> Abs(Lanes256<TScalar> a) => new(Vector256.Abs(a._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> Sqrt(Lanes256<TScalar> a) => new(Vector256.Sqrt(a._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> IfLess(
+        Lanes256<TScalar> a,
+        Lanes256<TScalar> b,
+        Lanes256<TScalar> then,
+        Lanes256<TScalar> otherwise
+    ) => new(Vector256.ConditionalSelect(Vector256.LessThan(a._v, b._v), then._v, otherwise._v));
+
+    [MethodImpl(Inline)]
+    public static bool AnyLess(Lanes256<TScalar> a, Lanes256<TScalar> b) => Vector256.LessThanAny(a._v, b._v);
 
     [MethodImpl(Inline)]
     public static Lanes256<TScalar> ShiftIntoExponent(Lanes256<TScalar> a) =>
-        new(typeof(TScalar) == typeof(float) ? (a._v.AsUInt32() << 23).As<uint, TScalar>() : (a._v.AsUInt64() << 52).As<ulong, TScalar>());
+        new(
+            typeof(TScalar) == typeof(float)
+                ? (a._v.AsUInt32() << 23).As<uint, TScalar>()
+                : (a._v.AsUInt64() << 52).As<ulong, TScalar>()
+        );
 
     [MethodImpl(Inline)]
-    public static Lanes256<TScalar> ExponentField(Lanes256<TScalar> a) => new(typeof(TScalar) == typeof(float)
-        ? (a._v.AsUInt32() >> 23 | Vector256.Create(0x4B000000u)).As<uint, TScalar>()
-        : (a._v.AsUInt64() >> 52 | Vector256.Create(0x4330000000000000ul)).As<ulong, TScalar>());
+    public static Lanes256<TScalar> ExponentField(Lanes256<TScalar> a) =>
+        new(
+            typeof(TScalar) == typeof(float)
+                ? (a._v.AsUInt32() >> 23 | Vector256.Create(0x4B000000u)).As<uint, TScalar>()
+                : (a._v.AsUInt64() >> 52 | Vector256.Create(0x4330000000000000ul)).As<ulong, TScalar>()
+        );
 
-    [MethodImpl(Inline)] public static Lanes256<TScalar> Broadcast(void* scalars, nint index) => new(Vector256.Create(((TScalar*)scalars)[index]));
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> Broadcast(void* scalars, nint index) =>
+        new(Vector256.Create(((TScalar*)scalars)[index]));
 
-    [MethodImpl(Inline)] public static double Sum(Lanes256<TScalar> a) => Lanes128<TScalar>.Sum(new(a._v.GetLower() + a._v.GetUpper()));
+    [MethodImpl(Inline)]
+    public static double Sum(Lanes256<TScalar> a) => Lanes128<TScalar>.Sum(new(a._v.GetLower() + a._v.GetUpper()));
 
     [MethodImpl(Inline)]
     public static void AddTo(Lanes256<TScalar> a, double* totals)

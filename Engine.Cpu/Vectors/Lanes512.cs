@@ -3,57 +3,94 @@ using System.Runtime.Intrinsics;
 namespace GpuEstim.Engine.Cpu;
 
 /// <summary>A 512-bit register of doubles or floats. .NET has no public interface over its vector widths, so each needs this adapter.</summary>
-internal readonly unsafe struct Lanes512<TScalar>(Vector512<TScalar> value) : IVector<Lanes512<TScalar>> where TScalar : unmanaged
+internal readonly unsafe struct Lanes512<TScalar>(Vector512<TScalar> value) : IVector<Lanes512<TScalar>>
+    where TScalar : unmanaged
 {
     private readonly Vector512<TScalar> _v = value;
 
-    public static bool IsSingle { [MethodImpl(Inline)] get => typeof(TScalar) == typeof(float); }
+    public static bool IsSingle
+    {
+        [MethodImpl(Inline)]
+        get => typeof(TScalar) == typeof(float);
+    }
 
     public static int Count => Vector512<TScalar>.Count;
 
     [MethodImpl(Inline)]
     public static Lanes512<TScalar> Of(double value) =>
-        new(typeof(TScalar) == typeof(float) ? Vector512.Create((float)value).As<float, TScalar>() : Vector512.Create(value).As<double, TScalar>());
-
-    [MethodImpl(Inline)] public static Lanes512<TScalar> operator +(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v + b._v);
-
-    [MethodImpl(Inline)] public static Lanes512<TScalar> operator -(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v - b._v);
-
-    [MethodImpl(Inline)] public static Lanes512<TScalar> operator *(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v * b._v);
-
-    [MethodImpl(Inline)] public static Lanes512<TScalar> operator /(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v / b._v);
+        new(
+            typeof(TScalar) == typeof(float)
+                ? Vector512.Create((float)value).As<float, TScalar>()
+                : Vector512.Create(value).As<double, TScalar>()
+        );
 
     [MethodImpl(Inline)]
-    public static Lanes512<TScalar> MultiplyAdd(Lanes512<TScalar> a, Lanes512<TScalar> b, Lanes512<TScalar> c) => new(typeof(TScalar) == typeof(float)
-        ? Vector512.MultiplyAddEstimate(a._v.AsSingle(), b._v.AsSingle(), c._v.AsSingle()).As<float, TScalar>()
-        : Vector512.MultiplyAddEstimate(a._v.AsDouble(), b._v.AsDouble(), c._v.AsDouble()).As<double, TScalar>());
-
-    [MethodImpl(Inline)] public static Lanes512<TScalar> Min(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(Vector512.MinNative(a._v, b._v));
-
-    [MethodImpl(Inline)] public static Lanes512<TScalar> Max(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(Vector512.MaxNative(a._v, b._v));
-
-    [MethodImpl(Inline)] public static Lanes512<TScalar> Abs(Lanes512<TScalar> a) => new(Vector512.Abs(a._v));
-
-    [MethodImpl(Inline)] public static Lanes512<TScalar> Sqrt(Lanes512<TScalar> a) => new(Vector512.Sqrt(a._v));
+    public static Lanes512<TScalar> operator +(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v + b._v);
 
     [MethodImpl(Inline)]
-    public static Lanes512<TScalar> IfLess(Lanes512<TScalar> a, Lanes512<TScalar> b, Lanes512<TScalar> then, Lanes512<TScalar> otherwise) =>
-        new(Vector512.ConditionalSelect(Vector512.LessThan(a._v, b._v), then._v, otherwise._v));
+    public static Lanes512<TScalar> operator -(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v - b._v);
 
-    [MethodImpl(Inline)] public static bool AnyLess(Lanes512<TScalar> a, Lanes512<TScalar> b) => Vector512.LessThanAny(a._v, b._v);
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> operator *(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v * b._v);
+
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> operator /(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v / b._v);
+
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> MultiplyAdd(Lanes512<TScalar> a, Lanes512<TScalar> b, Lanes512<TScalar> c) =>
+        new(
+            typeof(TScalar) == typeof(float)
+                ? Vector512.MultiplyAddEstimate(a._v.AsSingle(), b._v.AsSingle(), c._v.AsSingle()).As<float, TScalar>()
+                : Vector512.MultiplyAddEstimate(a._v.AsDouble(), b._v.AsDouble(), c._v.AsDouble()).As<double, TScalar>()
+        );
+
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> Min(Lanes512<TScalar> a, Lanes512<TScalar> b) =>
+        new(Vector512.MinNative(a._v, b._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> Max(Lanes512<TScalar> a, Lanes512<TScalar> b) =>
+        new(Vector512.MaxNative(a._v, b._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> Abs(Lanes512<TScalar> a) => new(Vector512.Abs(a._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> Sqrt(Lanes512<TScalar> a) => new(Vector512.Sqrt(a._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> IfLess(
+        Lanes512<TScalar> a,
+        Lanes512<TScalar> b,
+        Lanes512<TScalar> then,
+        Lanes512<TScalar> otherwise
+    ) => new(Vector512.ConditionalSelect(Vector512.LessThan(a._v, b._v), then._v, otherwise._v));
+
+    [MethodImpl(Inline)]
+    public static bool AnyLess(Lanes512<TScalar> a, Lanes512<TScalar> b) => Vector512.LessThanAny(a._v, b._v);
 
     [MethodImpl(Inline)]
     public static Lanes512<TScalar> ShiftIntoExponent(Lanes512<TScalar> a) =>
-        new(typeof(TScalar) == typeof(float) ? (a._v.AsUInt32() << 23).As<uint, TScalar>() : (a._v.AsUInt64() << 52).As<ulong, TScalar>());
+        new(
+            typeof(TScalar) == typeof(float)
+                ? (a._v.AsUInt32() << 23).As<uint, TScalar>()
+                : (a._v.AsUInt64() << 52).As<ulong, TScalar>()
+        );
 
     [MethodImpl(Inline)]
-    public static Lanes512<TScalar> ExponentField(Lanes512<TScalar> a) => new(typeof(TScalar) == typeof(float)
-        ? (a._v.AsUInt32() >> 23 | Vector512.Create(0x4B000000u)).As<uint, TScalar>()
-        : (a._v.AsUInt64() >> 52 | Vector512.Create(0x4330000000000000ul)).As<ulong, TScalar>());
+    public static Lanes512<TScalar> ExponentField(Lanes512<TScalar> a) =>
+        new(
+            typeof(TScalar) == typeof(float)
+                ? (a._v.AsUInt32() >> 23 | Vector512.Create(0x4B000000u)).As<uint, TScalar>()
+                : (a._v.AsUInt64() >> 52 | Vector512.Create(0x4330000000000000ul)).As<ulong, TScalar>()
+        );
 
-    [MethodImpl(Inline)] public static Lanes512<TScalar> Broadcast(void* scalars, nint index) => new(Vector512.Create(((TScalar*)scalars)[index]));
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> Broadcast(void* scalars, nint index) =>
+        new(Vector512.Create(((TScalar*)scalars)[index]));
 
-    [MethodImpl(Inline)] public static double Sum(Lanes512<TScalar> a) => Lanes256<TScalar>.Sum(new(a._v.GetLower() + a._v.GetUpper()));
+    [MethodImpl(Inline)]
+    public static double Sum(Lanes512<TScalar> a) => Lanes256<TScalar>.Sum(new(a._v.GetLower() + a._v.GetUpper()));
 
     [MethodImpl(Inline)]
     public static void AddTo(Lanes512<TScalar> a, double* totals)

@@ -3,9 +3,14 @@ using ILGPU;
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>The one argument of every kernel.</summary>
-internal struct Launch<T> where T : unmanaged, ILanes<T>
+internal struct Launch<T>
+    where T : unmanaged, ILanes<T>
 {
-    public const int BlockFields = 4, FirstTarget = 0, EndTarget = 1, FirstSource = 2, EndSource = 3;
+    public const int BlockFields = 4,
+        FirstTarget = 0,
+        EndTarget = 1,
+        FirstSource = 2,
+        EndSource = 3;
 
     /// <summary>For each group of threads: its targets, and the sources that they reach.</summary>
     public ArrayView<int> Blocks;
@@ -14,15 +19,25 @@ internal struct Launch<T> where T : unmanaged, ILanes<T>
     public ArrayView<int> Unfinished;
 
     /// <summary>Field by field, so that neighbouring threads read neighbouring words.</summary>
-    public ArrayView<T> TargetPoints, TargetFields, Totals, Errors;
+    public ArrayView<T> TargetPoints,
+        TargetFields,
+        Totals,
+        Errors;
 
     /// <summary>Coordinates lie field by field as the targets' do; the other fields lie source by source.</summary>
-    public ArrayView<T> SourcePoints, SourceFields;
+    public ArrayView<T> SourcePoints,
+        SourceFields;
 
-    public int Targets, Sources, Dimensions, SourceWidth, TileRows;
+    public int Targets,
+        Sources,
+        Dimensions,
+        SourceWidth,
+        TileRows;
 
     /// <summary>This launch takes the blocks from here on, and a slice of each one's sources.</summary>
-    public int FirstBlock, SliceStart, SliceLength;
+    public int FirstBlock,
+        SliceStart,
+        SliceLength;
 
     /// <summary>A switch whose meaning belongs to the reduction.</summary>
     public int Mode;
@@ -31,7 +46,8 @@ internal struct Launch<T> where T : unmanaged, ILanes<T>
 }
 
 /// <summary>Slots that lie <paramref name="stride"/> apart in device memory.</summary>
-internal readonly struct Slots<T>(ArrayView<T> view, int first, int stride) : IReader<T>, IWriter<T> where T : unmanaged
+internal readonly struct Slots<T>(ArrayView<T> view, int first, int stride) : IReader<T>, IWriter<T>
+    where T : unmanaged
 {
     public T Get(int slot) => view[first + slot * stride];
 
@@ -39,12 +55,14 @@ internal readonly struct Slots<T>(ArrayView<T> view, int first, int stride) : IR
 }
 
 /// <summary>Adds to a target's running totals, with compensation, so single precision needs no doubles to add up.</summary>
-internal readonly struct TotalSlots<T>(ArrayView<T> totals, ArrayView<T> errors, int target, int stride) : IWriter<T> where T : unmanaged, ILanes<T>
+internal readonly struct TotalSlots<T>(ArrayView<T> totals, ArrayView<T> errors, int target, int stride) : IWriter<T>
+    where T : unmanaged, ILanes<T>
 {
     public void Put(int slot, T value)
     {
         int index = target + slot * stride;
-        T total = totals[index], error = errors[index];
+        T total = totals[index],
+            error = errors[index];
         Compensated.Add(ref total, ref error, value);
         totals[index] = total;
         errors[index] = error;

@@ -5,10 +5,14 @@ using Rule = GpuEstim.Engine.NeighborRule<GpuEstim.Engine.DoubleLane>;
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>Weight 1 for the pairs in the <see cref="NeighborRelation"/> given as the mode. Both points' fields begin offset, limit, key limit.</summary>
-internal struct MembershipWeight<TDistance> : IPairWeight<Lane> where TDistance : struct, IPairWeight<Lane>
+internal struct MembershipWeight<TDistance> : IPairWeight<Lane>
+    where TDistance : struct, IPairWeight<Lane>
 {
     private TDistance _distance;
-    private Lane _row, _offset, _limit, _keyLimit;
+    private Lane _row,
+        _offset,
+        _limit,
+        _keyLimit;
 
     public void Begin(in Launch<Lane> launch, int target)
     {
@@ -19,7 +23,9 @@ internal struct MembershipWeight<TDistance> : IPairWeight<Lane> where TDistance 
 
     public Lane Of(in Launch<Lane> launch, ArrayView<Lane> tile, int offset, int source)
     {
-        Lane distance = _distance.Of(launch, tile, offset, source), rows = new(launch.Sources), inside = new(1);
+        Lane distance = _distance.Of(launch, tile, offset, source),
+            rows = new(launch.Sources),
+            inside = new(1);
         Slots<Lane> fields = new(tile, offset + launch.Dimensions, 1);
         if (launch.Mode != (int)NeighborRelation.Transposed)
             inside = Rule.Within(distance, Rule.TieKey(new(source), _offset, rows), _limit, _keyLimit);
@@ -30,18 +36,28 @@ internal struct MembershipWeight<TDistance> : IPairWeight<Lane> where TDistance 
 }
 
 /// <summary>One pass of a <see cref="LimitSearch"/>. The targets' fields hold their offset, then the search.</summary>
-internal struct CountReduction<TDistance> : IReduction<Lane> where TDistance : struct, IPairWeight<Lane>
+internal struct CountReduction<TDistance> : IReduction<Lane>
+    where TDistance : struct, IPairWeight<Lane>
 {
     private TDistance _distance;
     private PivotCount<Lane> _found;
-    private Lane _offset, _pivot, _tied;
-    private int _target, _stage;
+    private Lane _offset,
+        _pivot,
+        _tied;
+    private int _target,
+        _stage;
 
     public void Begin(in Launch<Lane> launch, int target)
     {
         Slots<Lane> fields = new(launch.TargetFields, target, launch.Targets);
         LimitSearch search = LimitSearch.Read(fields, 1);
-        (_offset, _pivot, _tied, _target, _stage) = (fields.Get(0), new(search.Pivot), new(search.Distance), target, search.Stage);
+        (_offset, _pivot, _tied, _target, _stage) = (
+            fields.Get(0),
+            new(search.Pivot),
+            new(search.Distance),
+            target,
+            search.Stage
+        );
         _found = NeighborKernels.Read(launch, target);
         _distance.Begin(launch, target);
     }
@@ -84,7 +100,12 @@ internal static class NeighborKernels
     public static PivotCount<Lane> Read(in Launch<Lane> launch, int target)
     {
         Slots<Lane> totals = new(launch.Totals, target, launch.Targets);
-        return new() { Count = totals.Get(0), Below = totals.Get(1), Above = totals.Get(2) };
+        return new()
+        {
+            Count = totals.Get(0),
+            Below = totals.Get(1),
+            Above = totals.Get(2),
+        };
     }
 
     public static void Write(in Launch<Lane> launch, int target, PivotCount<Lane> found)

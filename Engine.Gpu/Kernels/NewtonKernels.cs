@@ -58,12 +58,15 @@ internal static class NewtonKernels
 {
     /// <summary>Each target's Newton step from the totals of the last pass, which in mode 1 was the opening one.</summary>
     public static void Step<T, TTuple, TTriangle>(Launch<T> launch)
-        where T : unmanaged, ILanes<T> where TTuple : unmanaged, ITuple<T, TTuple> where TTriangle : unmanaged, ITriangle<T, TTuple>
+        where T : unmanaged, ILanes<T>
+        where TTuple : unmanaged, ITuple<T, TTuple>
+        where TTriangle : unmanaged, ITriangle<T, TTuple>
     {
         int target = PairKernel.OwnTarget(launch);
         if (target < 0)
             return;
-        Slots<T> fields = new(launch.TargetFields, target, launch.Targets), totals = new(launch.Totals, target, launch.Targets);
+        Slots<T> fields = new(launch.TargetFields, target, launch.Targets),
+            totals = new(launch.Totals, target, launch.Targets);
         NewtonState<T, TTuple, TTriangle> state = default;
         LocalSums<T, TTuple, TTriangle> sums = default;
         sums.Read(totals);
@@ -85,8 +88,14 @@ internal static class NewtonKernels
             launch.Unfinished[Grid.IdxX] = 1;
     }
 
-    public static void Flush<T, TTuple, TTriangle>(ref LocalSums<T, TTuple, TTriangle> sums, in Launch<T> launch, int target)
-        where T : unmanaged, ILanes<T> where TTuple : unmanaged, ITuple<T, TTuple> where TTriangle : unmanaged, ITriangle<T, TTuple>
+    public static void Flush<T, TTuple, TTriangle>(
+        ref LocalSums<T, TTuple, TTriangle> sums,
+        in Launch<T> launch,
+        int target
+    )
+        where T : unmanaged, ILanes<T>
+        where TTuple : unmanaged, ITuple<T, TTuple>
+        where TTriangle : unmanaged, ITriangle<T, TTuple>
     {
         sums.Write(new TotalSlots<T>(launch.Totals, launch.Errors, target, launch.Targets));
         sums = default;

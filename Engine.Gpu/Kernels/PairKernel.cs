@@ -3,7 +3,8 @@ using ILGPU;
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>What one thread does with each source of its target.</summary>
-internal interface IReduction<T> where T : unmanaged, ILanes<T>
+internal interface IReduction<T>
+    where T : unmanaged, ILanes<T>
 {
     void Begin(in Launch<T> launch, int target);
 
@@ -17,26 +18,33 @@ internal interface IReduction<T> where T : unmanaged, ILanes<T>
 /// <summary>The pair loop of every operation: a thread for each target, and a tile of sources in shared memory.</summary>
 internal static class PairKernel
 {
-    public const int SharedScalars = 1024, MostTileRows = 128;
+    public const int SharedScalars = 1024,
+        MostTileRows = 128;
 
-    public static void Reduce<T, TReduction>(Launch<T> launch) where T : unmanaged, ILanes<T> where TReduction : struct, IReduction<T> =>
-        Loop<T, TReduction>(launch, inTwos: false);
+    public static void Reduce<T, TReduction>(Launch<T> launch)
+        where T : unmanaged, ILanes<T>
+        where TReduction : struct, IReduction<T> => Loop<T, TReduction>(launch, inTwos: false);
 
     /// <summary>
     /// Two sources a turn, which halves a short loop's overhead and lets a compiler pair their arithmetic. An odd tile gains a
     /// source whose fields are zero, so the reduction must be a plain sum and <see cref="Launch{T}.TileRows"/> even.
     /// </summary>
-    public static void ReduceInTwos<T, TReduction>(Launch<T> launch) where T : unmanaged, ILanes<T> where TReduction : struct, IReduction<T> =>
-        Loop<T, TReduction>(launch, inTwos: true);
+    public static void ReduceInTwos<T, TReduction>(Launch<T> launch)
+        where T : unmanaged, ILanes<T>
+        where TReduction : struct, IReduction<T> => Loop<T, TReduction>(launch, inTwos: true);
 
     /// <summary>The target of this thread in a kernel that has no pair loop, or −1 for a spare thread.</summary>
-    public static int OwnTarget<T>(in Launch<T> launch) where T : unmanaged, ILanes<T>
+    public static int OwnTarget<T>(in Launch<T> launch)
+        where T : unmanaged, ILanes<T>
     {
-        int block = Grid.IdxX * Launch<T>.BlockFields, target = launch.Blocks[block + Launch<T>.FirstTarget] + Group.IdxX;
+        int block = Grid.IdxX * Launch<T>.BlockFields,
+            target = launch.Blocks[block + Launch<T>.FirstTarget] + Group.IdxX;
         return target < launch.Blocks[block + Launch<T>.EndTarget] ? target : -1;
     }
 
-    private static void Loop<T, TReduction>(in Launch<T> launch, bool inTwos) where T : unmanaged, ILanes<T> where TReduction : struct, IReduction<T>
+    private static void Loop<T, TReduction>(in Launch<T> launch, bool inTwos)
+        where T : unmanaged, ILanes<T>
+        where TReduction : struct, IReduction<T>
     {
         ArrayView<T> tile = SharedMemory.Allocate<T>(SharedScalars);
         int block = (launch.FirstBlock + Grid.IdxX) * Launch<T>.BlockFields;
@@ -58,7 +66,9 @@ internal static class PairKernel
                 for (int c = 0; c < launch.Dimensions; c++)
                     tile[row * width + c] = launch.SourcePoints[c * launch.Sources + first + row];
                 for (int c = 0; c < launch.SourceWidth; c++)
-                    tile[row * width + launch.Dimensions + c] = launch.SourceFields[(first + row) * launch.SourceWidth + c];
+                    tile[row * width + launch.Dimensions + c] = launch.SourceFields[
+                        (first + row) * launch.SourceWidth + c
+                    ];
             }
 
             if (inTwos && (count & 1) == 1 && Group.IdxX < width)

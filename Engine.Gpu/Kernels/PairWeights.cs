@@ -2,7 +2,8 @@ using ILGPU;
 
 namespace GpuEstim.Engine.Gpu;
 
-internal interface IPairWeight<T> where T : unmanaged, ILanes<T>
+internal interface IPairWeight<T>
+    where T : unmanaged, ILanes<T>
 {
     void Begin(in Launch<T> launch, int target);
 
@@ -14,9 +15,14 @@ internal interface IPairWeight<T> where T : unmanaged, ILanes<T>
 /// four coordinates stay in registers, and a length of five stands for any greater number.
 /// </summary>
 internal struct ShapeWeight<T, TShape, TCount> : IPairWeight<T>
-    where T : unmanaged, ILanes<T> where TShape : struct, IShape<T> where TCount : unmanaged, ITuple<T, TCount>
+    where T : unmanaged, ILanes<T>
+    where TShape : struct, IShape<T>
+    where TCount : unmanaged, ITuple<T, TCount>
 {
-    private T _first, _second, _third, _fourth;
+    private T _first,
+        _second,
+        _third,
+        _fourth;
     private int _target;
 
     public void Begin(in Launch<T> launch, int target)
@@ -51,7 +57,9 @@ internal struct ShapeWeight<T, TShape, TCount> : IPairWeight<T>
 }
 
 /// <summary>Another weight, but zero for a point on itself.</summary>
-internal struct OthersWeight<T, TInner> : IPairWeight<T> where T : unmanaged, ILanes<T> where TInner : struct, IPairWeight<T>
+internal struct OthersWeight<T, TInner> : IPairWeight<T>
+    where T : unmanaged, ILanes<T>
+    where TInner : struct, IPairWeight<T>
 {
     private TInner _inner;
     private int _target;
@@ -96,7 +104,9 @@ internal struct TiltedWeight<T, TKernel, TCarrier, TTuple> : IPairWeight<T>
 
 /// <summary>Sums the last fields of the sources, several columns to a thread so that each weight serves them all.</summary>
 internal struct SumReduction<T, TWeight, TColumns> : IReduction<T>
-    where T : unmanaged, ILanes<T> where TWeight : struct, IPairWeight<T> where TColumns : unmanaged, ITuple<T, TColumns>
+    where T : unmanaged, ILanes<T>
+    where TWeight : struct, IPairWeight<T>
+    where TColumns : unmanaged, ITuple<T, TColumns>
 {
     private TColumns _sums;
     private TWeight _weight;

@@ -9,32 +9,49 @@ internal readonly struct DoubleLane(double value) : IScalarLane<DoubleLane>
 
     public double Value => _value;
 
-    [MethodImpl(Inline)] public static DoubleLane Of(double value) => new(value);
-
-    [MethodImpl(Inline)] public static DoubleLane operator +(DoubleLane a, DoubleLane b) => new(a._value + b._value);
-
-    [MethodImpl(Inline)] public static DoubleLane operator -(DoubleLane a, DoubleLane b) => new(a._value - b._value);
-
-    [MethodImpl(Inline)] public static DoubleLane operator *(DoubleLane a, DoubleLane b) => new(a._value * b._value);
-
-    [MethodImpl(Inline)] public static DoubleLane operator /(DoubleLane a, DoubleLane b) => new(a._value / b._value);
-
-    [MethodImpl(Inline)] public static DoubleLane MultiplyAdd(DoubleLane a, DoubleLane b, DoubleLane c) => new(a._value * b._value + c._value);
-
-    [MethodImpl(Inline)] public static DoubleLane Min(DoubleLane a, DoubleLane b) => new(Math.Min(a._value, b._value));
-
-    [MethodImpl(Inline)] public static DoubleLane Max(DoubleLane a, DoubleLane b) => new(Math.Max(a._value, b._value));
-
-    [MethodImpl(Inline)] public static DoubleLane Abs(DoubleLane a) => new(Math.Abs(a._value));
-
-    [MethodImpl(Inline)] public static DoubleLane Sqrt(DoubleLane a) => new(Math.Sqrt(a._value));
+    [MethodImpl(Inline)]
+    public static DoubleLane Of(double value) => new(value);
 
     [MethodImpl(Inline)]
-    public static DoubleLane IfLess(DoubleLane a, DoubleLane b, DoubleLane then, DoubleLane otherwise) => new(a._value < b._value ? then._value : otherwise._value);
+    public static DoubleLane operator +(DoubleLane a, DoubleLane b) => new(a._value + b._value);
 
-    [MethodImpl(Inline)] public static bool AnyLess(DoubleLane a, DoubleLane b) => a._value < b._value;
+    [MethodImpl(Inline)]
+    public static DoubleLane operator -(DoubleLane a, DoubleLane b) => new(a._value - b._value);
 
-    [MethodImpl(Inline)] public static DoubleLane ShiftIntoExponent(DoubleLane a) => new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a._value) << 52));
+    [MethodImpl(Inline)]
+    public static DoubleLane operator *(DoubleLane a, DoubleLane b) => new(a._value * b._value);
 
-    [MethodImpl(Inline)] public static DoubleLane ExponentField(DoubleLane a) => new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a._value) >> 52 | 0x4330000000000000));
+    [MethodImpl(Inline)]
+    public static DoubleLane operator /(DoubleLane a, DoubleLane b) => new(a._value / b._value);
+
+    [MethodImpl(Inline)]
+    public static DoubleLane MultiplyAdd(DoubleLane a, DoubleLane b, DoubleLane c) =>
+        new(a._value * b._value + c._value);
+
+    [MethodImpl(Inline)]
+    public static DoubleLane Min(DoubleLane a, DoubleLane b) => new(Math.Min(a._value, b._value));
+
+    [MethodImpl(Inline)]
+    public static DoubleLane Max(DoubleLane a, DoubleLane b) => new(Math.Max(a._value, b._value));
+
+    [MethodImpl(Inline)]
+    public static DoubleLane Abs(DoubleLane a) => new(Math.Abs(a._value));
+
+    [MethodImpl(Inline)]
+    public static DoubleLane Sqrt(DoubleLane a) => new(Math.Sqrt(a._value));
+
+    [MethodImpl(Inline)]
+    public static DoubleLane IfLess(DoubleLane a, DoubleLane b, DoubleLane then, DoubleLane otherwise) =>
+        new(a._value < b._value ? then._value : otherwise._value);
+
+    [MethodImpl(Inline)]
+    public static bool AnyLess(DoubleLane a, DoubleLane b) => a._value < b._value;
+
+    [MethodImpl(Inline)]
+    public static DoubleLane ShiftIntoExponent(DoubleLane a) =>
+        new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a._value) << 52));
+
+    [MethodImpl(Inline)]
+    public static DoubleLane ExponentField(DoubleLane a) =>
+        new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a._value) >> 52 | 0x4330000000000000));
 }

@@ -4,11 +4,13 @@ namespace GpuEstim.Engine;
 /// Branch-free exp and log, good to about 1e-15 (2e-7 in single precision). The coefficients are Chebyshev fits.
 /// ILGPU would turn the library versions into CORDIC loops many times as long.
 /// </summary>
-internal static class Elementary<T> where T : unmanaged, ILanes<T>
+internal static class Elementary<T>
+    where T : unmanaged, ILanes<T>
 {
     public const double Log2E = 1.4426950408889634;
     private const double Ln2 = 0.6931471805599453;
-    private const double DoubleShift = 4503599627370496, SingleShift = 8388608;
+    private const double DoubleShift = 4503599627370496,
+        SingleShift = 8388608;
 
     /// <summary>2^y for y below the overflow limit. It is exactly zero where it would be subnormal.</summary>
     [MethodImpl(Inline)]
@@ -32,7 +34,8 @@ internal static class Elementary<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Inline)]
     public static T Log1P(T v)
     {
-        double shift = T.IsSingle ? SingleShift : DoubleShift, bias = T.IsSingle ? 127 : 1023;
+        double shift = T.IsSingle ? SingleShift : DoubleShift,
+            bias = T.IsSingle ? 127 : 1023;
         T root2 = T.Of(1.4142135623730951);
         T exponent = T.ExponentField(T.MultiplyAdd(v, root2, root2)) - T.Of(shift + bias);
         T scale = T.ShiftIntoExponent(T.Of(shift + bias) - exponent);

@@ -4,7 +4,8 @@ namespace GpuEstim.Engine;
 /// One or more floating-point numbers worked on in step: a SIMD register, or the scalar of a GPU thread.
 /// All pair arithmetic is written against this, so every width, precision and device runs one source.
 /// </summary>
-internal interface ILanes<T> where T : unmanaged, ILanes<T>
+internal interface ILanes<T>
+    where T : unmanaged, ILanes<T>
 {
     static abstract bool IsSingle { get; }
 
@@ -42,7 +43,8 @@ internal interface ILanes<T> where T : unmanaged, ILanes<T>
 }
 
 /// <summary>A single lane, which the host can read back.</summary>
-internal interface IScalarLane<T> : ILanes<T> where T : unmanaged, IScalarLane<T>
+internal interface IScalarLane<T> : ILanes<T>
+    where T : unmanaged, IScalarLane<T>
 {
     double Value { get; }
 }

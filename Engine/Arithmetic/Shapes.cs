@@ -4,7 +4,8 @@ namespace GpuEstim.Engine;
 /// A product kernel scaled to 1 at the origin, as a fold over the coordinates of u = target − source.
 /// The fold lets a Gaussian take one exponential for all dimensions.
 /// </summary>
-internal interface IShape<T> where T : unmanaged, ILanes<T>
+internal interface IShape<T>
+    where T : unmanaged, ILanes<T>
 {
     static abstract T Begin(T u);
 
@@ -14,97 +15,133 @@ internal interface IShape<T> where T : unmanaged, ILanes<T>
 }
 
 /// <summary>A shape with a derivative in one dimension.</summary>
-internal interface IDensityShape<T> : IShape<T> where T : unmanaged, ILanes<T>
+internal interface IDensityShape<T> : IShape<T>
+    where T : unmanaged, ILanes<T>
 {
     static abstract T Slope(T u);
 }
 
-internal readonly struct GaussianShape<T> : IDensityShape<T> where T : unmanaged, ILanes<T>
+internal readonly struct GaussianShape<T> : IDensityShape<T>
+    where T : unmanaged, ILanes<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => u * u;
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => u * u;
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => T.MultiplyAdd(u, u, state);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => T.MultiplyAdd(u, u, state);
 
-    [MethodImpl(Inline)] public static T Finish(T state) => Elementary<T>.Exp2(state * T.Of(-0.5 * Elementary<T>.Log2E));
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => Elementary<T>.Exp2(state * T.Of(-0.5 * Elementary<T>.Log2E));
 
-    [MethodImpl(Inline)] public static T Slope(T u) => (T.Of(0) - u) * Finish(u * u);
+    [MethodImpl(Inline)]
+    public static T Slope(T u) => (T.Of(0) - u) * Finish(u * u);
 }
 
-internal readonly struct EpanechnikovShape<T> : IDensityShape<T> where T : unmanaged, ILanes<T>
+internal readonly struct EpanechnikovShape<T> : IDensityShape<T>
+    where T : unmanaged, ILanes<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => T.Max(T.MultiplyAdd(T.Of(0) - u, u, T.Of(1)), T.Of(0));
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => T.Max(T.MultiplyAdd(T.Of(0) - u, u, T.Of(1)), T.Of(0));
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => state * Begin(u);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => state * Begin(u);
 
-    [MethodImpl(Inline)] public static T Finish(T state) => state;
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => state;
 
-    [MethodImpl(Inline)] public static T Slope(T u) => T.IfLess(T.Abs(u), T.Of(1), u * T.Of(-2), T.Of(0));
+    [MethodImpl(Inline)]
+    public static T Slope(T u) => T.IfLess(T.Abs(u), T.Of(1), u * T.Of(-2), T.Of(0));
 }
 
-internal readonly struct BiweightShape<T> : IDensityShape<T> where T : unmanaged, ILanes<T>
+internal readonly struct BiweightShape<T> : IDensityShape<T>
+    where T : unmanaged, ILanes<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => EpanechnikovShape<T>.Begin(u);
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => EpanechnikovShape<T>.Begin(u);
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => state * Begin(u);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => state * Begin(u);
 
-    [MethodImpl(Inline)] public static T Finish(T state) => state * state;
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => state * state;
 
-    [MethodImpl(Inline)] public static T Slope(T u) => Begin(u) * u * T.Of(-4);
+    [MethodImpl(Inline)]
+    public static T Slope(T u) => Begin(u) * u * T.Of(-4);
 }
 
-internal readonly struct TriangularShape<T> : IDensityShape<T> where T : unmanaged, ILanes<T>
+internal readonly struct TriangularShape<T> : IDensityShape<T>
+    where T : unmanaged, ILanes<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => T.Max(T.Of(1) - T.Abs(u), T.Of(0));
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => T.Max(T.Of(1) - T.Abs(u), T.Of(0));
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => state * Begin(u);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => state * Begin(u);
 
-    [MethodImpl(Inline)] public static T Finish(T state) => state;
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => state;
 
-    [MethodImpl(Inline)] public static T Slope(T u) => T.IfLess(T.Abs(u), T.Of(1), LaplaceShape<T>.Downhill(u), T.Of(0));
+    [MethodImpl(Inline)]
+    public static T Slope(T u) => T.IfLess(T.Abs(u), T.Of(1), LaplaceShape<T>.Downhill(u), T.Of(0));
 }
 
-internal readonly struct LaplaceShape<T> : IDensityShape<T> where T : unmanaged, ILanes<T>
+internal readonly struct LaplaceShape<T> : IDensityShape<T>
+    where T : unmanaged, ILanes<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => T.Abs(u);
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => T.Abs(u);
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => state + T.Abs(u);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => state + T.Abs(u);
 
-    [MethodImpl(Inline)] public static T Finish(T state) => Elementary<T>.Exp2(state * T.Of(-Elementary<T>.Log2E));
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => Elementary<T>.Exp2(state * T.Of(-Elementary<T>.Log2E));
 
-    [MethodImpl(Inline)] public static T Slope(T u) => Downhill(u) * Finish(T.Abs(u));
+    [MethodImpl(Inline)]
+    public static T Slope(T u) => Downhill(u) * Finish(T.Abs(u));
 
     /// <summary>The slope of −|u|, taken as zero at the kink.</summary>
-    [MethodImpl(Inline)] public static T Downhill(T u) => T.IfLess(u, T.Of(0), T.Of(1), T.IfLess(T.Of(0), u, T.Of(-1), T.Of(0)));
+    [MethodImpl(Inline)]
+    public static T Downhill(T u) => T.IfLess(u, T.Of(0), T.Of(1), T.IfLess(T.Of(0), u, T.Of(-1), T.Of(0)));
 }
 
-internal readonly struct LogisticShape<T> : IDensityShape<T> where T : unmanaged, ILanes<T>
+internal readonly struct LogisticShape<T> : IDensityShape<T>
+    where T : unmanaged, ILanes<T>
 {
     [MethodImpl(Inline)]
     public static T Begin(T u)
     {
-        T decay = LaplaceShape<T>.Finish(T.Abs(u)), half = T.MultiplyAdd(decay, T.Of(0.5), T.Of(0.5));
+        T decay = LaplaceShape<T>.Finish(T.Abs(u)),
+            half = T.MultiplyAdd(decay, T.Of(0.5), T.Of(0.5));
         return decay / (half * half);
     }
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => state * Begin(u);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => state * Begin(u);
 
-    [MethodImpl(Inline)] public static T Finish(T state) => state;
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => state;
 
     [MethodImpl(Inline)]
     public static T Slope(T u)
     {
-        T decay = LaplaceShape<T>.Finish(T.Abs(u)), sum = T.Of(1) + decay;
+        T decay = LaplaceShape<T>.Finish(T.Abs(u)),
+            sum = T.Of(1) + decay;
         return LaplaceShape<T>.Downhill(u) * T.Of(4) * decay * (T.Of(1) - decay) / (sum * sum * sum);
     }
 }
 
-internal readonly struct StudentShape<T> : IDensityShape<T> where T : unmanaged, ILanes<T>
+internal readonly struct StudentShape<T> : IDensityShape<T>
+    where T : unmanaged, ILanes<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => T.MultiplyAdd(u * T.Of(0.2), u, T.Of(1));
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => T.MultiplyAdd(u * T.Of(0.2), u, T.Of(1));
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => state * Begin(u);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => state * Begin(u);
 
-    [MethodImpl(Inline)] public static T Finish(T state) => T.Of(1) / (state * state * state);
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => T.Of(1) / (state * state * state);
 
     [MethodImpl(Inline)]
     public static T Slope(T u)
@@ -114,11 +151,15 @@ internal readonly struct StudentShape<T> : IDensityShape<T> where T : unmanaged,
     }
 }
 
-internal readonly struct SquaredShape<T, TShape> : IShape<T> where T : unmanaged, ILanes<T> where TShape : struct, IShape<T>
+internal readonly struct SquaredShape<T, TShape> : IShape<T>
+    where T : unmanaged, ILanes<T>
+    where TShape : struct, IShape<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => TShape.Begin(u);
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => TShape.Begin(u);
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => TShape.Fold(state, u);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => TShape.Fold(state, u);
 
     [MethodImpl(Inline)]
     public static T Finish(T state)
@@ -128,31 +169,44 @@ internal readonly struct SquaredShape<T, TShape> : IShape<T> where T : unmanaged
     }
 }
 
-internal readonly struct SlopeShape<T, TShape> : IShape<T> where T : unmanaged, ILanes<T> where TShape : struct, IDensityShape<T>
+internal readonly struct SlopeShape<T, TShape> : IShape<T>
+    where T : unmanaged, ILanes<T>
+    where TShape : struct, IDensityShape<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => u;
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => u;
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => state;
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => state;
 
-    [MethodImpl(Inline)] public static T Finish(T state) => TShape.Slope(state);
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => TShape.Slope(state);
 }
 
 /// <summary>1 where the source is at or below the target in every coordinate.</summary>
-internal readonly struct BelowShape<T> : IShape<T> where T : unmanaged, ILanes<T>
+internal readonly struct BelowShape<T> : IShape<T>
+    where T : unmanaged, ILanes<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => u;
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => u;
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => T.Min(state, u);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => T.Min(state, u);
 
-    [MethodImpl(Inline)] public static T Finish(T state) => T.IfLess(state, T.Of(0), T.Of(0), T.Of(1));
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => T.IfLess(state, T.Of(0), T.Of(0), T.Of(1));
 }
 
 /// <summary>The transpose of <see cref="BelowShape{T}"/>.</summary>
-internal readonly struct AboveShape<T> : IShape<T> where T : unmanaged, ILanes<T>
+internal readonly struct AboveShape<T> : IShape<T>
+    where T : unmanaged, ILanes<T>
 {
-    [MethodImpl(Inline)] public static T Begin(T u) => u;
+    [MethodImpl(Inline)]
+    public static T Begin(T u) => u;
 
-    [MethodImpl(Inline)] public static T Fold(T state, T u) => T.Max(state, u);
+    [MethodImpl(Inline)]
+    public static T Fold(T state, T u) => T.Max(state, u);
 
-    [MethodImpl(Inline)] public static T Finish(T state) => T.IfLess(T.Of(0), state, T.Of(0), T.Of(1));
+    [MethodImpl(Inline)]
+    public static T Finish(T state) => T.IfLess(T.Of(0), state, T.Of(0), T.Of(1));
 }

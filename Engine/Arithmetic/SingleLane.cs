@@ -9,32 +9,49 @@ internal readonly struct SingleLane(float value) : IScalarLane<SingleLane>
 
     public double Value => _value;
 
-    [MethodImpl(Inline)] public static SingleLane Of(double value) => new((float)value);
-
-    [MethodImpl(Inline)] public static SingleLane operator +(SingleLane a, SingleLane b) => new(a._value + b._value);
-
-    [MethodImpl(Inline)] public static SingleLane operator -(SingleLane a, SingleLane b) => new(a._value - b._value);
-
-    [MethodImpl(Inline)] public static SingleLane operator *(SingleLane a, SingleLane b) => new(a._value * b._value);
-
-    [MethodImpl(Inline)] public static SingleLane operator /(SingleLane a, SingleLane b) => new(a._value / b._value);
-
-    [MethodImpl(Inline)] public static SingleLane MultiplyAdd(SingleLane a, SingleLane b, SingleLane c) => new(a._value * b._value + c._value);
-
-    [MethodImpl(Inline)] public static SingleLane Min(SingleLane a, SingleLane b) => new(MathF.Min(a._value, b._value));
-
-    [MethodImpl(Inline)] public static SingleLane Max(SingleLane a, SingleLane b) => new(MathF.Max(a._value, b._value));
-
-    [MethodImpl(Inline)] public static SingleLane Abs(SingleLane a) => new(MathF.Abs(a._value));
-
-    [MethodImpl(Inline)] public static SingleLane Sqrt(SingleLane a) => new(MathF.Sqrt(a._value));
+    [MethodImpl(Inline)]
+    public static SingleLane Of(double value) => new((float)value);
 
     [MethodImpl(Inline)]
-    public static SingleLane IfLess(SingleLane a, SingleLane b, SingleLane then, SingleLane otherwise) => new(a._value < b._value ? then._value : otherwise._value);
+    public static SingleLane operator +(SingleLane a, SingleLane b) => new(a._value + b._value);
 
-    [MethodImpl(Inline)] public static bool AnyLess(SingleLane a, SingleLane b) => a._value < b._value;
+    [MethodImpl(Inline)]
+    public static SingleLane operator -(SingleLane a, SingleLane b) => new(a._value - b._value);
 
-    [MethodImpl(Inline)] public static SingleLane ShiftIntoExponent(SingleLane a) => new(BitConverter.Int32BitsToSingle(BitConverter.SingleToInt32Bits(a._value) << 23));
+    [MethodImpl(Inline)]
+    public static SingleLane operator *(SingleLane a, SingleLane b) => new(a._value * b._value);
 
-    [MethodImpl(Inline)] public static SingleLane ExponentField(SingleLane a) => new(BitConverter.Int32BitsToSingle(BitConverter.SingleToInt32Bits(a._value) >> 23 | 0x4B000000));
+    [MethodImpl(Inline)]
+    public static SingleLane operator /(SingleLane a, SingleLane b) => new(a._value / b._value);
+
+    [MethodImpl(Inline)]
+    public static SingleLane MultiplyAdd(SingleLane a, SingleLane b, SingleLane c) =>
+        new(a._value * b._value + c._value);
+
+    [MethodImpl(Inline)]
+    public static SingleLane Min(SingleLane a, SingleLane b) => new(MathF.Min(a._value, b._value));
+
+    [MethodImpl(Inline)]
+    public static SingleLane Max(SingleLane a, SingleLane b) => new(MathF.Max(a._value, b._value));
+
+    [MethodImpl(Inline)]
+    public static SingleLane Abs(SingleLane a) => new(MathF.Abs(a._value));
+
+    [MethodImpl(Inline)]
+    public static SingleLane Sqrt(SingleLane a) => new(MathF.Sqrt(a._value));
+
+    [MethodImpl(Inline)]
+    public static SingleLane IfLess(SingleLane a, SingleLane b, SingleLane then, SingleLane otherwise) =>
+        new(a._value < b._value ? then._value : otherwise._value);
+
+    [MethodImpl(Inline)]
+    public static bool AnyLess(SingleLane a, SingleLane b) => a._value < b._value;
+
+    [MethodImpl(Inline)]
+    public static SingleLane ShiftIntoExponent(SingleLane a) =>
+        new(BitConverter.Int32BitsToSingle(BitConverter.SingleToInt32Bits(a._value) << 23));
+
+    [MethodImpl(Inline)]
+    public static SingleLane ExponentField(SingleLane a) =>
+        new(BitConverter.Int32BitsToSingle(BitConverter.SingleToInt32Bits(a._value) >> 23 | 0x4B000000));
 }

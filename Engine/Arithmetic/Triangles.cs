@@ -1,15 +1,19 @@
 namespace GpuEstim.Engine;
 
 /// <summary>The upper triangle of a small symmetric matrix, unrolled by its type as a tuple is.</summary>
-internal interface ITriangle<T, TTuple> where T : unmanaged, ILanes<T> where TTuple : unmanaged, ITuple<T, TTuple>
+internal interface ITriangle<T, TTuple>
+    where T : unmanaged, ILanes<T>
+    where TTuple : unmanaged, ITuple<T, TTuple>
 {
     static abstract int Length { get; }
 
     T First { get; }
 
-    void Read<TReader>(in TReader reader, int slot) where TReader : struct, IReader<T>;
+    void Read<TReader>(in TReader reader, int slot)
+        where TReader : struct, IReader<T>;
 
-    void Write<TWriter>(in TWriter writer, int slot) where TWriter : struct, IWriter<T>;
+    void Write<TWriter>(in TWriter writer, int slot)
+        where TWriter : struct, IWriter<T>;
 
     /// <summary>Adds factor·vv'.</summary>
     void AddOuter(T factor, in TTuple v);
@@ -24,7 +28,8 @@ internal interface ITriangle<T, TTuple> where T : unmanaged, ILanes<T> where TTu
     void Solve(ref TTuple v);
 }
 
-internal struct Corner<T> : ITriangle<T, One<T>> where T : unmanaged, ILanes<T>
+internal struct Corner<T> : ITriangle<T, One<T>>
+    where T : unmanaged, ILanes<T>
 {
     public T Value;
 
@@ -32,18 +37,26 @@ internal struct Corner<T> : ITriangle<T, One<T>> where T : unmanaged, ILanes<T>
 
     public readonly T First => Value;
 
-    [MethodImpl(Inline)] public void Read<TReader>(in TReader reader, int slot) where TReader : struct, IReader<T> => Value = reader.Get(slot);
-
-    [MethodImpl(Inline)] public readonly void Write<TWriter>(in TWriter writer, int slot) where TWriter : struct, IWriter<T> => writer.Put(slot, Value);
-
-    [MethodImpl(Inline)] public void AddOuter(T factor, in One<T> v) => Value = T.MultiplyAdd(factor * v.Head, v.Head, Value);
-
-    [MethodImpl(Inline)] public readonly T Quadratic(in One<T> v) => Value * v.Head * v.Head;
+    [MethodImpl(Inline)]
+    public void Read<TReader>(in TReader reader, int slot)
+        where TReader : struct, IReader<T> => Value = reader.Get(slot);
 
     [MethodImpl(Inline)]
-    public void Regularize() => Value = T.MultiplyAdd(Value, T.Of(T.IsSingle ? 1 + 2e-6 : 1 + 1e-13), T.Of(T.IsSingle ? 1e-30 : 1e-280));
+    public readonly void Write<TWriter>(in TWriter writer, int slot)
+        where TWriter : struct, IWriter<T> => writer.Put(slot, Value);
 
-    [MethodImpl(Inline)] public readonly void Solve(ref One<T> v) => v.Head /= Value;
+    [MethodImpl(Inline)]
+    public void AddOuter(T factor, in One<T> v) => Value = T.MultiplyAdd(factor * v.Head, v.Head, Value);
+
+    [MethodImpl(Inline)]
+    public readonly T Quadratic(in One<T> v) => Value * v.Head * v.Head;
+
+    [MethodImpl(Inline)]
+    public void Regularize() =>
+        Value = T.MultiplyAdd(Value, T.Of(T.IsSingle ? 1 + 2e-6 : 1 + 1e-13), T.Of(T.IsSingle ? 1e-30 : 1e-280));
+
+    [MethodImpl(Inline)]
+    public readonly void Solve(ref One<T> v) => v.Head /= Value;
 }
 
 internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
@@ -55,12 +68,17 @@ internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
     public TTail Edge;
     public TRest Rest;
 
-    public static int Length { [MethodImpl(Inline)] get => 1 + TTail.Length + TRest.Length; }
+    public static int Length
+    {
+        [MethodImpl(Inline)]
+        get => 1 + TTail.Length + TRest.Length;
+    }
 
     public readonly T First => Corner.Value;
 
     [MethodImpl(Inline)]
-    public void Read<TReader>(in TReader reader, int slot) where TReader : struct, IReader<T>
+    public void Read<TReader>(in TReader reader, int slot)
+        where TReader : struct, IReader<T>
     {
         Corner.Read(reader, slot);
         Edge.Read(reader, slot + 1);
@@ -68,7 +86,8 @@ internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
     }
 
     [MethodImpl(Inline)]
-    public void Write<TWriter>(in TWriter writer, int slot) where TWriter : struct, IWriter<T>
+    public void Write<TWriter>(in TWriter writer, int slot)
+        where TWriter : struct, IWriter<T>
     {
         Corner.Write(writer, slot);
         Edge.Write(writer, slot + 1);
@@ -85,7 +104,8 @@ internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
     }
 
     [MethodImpl(Inline)]
-    public T Quadratic(in Longer<T, TTail> v) => v.Head * (Corner.Value * v.Head + T.Of(2) * Edge.Dot(v.Tail)) + Rest.Quadratic(v.Tail);
+    public T Quadratic(in Longer<T, TTail> v) =>
+        v.Head * (Corner.Value * v.Head + T.Of(2) * Edge.Dot(v.Tail)) + Rest.Quadratic(v.Tail);
 
     [MethodImpl(Inline)]
     public void Regularize()

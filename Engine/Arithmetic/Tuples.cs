@@ -16,15 +16,19 @@ internal interface IWriter<T>
 /// A short vector whose length is part of its type. Neither the JIT nor ILGPU unrolls loops, but both inline this
 /// recursion, which keeps the elements in registers.
 /// </summary>
-internal interface ITuple<T, TSelf> where T : unmanaged, ILanes<T> where TSelf : unmanaged, ITuple<T, TSelf>
+internal interface ITuple<T, TSelf>
+    where T : unmanaged, ILanes<T>
+    where TSelf : unmanaged, ITuple<T, TSelf>
 {
     static abstract int Length { get; }
 
     T First { get; }
 
-    void Read<TReader>(in TReader reader, int slot) where TReader : struct, IReader<T>;
+    void Read<TReader>(in TReader reader, int slot)
+        where TReader : struct, IReader<T>;
 
-    void Write<TWriter>(in TWriter writer, int slot) where TWriter : struct, IWriter<T>;
+    void Write<TWriter>(in TWriter writer, int slot)
+        where TWriter : struct, IWriter<T>;
 
     T Dot(in TSelf other);
 
@@ -36,7 +40,8 @@ internal interface ITuple<T, TSelf> where T : unmanaged, ILanes<T> where TSelf :
     void TakeIfLess(T a, T b, in TSelf other);
 }
 
-internal struct One<T> : ITuple<T, One<T>> where T : unmanaged, ILanes<T>
+internal struct One<T> : ITuple<T, One<T>>
+    where T : unmanaged, ILanes<T>
 {
     public T Head;
 
@@ -44,43 +49,60 @@ internal struct One<T> : ITuple<T, One<T>> where T : unmanaged, ILanes<T>
 
     public readonly T First => Head;
 
-    [MethodImpl(Inline)] public void Read<TReader>(in TReader reader, int slot) where TReader : struct, IReader<T> => Head = reader.Get(slot);
+    [MethodImpl(Inline)]
+    public void Read<TReader>(in TReader reader, int slot)
+        where TReader : struct, IReader<T> => Head = reader.Get(slot);
 
-    [MethodImpl(Inline)] public readonly void Write<TWriter>(in TWriter writer, int slot) where TWriter : struct, IWriter<T> => writer.Put(slot, Head);
+    [MethodImpl(Inline)]
+    public readonly void Write<TWriter>(in TWriter writer, int slot)
+        where TWriter : struct, IWriter<T> => writer.Put(slot, Head);
 
-    [MethodImpl(Inline)] public readonly T Dot(in One<T> other) => Head * other.Head;
+    [MethodImpl(Inline)]
+    public readonly T Dot(in One<T> other) => Head * other.Head;
 
-    [MethodImpl(Inline)] public void Scale(T factor) => Head *= factor;
+    [MethodImpl(Inline)]
+    public void Scale(T factor) => Head *= factor;
 
-    [MethodImpl(Inline)] public void AddScaled(T factor, in One<T> other) => Head = T.MultiplyAdd(factor, other.Head, Head);
+    [MethodImpl(Inline)]
+    public void AddScaled(T factor, in One<T> other) => Head = T.MultiplyAdd(factor, other.Head, Head);
 
-    [MethodImpl(Inline)] public void TakeIfLess(T a, T b, in One<T> other) => Head = T.IfLess(a, b, other.Head, Head);
+    [MethodImpl(Inline)]
+    public void TakeIfLess(T a, T b, in One<T> other) => Head = T.IfLess(a, b, other.Head, Head);
 }
 
-internal struct Longer<T, TTail> : ITuple<T, Longer<T, TTail>> where T : unmanaged, ILanes<T> where TTail : unmanaged, ITuple<T, TTail>
+internal struct Longer<T, TTail> : ITuple<T, Longer<T, TTail>>
+    where T : unmanaged, ILanes<T>
+    where TTail : unmanaged, ITuple<T, TTail>
 {
     public T Head;
     public TTail Tail;
 
-    public static int Length { [MethodImpl(Inline)] get => 1 + TTail.Length; }
+    public static int Length
+    {
+        [MethodImpl(Inline)]
+        get => 1 + TTail.Length;
+    }
 
     public readonly T First => Head;
 
     [MethodImpl(Inline)]
-    public void Read<TReader>(in TReader reader, int slot) where TReader : struct, IReader<T>
+    public void Read<TReader>(in TReader reader, int slot)
+        where TReader : struct, IReader<T>
     {
         Head = reader.Get(slot);
         Tail.Read(reader, slot + 1);
     }
 
     [MethodImpl(Inline)]
-    public void Write<TWriter>(in TWriter writer, int slot) where TWriter : struct, IWriter<T>
+    public void Write<TWriter>(in TWriter writer, int slot)
+        where TWriter : struct, IWriter<T>
     {
         writer.Put(slot, Head);
         Tail.Write(writer, slot + 1);
     }
 
-    [MethodImpl(Inline)] public T Dot(in Longer<T, TTail> other) => T.MultiplyAdd(Head, other.Head, Tail.Dot(other.Tail));
+    [MethodImpl(Inline)]
+    public T Dot(in Longer<T, TTail> other) => T.MultiplyAdd(Head, other.Head, Tail.Dot(other.Tail));
 
     [MethodImpl(Inline)]
     public void Scale(T factor)

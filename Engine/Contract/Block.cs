@@ -26,7 +26,11 @@ internal sealed class Block : IDisposable
 
     public int Width { get; }
 
-    public ref double this[int row, int column] { [MethodImpl(Inline)] get => ref Data[row * Width + column]; }
+    public ref double this[int row, int column]
+    {
+        [MethodImpl(Inline)]
+        get => ref Data[row * Width + column];
+    }
 
     public Span<double> Slice(int firstRow, int endRow) => Data.AsSpan(firstRow * Width, (endRow - firstRow) * Width);
 

@@ -4,7 +4,5 @@ namespace GpuEstim;
 public sealed class DeviceException : Exception
 {
     internal DeviceException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 }

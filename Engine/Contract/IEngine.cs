@@ -93,7 +93,11 @@ internal sealed record Tilting(Divergence Divergence, Block Lambda, Block Moment
 /// <summary>The columns of the result of <see cref="IKernelSession.Multipliers"/>. λ takes the last q.</summary>
 internal static class MultiplierRecord
 {
-    public const int Mass = 0, Value = 1, Continued = 2, Unsolved = 3, Lambda = 4;
+    public const int Mass = 0,
+        Value = 1,
+        Continued = 2,
+        Unsolved = 3,
+        Lambda = 4;
 }
 
 /// <summary>Tiles <paramref name="First"/> up to, but not including, <paramref name="End"/>.</summary>

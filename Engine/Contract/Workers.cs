@@ -23,16 +23,18 @@ internal sealed class Workers(int threads, Action<double>? progress = null, Canc
     }
 
     /// <summary>Runs <paramref name="body"/> on pieces 0 to count − 1, which together cost about <paramref name="cost"/> pair terms.</summary>
-    public void For(int count, double cost, Action<int> body) => For(count, cost, () => Stream.Null, (piece, _) => body(piece));
+    public void For(int count, double cost, Action<int> body) =>
+        For(count, cost, () => Stream.Null, (piece, _) => body(piece));
 
     /// <summary>As above, with scratch space made once for each thread.</summary>
-    public void For<TScratch>(int count, double cost, Func<TScratch> scratch, Action<int, TScratch> body) where TScratch : IDisposable
+    public void For<TScratch>(int count, double cost, Func<TScratch> scratch, Action<int, TScratch> body)
+        where TScratch : IDisposable
     {
         int next = -1;
         void Drain()
         {
             using TScratch own = scratch();
-            for (int piece; (piece = Interlocked.Increment(ref next)) < count;)
+            for (int piece; (piece = Interlocked.Increment(ref next)) < count; )
             {
                 cancellation.ThrowIfCancellationRequested();
                 body(piece, own);

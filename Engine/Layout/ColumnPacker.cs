@@ -9,7 +9,8 @@ namespace GpuEstim.Engine;
 /// <param name="precision">The engine's precision.</param>
 internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision precision)
 {
-    private const int BlockBudget = 1 << 22, LeastBatch = 8;
+    private const int BlockBudget = 1 << 22,
+        LeastBatch = 8;
 
     // So many rows of a block stay in cache while each column in turn is copied.
     private const int StripSites = 256;
@@ -18,18 +19,26 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
 
     private int Sites => _starts is null ? order.Length : _starts.Length - 1;
 
-    public static double[] Units(IReadOnlyList<double[]> columns) => [.. columns.Select(column =>
-    {
-        double total = 0;
-        foreach (double value in column)
-            total += Math.Abs(value);
-        return double.IsNormal(total / column.Length) ? Math.ScaleB(1, Math.ILogB(total / column.Length)) : 1;
-    })];
+    public static double[] Units(IReadOnlyList<double[]> columns) =>
+        [
+            .. columns.Select(column =>
+            {
+                double total = 0;
+                foreach (double value in column)
+                    total += Math.Abs(value);
+                return double.IsNormal(total / column.Length) ? Math.ScaleB(1, Math.ILogB(total / column.Length)) : 1;
+            }),
+        ];
 
     /// <summary>Hands the columns over in batches narrow enough to bound the memory, each with its units.</summary>
     public double[][] InBatches(IReadOnlyList<double[]> columns, Func<double[][], double[], double[][]> sum) =>
-        [.. columns.Chunk(Math.Max(BlockBudget / order.Length / LeastBatch, 1) * LeastBatch)
-            .SelectMany(batch => sum(batch, precision == Precision.Single ? Units(batch) : [.. batch.Select(_ => 1.0)]))];
+        [
+            .. columns
+                .Chunk(Math.Max(BlockBudget / order.Length / LeastBatch, 1) * LeastBatch)
+                .SelectMany(batch =>
+                    sum(batch, precision == Precision.Single ? Units(batch) : [.. batch.Select(_ => 1.0)])
+                ),
+        ];
 
     /// <summary>The sum of each site's rows.</summary>
     [MethodImpl(HotLoop)]
@@ -76,13 +85,21 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
         {
             for (int c = 0, end = Math.Min(strip + StripSites, block.Rows); c < columns.Length; c++)
             {
-                (double[] column, double[]? share, double[] data, double[]? owns, double unit) = (columns[c], leftOut?[c], block.Data, own?.Data, units[c]);
+                (double[] column, double[]? share, double[] data, double[]? owns, double unit) = (
+                    columns[c],
+                    leftOut?[c],
+                    block.Data,
+                    own?.Data,
+                    units[c]
+                );
                 for (int s = strip, slot = strip * columns.Length + c; s < end; s++, slot += columns.Length)
                 {
                     (int first, int next) = (Start(s), Start(s + 1));
-                    double others = data[slot] * unit, site = owns is null || share is not null && next - first == 1 ? 0 : owns[slot] * unit;
+                    double others = data[slot] * unit,
+                        site = owns is null || share is not null && next - first == 1 ? 0 : owns[slot] * unit;
                     for (int k = first; k < next; k++)
-                        column[order[k]] = others + (share is null || next - first == 1 ? site : site - share[order[k]]);
+                        column[order[k]] =
+                            others + (share is null || next - first == 1 ? site : site - share[order[k]]);
                 }
             }
         }
@@ -99,5 +116,6 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
         return total;
     }
 
-    [MethodImpl(Inline)] private int Start(int site) => _starts is null ? site : _starts[site];
+    [MethodImpl(Inline)]
+    private int Start(int site) => _starts is null ? site : _starts[site];
 }

@@ -12,7 +12,13 @@ internal sealed class Geometry
     /// <param name="groups">Rows weigh on each other only where this is equal, if given.</param>
     /// <param name="kernel">The kernel.</param>
     /// <param name="dense">Take no shortcut: every row is a site, and every pair in a group is visited.</param>
-    public Geometry(IReadOnlyList<double[]> columns, IReadOnlyList<double> bandwidths, double[]? groups, Kernel kernel, bool dense)
+    public Geometry(
+        IReadOnlyList<double[]> columns,
+        IReadOnlyList<double> bandwidths,
+        double[]? groups,
+        Kernel kernel,
+        bool dense
+    )
     {
         Kernel = kernel;
         Dense = dense;
@@ -32,7 +38,10 @@ internal sealed class Geometry
         }
 
         Sites = new(coordinates, groupStarts);
-        Rows = leaders.Length == sorted.Length ? Sites : new([.. coordinates.Select(Repeated)], Gather(SiteStarts, groupStarts));
+        Rows =
+            leaders.Length == sorted.Length
+                ? Sites
+                : new([.. coordinates.Select(Repeated)], Gather(SiteStarts, groupStarts));
     }
 
     public Kernel Kernel { get; }
@@ -92,10 +101,12 @@ internal sealed class Geometry
 
     private static (int[] Order, int[] Starts) Regroup(int[] sorted, int[] starts, int[] siteOrder)
     {
-        int[] order = new int[sorted.Length], newStarts = new int[starts.Length];
+        int[] order = new int[sorted.Length],
+            newStarts = new int[starts.Length];
         for (int s = 0; s < siteOrder.Length; s++)
         {
-            int first = starts[siteOrder[s]], count = starts[siteOrder[s] + 1] - first;
+            int first = starts[siteOrder[s]],
+                count = starts[siteOrder[s] + 1] - first;
             Array.Copy(sorted, first, order, newStarts[s], count);
             newStarts[s + 1] = newStarts[s] + count;
         }

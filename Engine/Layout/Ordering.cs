@@ -26,7 +26,7 @@ internal static class Ordering
         double[] ranks = new double[values.Length];
         for (int first = 0, end; first < order.Length; first = end)
         {
-            for (end = first + 1; end < order.Length && values[order[end]] == values[order[first]];)
+            for (end = first + 1; end < order.Length && values[order[end]] == values[order[first]]; )
                 end++;
             for (int k = first; k < end; k++)
                 ranks[order[k]] = 0.5 * (first + end + 1);
@@ -63,13 +63,15 @@ internal static class Ordering
             return;
         }
 
-        ulong low = ulong.MaxValue, high = 0;
+        ulong low = ulong.MaxValue,
+            high = 0;
         foreach (ulong key in keys)
             (low, high) = (Math.Min(low, key), Math.Max(high, key));
         if (low == high)
             return;
 
-        int bits = Math.Min(int.Log2(keys.Length), 11), shift = Math.Max((int)ulong.Log2(high - low) + 1 - bits, 0);
+        int bits = Math.Min(int.Log2(keys.Length), 11),
+            shift = Math.Max((int)ulong.Log2(high - low) + 1 - bits, 0);
         Span<int> ends = stackalloc int[(1 << bits) + 1];
         foreach (ulong key in keys)
             ends[(int)((key - low) >> shift) + 1]++;

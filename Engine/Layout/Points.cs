@@ -19,7 +19,8 @@ internal sealed class Points
         Coordinates = coordinates;
         GroupStarts = groupStarts;
         _groupTiles = new int[groupStarts.Length];
-        List<int> starts = [], groups = [];
+        List<int> starts = [],
+            groups = [];
         for (int group = 0; group < Groups; group++)
         {
             for (int start = groupStarts[group]; start < groupStarts[group + 1]; start += TileSize)
@@ -88,7 +89,8 @@ internal sealed class Points
 
     private Boxes MeasureBoxes()
     {
-        double[] low = new double[_tileGroups.Length * Dimensions], high = new double[low.Length];
+        double[] low = new double[_tileGroups.Length * Dimensions],
+            high = new double[low.Length];
         for (int slot = 0; slot < low.Length; slot++)
         {
             (int tile, int c) = Math.DivRem(slot, Dimensions);
@@ -100,7 +102,8 @@ internal sealed class Points
 
     public static (double Low, double High) Extent(ReadOnlySpan<double> values)
     {
-        double low = double.PositiveInfinity, high = double.NegativeInfinity;
+        double low = double.PositiveInfinity,
+            high = double.NegativeInfinity;
         foreach (double value in values)
             (low, high) = (double.MinNative(low, value), double.MaxNative(high, value));
         return (low, high);

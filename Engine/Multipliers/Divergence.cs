@@ -26,12 +26,13 @@ internal sealed class Divergence
 
     public double High { get; }
 
-    public Tilt<DoubleLane> At(double v) => Gamma switch
-    {
-        -1 => new Rho<DoubleLane>(this).At<LogCarrier<DoubleLane>>(new(v)),
-        0 => new Rho<DoubleLane>(this).At<ExpCarrier<DoubleLane>>(new(v)),
-        _ => new Rho<DoubleLane>(this).At<PowerCarrier<DoubleLane>>(new(v)),
-    };
+    public Tilt<DoubleLane> At(double v) =>
+        Gamma switch
+        {
+            -1 => new Rho<DoubleLane>(this).At<LogCarrier<DoubleLane>>(new(v)),
+            0 => new Rho<DoubleLane>(this).At<ExpCarrier<DoubleLane>>(new(v)),
+            _ => new Rho<DoubleLane>(this).At<PowerCarrier<DoubleLane>>(new(v)),
+        };
 
     /// <summary>The first Taylor coefficients about zero of ρ′, or of −ρ″.</summary>
     public double[] Series(int terms, bool bend)

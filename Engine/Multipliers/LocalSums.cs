@@ -21,12 +21,17 @@ internal struct LocalSums<T, TTuple, TTriangle>
     public TTuple Gradient;
     public TTriangle Curvature;
 
-    public static int Length { [MethodImpl(Inline)] get => 3 + TTuple.Length + TTriangle.Length; }
+    public static int Length
+    {
+        [MethodImpl(Inline)]
+        get => 3 + TTuple.Length + TTriangle.Length;
+    }
 
     [MethodImpl(Inline)]
     public void AddMoments(T weight, ref TTuple g)
     {
-        T first = g.First, square = first * first;
+        T first = g.First,
+            square = first * first;
         Level += weight;
         Extra = T.MultiplyAdd(weight * first, square, Extra);
         Fourth = T.MultiplyAdd(weight * square, square, Fourth);
@@ -50,7 +55,8 @@ internal struct LocalSums<T, TTuple, TTriangle>
     }
 
     [MethodImpl(Inline)]
-    public void Read<TReader>(in TReader reader) where TReader : struct, IReader<T>
+    public void Read<TReader>(in TReader reader)
+        where TReader : struct, IReader<T>
     {
         Level = reader.Get(0);
         Extra = reader.Get(1);
@@ -60,7 +66,8 @@ internal struct LocalSums<T, TTuple, TTriangle>
     }
 
     [MethodImpl(Inline)]
-    public void Write<TWriter>(in TWriter writer) where TWriter : struct, IWriter<T>
+    public void Write<TWriter>(in TWriter writer)
+        where TWriter : struct, IWriter<T>
     {
         writer.Put(0, Level);
         writer.Put(1, Extra);

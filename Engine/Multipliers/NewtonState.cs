@@ -16,20 +16,29 @@ internal struct NewtonState<T, TTuple, TTriangle>
     where TTuple : unmanaged, ITuple<T, TTuple>
     where TTriangle : unmanaged, ITriangle<T, TTuple>
 {
-    public T Mass, Value, Continued;
+    public T Mass,
+        Value,
+        Continued;
 
     /// <summary>1 while the lane is still searching, then 0.</summary>
     public T Searching;
 
-    public TTuple Lambda, Step;
+    public TTuple Lambda,
+        Step;
 
     /// <summary>The share of <see cref="Step"/> on trial, and the gain that the whole step promises.</summary>
-    public T Stride, Promise;
+    public T Stride,
+        Promise;
 
-    public static int Length { [MethodImpl(Inline)] get => MultiplierRecord.Lambda + 2 * TTuple.Length + 2; }
+    public static int Length
+    {
+        [MethodImpl(Inline)]
+        get => MultiplierRecord.Lambda + 2 * TTuple.Length + 2;
+    }
 
     [MethodImpl(Inline)]
-    public void Read<TReader>(in TReader reader) where TReader : struct, IReader<T>
+    public void Read<TReader>(in TReader reader)
+        where TReader : struct, IReader<T>
     {
         (Mass, Value) = (reader.Get(MultiplierRecord.Mass), reader.Get(MultiplierRecord.Value));
         (Continued, Searching) = (reader.Get(MultiplierRecord.Continued), reader.Get(MultiplierRecord.Unsolved));
@@ -39,7 +48,8 @@ internal struct NewtonState<T, TTuple, TTriangle>
     }
 
     [MethodImpl(Inline)]
-    public void Write<TWriter>(in TWriter writer) where TWriter : struct, IWriter<T>
+    public void Write<TWriter>(in TWriter writer)
+        where TWriter : struct, IWriter<T>
     {
         writer.Put(MultiplierRecord.Mass, Mass);
         writer.Put(MultiplierRecord.Value, Value);
@@ -72,7 +82,8 @@ internal struct NewtonState<T, TTuple, TTriangle>
         if (TTuple.Length == 1)
         {
             // Reverting the series of ρ′ to third order usually leaves a single pass to do.
-            T lambda = Step.First, factor = (T.Of(1) + minusGamma) * lambda / variance;
+            T lambda = Step.First,
+                factor = (T.Of(1) + minusGamma) * lambda / variance;
             T skew = T.Of(0.5) * factor * moments.Extra;
             T tail = T.Of(1.0 / 6) * factor * (T.Of(1) + minusGamma + minusGamma) * lambda * moments.Fourth;
             T correction = skew + T.Of(2) * skew * skew - tail;
@@ -85,24 +96,38 @@ internal struct NewtonState<T, TTuple, TTriangle>
     /// <summary>Takes in the sums at <see cref="Trial"/>, and either moves there or shortens the step.</summary>
     public void Advance(ref LocalSums<T, TTuple, TTriangle> sums)
     {
-        T zero = T.Of(0), one = T.Of(1), half = T.Of(0.5);
-        T slope = Step.Dot(sums.Gradient), bend = sums.Curvature.Quadratic(Step);
-        TTuple trial = Trial(), next = sums.Gradient;
+        T zero = T.Of(0),
+            one = T.Of(1),
+            half = T.Of(0.5);
+        T slope = Step.Dot(sums.Gradient),
+            bend = sums.Curvature.Quadratic(Step);
+        TTuple trial = Trial(),
+            next = sums.Gradient;
         sums.Curvature.Regularize();
         sums.Curvature.Solve(ref next);
         T decrement = T.Abs(next.Dot(sums.Gradient));
 
         // The last step is taken unseen. That leaves an error of order decrement^1.5 in the value.
         T relative = decrement / Mass;
-        T tolerance = T.MultiplyAdd(T.Min(T.Abs(sums.Level) / Mass, T.Of(1e-3)), T.Of(T.IsSingle ? 1e-7 : 1e-13), T.Of(T.IsSingle ? 1e-17 : 1e-32));
+        T tolerance = T.MultiplyAdd(
+            T.Min(T.Abs(sums.Level) / Mass, T.Of(1e-3)),
+            T.Of(T.IsSingle ? 1e-7 : 1e-13),
+            T.Of(T.IsSingle ? 1e-17 : 1e-32)
+        );
         T finished = T.IfLess(relative * T.Sqrt(relative), tolerance, one, zero);
 
         // The function is concave, so a slope that still points onwards proves a gain even when rounding hides it.
-        T gained = T.IfLess(T.MultiplyAdd(Stride * T.Of(1e-4), Promise, Value), sums.Level, one, T.IfLess(zero, slope, one, finished));
+        T gained = T.IfLess(
+            T.MultiplyAdd(Stride * T.Of(1e-4), Promise, Value),
+            sums.Level,
+            one,
+            T.IfLess(zero, slope, one, finished)
+        );
         T accepted = gained * Searching;
 
         // From beyond a barrier, Newton's step along the line lands on its edge. Halving guards the later tries.
-        T back = Stride + slope / bend, longest = Stride * T.IfLess(Stride, one, half, one);
+        T back = Stride + slope / bend,
+            longest = Stride * T.IfLess(Stride, one, half, one);
         T shorter = T.IfLess(back, longest, T.IfLess(zero, back, back, longest * half), longest * half);
 
         trial.AddScaled(finished, next);

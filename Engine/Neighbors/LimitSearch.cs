@@ -1,10 +1,13 @@
 namespace GpuEstim.Engine;
 
 /// <summary>What a pass over all other rows finds about one pivot.</summary>
-internal struct PivotCount<T> where T : unmanaged, ILanes<T>
+internal struct PivotCount<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>How many values are at most the pivot, the largest of those, and the smallest of the rest.</summary>
-    public T Count, Below, Above;
+    public T Count,
+        Below,
+        Above;
 
     [MethodImpl(Inline)]
     public static PivotCount<T> Empty() => new() { Below = T.Of(-1), Above = T.Of(NeighborRule<T>.Never) };
@@ -29,42 +32,62 @@ internal struct PivotCount<T> where T : unmanaged, ILanes<T>
 /// </summary>
 internal struct LimitSearch
 {
-    public const int ByDistance = 0, ByKey = 1, Done = 2, Length = 13;
+    public const int ByDistance = 0,
+        ByKey = 1,
+        Done = 2,
+        Length = 13;
     private const double Never = NeighborRule<DoubleLane>.Never;
 
     /// <summary>The answer once <see cref="Stage"/> is <see cref="Done"/>.</summary>
-    public double Distance, Key;
+    public double Distance,
+        Key;
 
     public double Pivot;
     public int Stage;
 
     // The wanted value lies in [_low, _high]; so many values lie below _low and up to _high.
-    private double _low, _high, _countBelow, _countThrough, _wanted, _rows;
-    private double _lastPivot, _lastCount;
+    private double _low,
+        _high,
+        _countBelow,
+        _countThrough,
+        _wanted,
+        _rows;
+    private double _lastPivot,
+        _lastCount;
     private int _passes;
 
     public static LimitSearch Begin(int neighbors, int rows, double guess) =>
-        new() { Pivot = guess, _high = Never, _countThrough = rows - 1, _wanted = neighbors, _rows = rows };
+        new()
+        {
+            Pivot = guess,
+            _high = Never,
+            _countThrough = rows - 1,
+            _wanted = neighbors,
+            _rows = rows,
+        };
 
     /// <summary>A search kept in <see cref="Length"/> slots of a device's memory, of which the answer takes the first two.</summary>
-    public static LimitSearch Read<TReader>(in TReader reader, int slot) where TReader : struct, IReader<DoubleLane> => new()
-    {
-        Distance = reader.Get(slot).Value,
-        Key = reader.Get(slot + 1).Value,
-        Pivot = reader.Get(slot + 2).Value,
-        Stage = (int)reader.Get(slot + 3).Value,
-        _low = reader.Get(slot + 4).Value,
-        _high = reader.Get(slot + 5).Value,
-        _countBelow = reader.Get(slot + 6).Value,
-        _countThrough = reader.Get(slot + 7).Value,
-        _wanted = reader.Get(slot + 8).Value,
-        _rows = reader.Get(slot + 9).Value,
-        _lastPivot = reader.Get(slot + 10).Value,
-        _lastCount = reader.Get(slot + 11).Value,
-        _passes = (int)reader.Get(slot + 12).Value,
-    };
+    public static LimitSearch Read<TReader>(in TReader reader, int slot)
+        where TReader : struct, IReader<DoubleLane> =>
+        new()
+        {
+            Distance = reader.Get(slot).Value,
+            Key = reader.Get(slot + 1).Value,
+            Pivot = reader.Get(slot + 2).Value,
+            Stage = (int)reader.Get(slot + 3).Value,
+            _low = reader.Get(slot + 4).Value,
+            _high = reader.Get(slot + 5).Value,
+            _countBelow = reader.Get(slot + 6).Value,
+            _countThrough = reader.Get(slot + 7).Value,
+            _wanted = reader.Get(slot + 8).Value,
+            _rows = reader.Get(slot + 9).Value,
+            _lastPivot = reader.Get(slot + 10).Value,
+            _lastCount = reader.Get(slot + 11).Value,
+            _passes = (int)reader.Get(slot + 12).Value,
+        };
 
-    public readonly void Write<TWriter>(in TWriter writer, int slot) where TWriter : struct, IWriter<DoubleLane>
+    public readonly void Write<TWriter>(in TWriter writer, int slot)
+        where TWriter : struct, IWriter<DoubleLane>
     {
         writer.Put(slot, new(Distance));
         writer.Put(slot + 1, new(Key));
@@ -138,7 +161,8 @@ internal struct LimitSearch
 
         // A secant through close counts is noise, so the older point stays until the counts differ enough.
         if (Math.Abs(count - _lastCount) > 50 || _lastCount == 0)
-            (_lastPivot, _lastCount) = Math.Abs(count - _wanted) > 25 || _lastCount == 0 ? (Pivot, count) : (_lastPivot, _lastCount);
+            (_lastPivot, _lastCount) =
+                Math.Abs(count - _wanted) > 25 || _lastCount == 0 ? (Pivot, count) : (_lastPivot, _lastCount);
         Pivot = next >= _low && next < _high ? next : _low;
     }
 }

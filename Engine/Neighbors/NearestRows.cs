@@ -22,7 +22,8 @@ internal sealed class NearestRows(IEngine engine, NeighborLayout layout) : IDisp
     public double[][] Sums(IReadOnlyList<double[]> columns, NeighborRelation relation = NeighborRelation.Nearest) =>
         _packer.InBatches(columns, (batch, units) =>
         {
-            using Block values = _packer.Total(batch, units), result = new(values.Rows, values.Width);
+            using Block values = _packer.Total(batch, units),
+                result = new(values.Rows, values.Width);
             _session.Sums(relation, _limits, values, result, layout.Rows.AllTiles);
             return _packer.Spread(result, units);
         });

@@ -5,9 +5,7 @@ namespace GpuEstim;
 /// <summary>A method with its options. Set those that differ from the defaults, and call <see cref="Fit"/>.</summary>
 public abstract record Estimator
 {
-    private protected Estimator()
-    {
-    }
+    private protected Estimator() { }
 
     /// <summary>auto, cpu, cuda[:N] or opencl[:N].</summary>
     public string Device { get; init; } = "auto";
@@ -61,7 +59,12 @@ public abstract record Estimator
 
     /// <summary>Every name that may be a column in use, so that a reader can leave out the rest.</summary>
     internal string[] ColumnsFor(Model model) =>
-        [.. model.ColumnNames, .. ColumnNames, .. Frequency is null ? [] : new[] { Frequency }, .. Where is null ? [] : ExpressionParser.Parse(Where, "condition").Names()];
+        [
+            .. model.ColumnNames,
+            .. ColumnNames,
+            .. Frequency is null ? [] : new[] { Frequency },
+            .. Where is null ? [] : ExpressionParser.Parse(Where, "condition").Names(),
+        ];
 
     internal virtual void Validate()
     {
@@ -73,7 +76,10 @@ public abstract record Estimator
     internal (BoundModel Model, Constraints Constraints) Bind(Run run, Model model, IReadOnlyList<string> exact)
     {
         BoundModel bound = model.Bind(run.Table, exact);
-        Require(bound.ParameterCount <= Limits.Parameters, $"The model has {bound.ParameterCount} parameters, and the limit is {Limits.Parameters}. Use a smaller one.");
+        Require(
+            bound.ParameterCount <= Limits.Parameters,
+            $"The model has {bound.ParameterCount} parameters, and the limit is {Limits.Parameters}. Use a smaller one."
+        );
         if (bound.Rows <= bound.ParameterCount)
             throw Sample.TooFewRows(bound.Rows, bound.ParameterCount);
         Constraints constraints = Box(bound.Names);
@@ -95,18 +101,35 @@ public abstract record Estimator
         return box;
     }
 
-    internal static Vector Overlay(Vector theta, IReadOnlyDictionary<string, double> values, string[] names, string option)
+    internal static Vector Overlay(
+        Vector theta,
+        IReadOnlyDictionary<string, double> values,
+        string[] names,
+        string option
+    )
     {
         theta = theta.Clone();
         foreach ((string name, double value) in values)
-            theta[IndexOf(name, names, option)] = double.IsFinite(value) ? value : throw new InputException($"{option} gives '{name}' a value that is not finite. Give a number.");
+            theta[IndexOf(name, names, option)] = double.IsFinite(value)
+                ? value
+                : throw new InputException($"{option} gives '{name}' a value that is not finite. Give a number.");
         return theta;
     }
 
     internal static int IndexOf(string name, string[] names, string option) =>
-        (Spelling.Match(name, names) ?? Spelling.Match(name.Replace(" ", "", StringComparison.Ordinal).Replace("`", "", StringComparison.Ordinal), names) ?? Spelling.Match(name.Trim('`'), names)) is { } match
+        (
+            Spelling.Match(name, names)
+            ?? Spelling.Match(
+                name.Replace(" ", "", StringComparison.Ordinal).Replace("`", "", StringComparison.Ordinal),
+                names
+            )
+            ?? Spelling.Match(name.Trim('`'), names)
+        )
+            is { } match
             ? Array.IndexOf(names, match)
-            : throw new InputException($"{option} names '{Spelling.Shorten(name)}', which is not a parameter of the model. {Spelling.Suggest(name, names)}");
+            : throw new InputException(
+                $"{option} names '{Spelling.Shorten(name)}', which is not a parameter of the model. {Spelling.Suggest(name, names)}"
+            );
 
     internal static void Require(bool condition, string message)
     {
@@ -118,9 +141,7 @@ public abstract record Estimator
 /// <summary>A method that gives estimates with standard errors.</summary>
 public abstract record PointEstimator : Estimator
 {
-    private protected PointEstimator()
-    {
-    }
+    private protected PointEstimator() { }
 
     /// <summary>Every parameter's value. The result is then the criterion there, with no search and no variance.</summary>
     public IReadOnlyDictionary<string, double>? At { get; init; }
@@ -153,15 +174,32 @@ public abstract record PointEstimator : Estimator
     internal override void Validate()
     {
         base.Validate();
-        Require(Bootstrap is null or >= 9 and <= 1_000_000, "--bootstrap takes from 9 to 1,000,000 draws. 199 or 999 is usual.");
-        Require(At is null || Variance is null && Cluster is null && Tests.Count == 0 && Intervals is null && Bootstrap is null && Bounds.Count == 0,
-            "--at gives the criterion alone, so --se, --cluster, --test, --ci, --bootstrap and --bounds do not apply. Leave them out, or leave out --at.");
+        Require(
+            Bootstrap is null or >= 9 and <= 1_000_000,
+            "--bootstrap takes from 9 to 1,000,000 draws. 199 or 999 is usual."
+        );
+        Require(
+            At is null
+                || Variance is null
+                    && Cluster is null
+                    && Tests.Count == 0
+                    && Intervals is null
+                    && Bootstrap is null
+                    && Bounds.Count == 0,
+            "--at gives the criterion alone, so --se, --cluster, --test, --ci, --bootstrap and --bounds do not apply. Leave them out, or leave out --at."
+        );
     }
 
     internal void Allow(string method, Variance[] variances, IntervalKind[] intervals)
     {
-        Require(Variance is not { } variance || variances.Contains(variance), $"{method} has no such standard errors. For --se, choose from: {string.Join(", ", variances.Select(Wording.Name))}.");
-        Require(Intervals is not { } kind || intervals.Contains(kind), $"{method} has no such intervals. For --ci, choose from: {string.Join(", ", intervals.Select(Wording.Name))}.");
+        Require(
+            Variance is not { } variance || variances.Contains(variance),
+            $"{method} has no such standard errors. For --se, choose from: {string.Join(", ", variances.Select(Wording.Name))}."
+        );
+        Require(
+            Intervals is not { } kind || intervals.Contains(kind),
+            $"{method} has no such intervals. For --ci, choose from: {string.Join(", ", intervals.Select(Wording.Name))}."
+        );
     }
 
     /// <summary>The parameter values of <see cref="At"/>, if it is set.</summary>
@@ -177,9 +215,7 @@ public abstract record PointEstimator : Estimator
 /// <summary>A method that smooths over the conditioning variables.</summary>
 public abstract record SmoothingEstimator : PointEstimator
 {
-    private protected SmoothingEstimator()
-    {
-    }
+    private protected SmoothingEstimator() { }
 
     /// <summary>How each conditioning variable is transformed before distances are taken; ranks unless given.</summary>
     public Scale? Scale { get; init; }
@@ -189,5 +225,6 @@ public abstract record SmoothingEstimator : PointEstimator
 
     internal override IEnumerable<string> ColumnNames => base.ColumnNames.Concat(Exact);
 
-    internal Smoothing SmoothingOf(BoundModel model, Kernel usual) => Smoothing.Of(model.Given, model.Rows, Scale ?? GpuEstim.Scale.Rank, Kernel ?? usual);
+    internal Smoothing SmoothingOf(BoundModel model, Kernel usual) =>
+        Smoothing.Of(model.Given, model.Rows, Scale ?? GpuEstim.Scale.Rank, Kernel ?? usual);
 }

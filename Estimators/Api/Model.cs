@@ -4,14 +4,16 @@ namespace GpuEstim;
 /// <param name="parameters">θ, in the order in which the model names them.</param>
 /// <param name="columns">The model's columns, in the order in which it names them. Do not change them.</param>
 /// <param name="result">Arrays to fill: one for each moment, or for derivatives one for each moment of each parameter in turn.</param>
-public delegate void MomentFunction(ReadOnlySpan<double> parameters, IReadOnlyList<double[]> columns, IReadOnlyList<double[]> result);
+public delegate void MomentFunction(
+    ReadOnlySpan<double> parameters,
+    IReadOnlyList<double[]> columns,
+    IReadOnlyList<double[]> result
+);
 
 /// <summary>A statement of what to estimate, apart from any data or method.</summary>
 public abstract class Model
 {
-    private protected Model()
-    {
-    }
+    private protected Model() { }
 
     /// <summary>The names that may be columns.</summary>
     internal abstract IEnumerable<string> ColumnNames { get; }
@@ -24,8 +26,11 @@ public abstract class Model
     /// <param name="moments">One expression for each moment.</param>
     /// <param name="given">The conditioning variables: columns, or terms such as log(z).</param>
     /// <param name="start">The parameters, and where the search for each begins.</param>
-    public static Model Moments(IEnumerable<string> moments, IEnumerable<string> given, IEnumerable<(string Name, double Value)> start) =>
-        new ExpressionModel([.. moments], [.. given], [.. start]);
+    public static Model Moments(
+        IEnumerable<string> moments,
+        IEnumerable<string> given,
+        IEnumerable<(string Name, double Value)> start
+    ) => new ExpressionModel([.. moments], [.. given], [.. start]);
 
     /// <summary>E[moments | given] = 0, for moments computed by your own code.</summary>
     /// <param name="moments">Computes the moments.</param>
@@ -35,21 +40,26 @@ public abstract class Model
     /// <param name="start">The parameters, and where the search for each begins.</param>
     /// <param name="derivatives">Computes the derivatives. Without it they are taken by differences.</param>
     /// <param name="smooth">False for moments that jump, such as indicators. Only <see cref="Smd"/> takes those.</param>
-    public static Model FromDelegate(MomentFunction moments, int count, IEnumerable<string> columns, IEnumerable<string> given,
-        IEnumerable<(string Name, double Value)> start, MomentFunction? derivatives = null, bool smooth = true) =>
-        new DelegateModel(moments, derivatives, count, smooth, [.. columns], [.. given], [.. start]);
+    public static Model FromDelegate(
+        MomentFunction moments,
+        int count,
+        IEnumerable<string> columns,
+        IEnumerable<string> given,
+        IEnumerable<(string Name, double Value)> start,
+        MomentFunction? derivatives = null,
+        bool smooth = true
+    ) => new DelegateModel(moments, derivatives, count, smooth, [.. columns], [.. given], [.. start]);
 
     /// <summary>A single-index model for <see cref="Sls"/> whose index is any expression, such as <c>x1 + a*x2^b</c>.</summary>
     /// <param name="outcome">The outcome: a column or an expression.</param>
     /// <param name="index">The index. It must have no free intercept or scale.</param>
     /// <param name="start">The parameters, and where the search for each begins.</param>
-    public static Model Index(string outcome, string index, IEnumerable<(string Name, double Value)> start) => new IndexModel(outcome, index, [.. start]);
+    public static Model Index(string outcome, string index, IEnumerable<(string Name, double Value)> start) =>
+        new IndexModel(outcome, index, [.. start]);
 
     /// <summary>Ties the model to complete rows.</summary>
     internal abstract BoundModel Bind(Table table, IReadOnlyList<string> exact);
 
     /// <summary>Refuses names that are neither columns nor parameters, before any rows are selected.</summary>
-    internal virtual void Check(Table table)
-    {
-    }
+    internal virtual void Check(Table table) { }
 }

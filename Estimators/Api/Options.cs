@@ -79,7 +79,10 @@ public sealed class Bandwidth
     public static Bandwidth Fixed(params IEnumerable<double> values)
     {
         double[] copy = [.. values];
-        Estimator.Require(copy.Length > 0 && Array.TrueForAll(copy, value => value is >= 1e-100 and <= 1e100), "A bandwidth must be a positive number, such as 0.3.");
+        Estimator.Require(
+            copy.Length > 0 && Array.TrueForAll(copy, value => value is >= 1e-100 and <= 1e100),
+            "A bandwidth must be a positive number, such as 0.3."
+        );
         return new(string.Join(',', copy.Select(Column.Format)), copy);
     }
 

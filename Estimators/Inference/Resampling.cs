@@ -3,12 +3,14 @@ namespace GpuEstim.Estimators;
 /// <summary>The random multipliers of the bootstraps, one for each row or cluster, and what is made of the draws.</summary>
 internal sealed class Resampling(Run run, Grouping? clusters, int draws)
 {
-    private const int ValuesPerBatch = 1 << 21, MostPerBatch = 64;
+    private const int ValuesPerBatch = 1 << 21,
+        MostPerBatch = 64;
 
     private static readonly double Root5 = Math.Sqrt(5);
 
     // Multipliers follow the rows sorted by content, so the order of a file changes nothing.
-    private readonly int[] _units = clusters?.OfRow ?? Ranks(Ordering.ByColumns([.. run.Table.Columns.Select(column => column.Values)]));
+    private readonly int[] _units = clusters?.OfRow
+        ?? Ranks(Ordering.ByColumns([.. run.Table.Columns.Select(column => column.Values)]));
 
     public int Draws => draws;
 
@@ -30,23 +32,36 @@ internal sealed class Resampling(Run run, Grouping? clusters, int draws)
     public double[][] Collect(int columnsPerDraw, Func<int[], IEnumerable<double[]>> compute)
     {
         List<double[]> records = [];
-        foreach (int[] batch in Enumerable.Range(0, draws).Chunk(Math.Clamp(ValuesPerBatch / run.Rows / columnsPerDraw, 1, MostPerBatch)))
+        foreach (
+            int[] batch in Enumerable
+                .Range(0, draws)
+                .Chunk(Math.Clamp(ValuesPerBatch / run.Rows / columnsPerDraw, 1, MostPerBatch))
+        )
         {
             run.Stage($"bootstrap draw {batch[0] + 1} of {draws}");
-            double[] flat = run.Journal.Remember([batch[0], batch.Length], () => [.. compute(batch).SelectMany(record => record)]);
-            records.AddRange(flat.Chunk(flat.Length / batch.Length).Where(record => Array.TrueForAll(record, double.IsFinite)));
+            double[] flat = run.Journal.Remember([batch[0], batch.Length], () =>
+                [.. compute(batch).SelectMany(record => record)]
+            );
+            records.AddRange(
+                flat.Chunk(flat.Length / batch.Length).Where(record => Array.TrueForAll(record, double.IsFinite))
+            );
         }
 
         Failed = draws - records.Count;
         if (Failed > 0)
-            run.Warn($"{Failed} of {draws} bootstrap draws had no minimum and were left out.{(records.Count < 0.9 * draws ? " With so many, the bootstrap is unreliable: identification may be weak." : "")}");
+            run.Warn(
+                $"{Failed} of {draws} bootstrap draws had no minimum and were left out.{(records.Count < 0.9 * draws ? " With so many, the bootstrap is unreliable: identification may be weak." : "")}"
+            );
         return [.. records];
     }
 
     /// <summary>The covariance of the first fields of the records.</summary>
     public static Matrix Covariance(double[][] records, int parameters)
     {
-        double[][] centred = [.. Enumerable.Range(0, parameters).Select(k => Array.ConvertAll(records, record => record[k]).Centred())];
+        double[][] centred =
+        [
+            .. Enumerable.Range(0, parameters).Select(k => Array.ConvertAll(records, record => record[k]).Centred()),
+        ];
         return Columns.Cross(centred, centred) / (records.Length - 1);
     }
 

@@ -15,12 +15,16 @@ internal static class Sandwich
         return Columns.Cross(units, units) * (clusters is null ? 1 : clusters.Count / (clusters.Count - 1.0));
     }
 
-    public static Matrix Variance(Symmetric bread, double[][] scores, Grouping? clusters) => Variance(Influence(bread, scores), clusters);
+    public static Matrix Variance(Symmetric bread, double[][] scores, Grouping? clusters) =>
+        Variance(Influence(bread, scores), clusters);
 
     public static Grouping? Clusters(Run run, string? column)
     {
         Grouping? clusters = column is null ? null : Grouping.Of([run.Table[column].Identifiers()]);
-        Estimator.Require(clusters?.Count != 1, $"'{column}' has one value, so there is only one cluster. Choose another column, or leave out --cluster.");
+        Estimator.Require(
+            clusters?.Count != 1,
+            $"'{column}' has one value, so there is only one cluster. Choose another column, or leave out --cluster."
+        );
         if (clusters?.Count < FewClusters)
             run.Warn($"There are only {clusters.Count} clusters, so the standard errors may be too small.");
         return clusters;

@@ -40,10 +40,22 @@ public sealed record Iv : SmoothingEstimator
         base.Validate();
         Allow("iv", [GpuEstim.Variance.Robust, GpuEstim.Variance.Sandwich], [IntervalKind.Wald]);
         Require(Bootstrap is null, "iv has no bootstrap. Leave out --bootstrap, or use smd.");
-        Require(Method == IvMethod.Kernel || Kernel is null && Bandwidth == Bandwidth.Auto && Exact.Count == 0, "--kernel, --bandwidth and --exact apply to --method kernel only. Leave them out.");
+        Require(
+            Method == IvMethod.Kernel || Kernel is null && Bandwidth == Bandwidth.Auto && Exact.Count == 0,
+            "--kernel, --bandwidth and --exact apply to --method kernel only. Leave them out."
+        );
         Require(Method == IvMethod.Knn || Neighbors is null, "--neighbors applies to --method knn only. Leave it out.");
-        Require(Method is IvMethod.Knn or IvMethod.Kernel || Scale is null, "--scale applies to --method knn and kernel only. Leave it out.");
-        Require(Method is IvMethod.Kernel or IvMethod.Dl || Precision == Precision.Double, "--precision single applies to kernel sums, and this method has none. Leave it out.");
-        Require(At is null || Method is not (IvMethod.Knn or IvMethod.Kernel), "This method solves equations and has no criterion of its own, so --at does not apply. Leave it out.");
+        Require(
+            Method is IvMethod.Knn or IvMethod.Kernel || Scale is null,
+            "--scale applies to --method knn and kernel only. Leave it out."
+        );
+        Require(
+            Method is IvMethod.Kernel or IvMethod.Dl || Precision == Precision.Double,
+            "--precision single applies to kernel sums, and this method has none. Leave it out."
+        );
+        Require(
+            At is null || Method is not (IvMethod.Knn or IvMethod.Kernel),
+            "This method solves equations and has no criterion of its own, so --at does not apply. Leave it out."
+        );
     }
 }

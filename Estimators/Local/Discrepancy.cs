@@ -6,7 +6,8 @@ namespace GpuEstim.Estimators;
 /// </summary>
 internal sealed class Discrepancy(double gamma, bool minimumDistance, int rows)
 {
-    private readonly double _largest = gamma > -1 ? (1 - 1.0 / Math.Max(rows, 2)) / (gamma + 1) : double.PositiveInfinity;
+    private readonly double _largest =
+        gamma > -1 ? (1 - 1.0 / Math.Max(rows, 2)) / (gamma + 1) : double.PositiveInfinity;
 
     public bool IsIdentity => !minimumDistance || gamma == -1;
 
@@ -17,12 +18,19 @@ internal sealed class Discrepancy(double gamma, bool minimumDistance, int rows)
     {
         if (IsIdentity)
             return (maximum, 1, 0);
-        double inside = Math.Min(maximum, _largest), beyond = maximum - inside, s = 1 - (gamma + 1) * inside;
+        double inside = Math.Min(maximum, _largest),
+            beyond = maximum - inside,
+            s = 1 - (gamma + 1) * inside;
         double logS = Elementary<DoubleLane>.Log1P(new(-(gamma + 1) * inside)).Value;
-        double slope = Elementary<DoubleLane>.Exp2(new(-gamma * logS * Elementary<DoubleLane>.Log2E), out DoubleLane lessOne).Value / s, bend = (gamma + 1) * (gamma + 1) * slope / s;
+        double slope =
+                Elementary<DoubleLane>
+                    .Exp2(new(-gamma * logS * Elementary<DoubleLane>.Log2E), out DoubleLane lessOne)
+                    .Value / s,
+            bend = (gamma + 1) * (gamma + 1) * slope / s;
         double value = gamma == 0 ? -logS : lessOne.Value / (gamma * (gamma + 1));
         return (value + beyond * (slope + 0.5 * bend * beyond), slope + bend * beyond, bend);
     }
 
-    public double Total(double[] maxima, double[] kept) => kept.Dot(IsIdentity ? maxima : Array.ConvertAll(maxima, maximum => At(maximum).Value));
+    public double Total(double[] maxima, double[] kept) =>
+        kept.Dot(IsIdentity ? maxima : Array.ConvertAll(maxima, maximum => At(maximum).Value));
 }

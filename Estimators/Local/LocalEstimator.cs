@@ -3,9 +3,7 @@ namespace GpuEstim;
 /// <summary>A method that imposes the moment restriction in a neighbourhood of every row.</summary>
 public abstract record LocalEstimator : SmoothingEstimator
 {
-    private protected LocalEstimator()
-    {
-    }
+    private protected LocalEstimator() { }
 
     /// <summary>τ: leave out of the criterion the rows whose density estimate is below h^τ.</summary>
     public double? Trim { get; init; }
@@ -16,7 +14,10 @@ public abstract record LocalEstimator : SmoothingEstimator
     /// <summary>A condition on the conditioning variables that limits the specification test to a region.</summary>
     public string? SpecificationRegion { get; init; }
 
-    internal override IEnumerable<string> ColumnNames => base.ColumnNames.Concat(SpecificationRegion is null ? [] : ExpressionParser.Parse(SpecificationRegion, "region").Names());
+    internal override IEnumerable<string> ColumnNames =>
+        base.ColumnNames.Concat(
+            SpecificationRegion is null ? [] : ExpressionParser.Parse(SpecificationRegion, "region").Names()
+        );
 
     /// <inheritdoc/>
     public abstract override LocalFit Fit(Table data, Model model, CancellationToken cancellationToken = default);
@@ -24,11 +25,24 @@ public abstract record LocalEstimator : SmoothingEstimator
     internal override void Validate()
     {
         base.Validate();
-        Allow("This method", [GpuEstim.Variance.Robust, GpuEstim.Variance.Information, GpuEstim.Variance.Hessian], [IntervalKind.Wald, IntervalKind.Profile]);
+        Allow(
+            "This method",
+            [GpuEstim.Variance.Robust, GpuEstim.Variance.Information, GpuEstim.Variance.Hessian],
+            [IntervalKind.Wald, IntervalKind.Profile]
+        );
         Require(Trim is null or > 0 and <= 1, "--trim is an exponent τ between 0 and 1, such as 0.9.");
-        Require(Cluster is null || Variance is null or GpuEstim.Variance.Robust, "Only the robust variance can be clustered. Leave out --se or --cluster.");
-        Require(SpecificationTest || Bootstrap is null && SpecificationRegion is null, "Here --bootstrap and --spec-region serve the specification test only. Add --spec-test, or leave them out.");
-        Require(At is null || !SpecificationTest, "--at gives the criterion alone. Leave out --spec-test, or leave out --at.");
+        Require(
+            Cluster is null || Variance is null or GpuEstim.Variance.Robust,
+            "Only the robust variance can be clustered. Leave out --se or --cluster."
+        );
+        Require(
+            SpecificationTest || Bootstrap is null && SpecificationRegion is null,
+            "Here --bootstrap and --spec-region serve the specification test only. Add --spec-test, or leave them out."
+        );
+        Require(
+            At is null || !SpecificationTest,
+            "--at gives the criterion alone. Leave out --spec-test, or leave out --at."
+        );
     }
 }
 
@@ -42,7 +56,9 @@ public sealed record Sel : LocalEstimator
     public override LocalFit Fit(Table data, Model model, CancellationToken cancellationToken = default)
     {
         using Run run = new(this, data, model, cancellationToken);
-        return new LocalFitter(run, this, model, -1, LocalForm.Md, centred: false).Fit(new("sel") { Title = "Smoothed empirical likelihood" });
+        return new LocalFitter(run, this, model, -1, LocalForm.Md, centred: false).Fit(
+            new("sel") { Title = "Smoothed empirical likelihood" }
+        );
     }
 }
 
@@ -76,18 +92,36 @@ public sealed record Local : LocalEstimator
     {
         using Run run = new(this, data, model, cancellationToken);
         double gamma = Form == LocalForm.Gmm ? 1 : Gamma ?? 0;
-        string family = gamma switch { -1 => "empirical likelihood", -0.5 => "Hellinger distance", 0 => "exponential tilting", 1 => "continuous updating", _ => "Cressie-Read" };
-        return new LocalFitter(run, this, model, gamma, Form, Centered).Fit(new("local")
+        string family = gamma switch
         {
-            Title = Form == LocalForm.Gmm ? "Two-step local GMM" : $"Local {family} (gamma = {Wording.Number(gamma)}, {Wording.Name(Form)} form)",
-        });
+            -1 => "empirical likelihood",
+            -0.5 => "Hellinger distance",
+            0 => "exponential tilting",
+            1 => "continuous updating",
+            _ => "Cressie-Read",
+        };
+        return new LocalFitter(run, this, model, gamma, Form, Centered).Fit(
+            new("local")
+            {
+                Title =
+                    Form == LocalForm.Gmm
+                        ? "Two-step local GMM"
+                        : $"Local {family} (gamma = {Wording.Number(gamma)}, {Wording.Name(Form)} form)",
+            }
+        );
     }
 
     internal override void Validate()
     {
         base.Validate();
-        Require(Gamma is null or >= -10 and <= 10, "--gamma must lie between -10 and 10. The usual values are -1, -0.5, 0 and 1.");
+        Require(
+            Gamma is null or >= -10 and <= 10,
+            "--gamma must lie between -10 and 10. The usual values are -1, -0.5, 0 and 1."
+        );
         Require(Form != LocalForm.Gmm || Gamma is null, "--gamma does not apply to --form gmm. Leave it out.");
-        Require(Form == LocalForm.Gmm || !Centered, "--centered applies to --form gmm only. Add that, or leave it out.");
+        Require(
+            Form == LocalForm.Gmm || !Centered,
+            "--centered applies to --form gmm only. Add that, or leave it out."
+        );
     }
 }

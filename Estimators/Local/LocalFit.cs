@@ -4,9 +4,7 @@ namespace GpuEstim;
 public sealed record LocalFit : FitResult
 {
     internal LocalFit(string method)
-        : base(method)
-    {
-    }
+        : base(method) { }
 
     /// <summary>The member of the Cressie–Read family; null for GMM.</summary>
     public double? Gamma { get; internal init; }

@@ -48,15 +48,19 @@ internal sealed class LocalProblems(Neighborhoods neighborhoods, double gamma)
             Func<double, double> profile = smoothing.Kernel.Profile();
             double[] tilted = Columns.Of(smoothing.Rows, j =>
             {
-                double weight = smoothing.Groups?[i] == smoothing.Groups?[j] ? 1 : 0, argument = 0;
+                double weight = smoothing.Groups?[i] == smoothing.Groups?[j] ? 1 : 0,
+                    argument = 0;
                 for (int c = 0; c < smoothing.Values.Length; c++)
                     weight *= profile((smoothing.Values[c][i] - smoothing.Values[c][j]) / smoothing.Bandwidths[c]);
                 for (int a = 0; a < g.Length; a++)
                     argument += lambda[a][i] * g[a][j];
                 return weight * divergence.At(argument).Slope.Value;
             });
-            return tilted.Sum() is > 1e-9 and double total ? tilted.Times(1 / total)
-                : throw new InputException($"No distribution on the neighbours of row {i} meets the moment restriction. Widen the bandwidth.");
+            return tilted.Sum() is > 1e-9 and double total
+                ? tilted.Times(1 / total)
+                : throw new InputException(
+                    $"No distribution on the neighbours of row {i} meets the moment restriction. Widen the bandwidth."
+                );
         };
     }
 }

@@ -43,7 +43,11 @@ internal abstract class BoundModel(Table table)
     {
         double size = Columns.RootMeanSquare(Moments(theta));
         double[][] jacobian = Jacobian(theta);
-        return Columns.Of(ParameterCount, k => size / Columns.RootMeanSquare(jacobian.Field(k, MomentCount)) is var scale && double.IsNormal(scale) ? scale : Math.Max(1, Math.Abs(theta[k])));
+        return Columns.Of(ParameterCount, k =>
+            size / Columns.RootMeanSquare(jacobian.Field(k, MomentCount)) is var scale && double.IsNormal(scale)
+                ? scale
+                : Math.Max(1, Math.Abs(theta[k]))
+        );
     }
 
     /// <summary>The Hessian of Σ_j weights_j'g_j(θ), by central differences of the Jacobian.</summary>
@@ -58,7 +62,13 @@ internal abstract class BoundModel(Table table)
 
             // A parameter with little effect has a huge natural scale, which could step out of its domain.
             double step = 1e-4 * Math.Min(scales[k], Math.Max(Math.Abs(theta[k]), 0.01 * scales[k]));
-            hessian.SetColumn(k, (Columns.Project(Jacobian(Moved(theta, k, step)), weights) - Columns.Project(Jacobian(Moved(theta, k, -step)), weights)) / (2 * step));
+            hessian.SetColumn(
+                k,
+                (
+                    Columns.Project(Jacobian(Moved(theta, k, step)), weights)
+                    - Columns.Project(Jacobian(Moved(theta, k, -step)), weights)
+                ) / (2 * step)
+            );
         }
 
         return 0.5 * (hessian + hessian.Transpose());
@@ -67,16 +77,21 @@ internal abstract class BoundModel(Table table)
     /// <summary>Refuses a θ at which some row's moment or derivative is not finite.</summary>
     public void RequireFinite(Vector theta, bool derivatives)
     {
-        (int row, string what) = Columns.FirstNonFinite(Moments(theta)) is >= 0 and int bad ? (bad, "The moment")
+        (int row, string what) = Columns.FirstNonFinite(Moments(theta)) is >= 0 and int bad
+            ? (bad, "The moment")
             : (derivatives ? Columns.FirstNonFinite(Jacobian(theta)) : -1, "A derivative of the moment");
         if (row >= 0)
         {
-            throw new InputException($"{what} is not finite on {table.Locate(row)} at {Describe(theta)}. "
-                + "Choose other parameter values, or look in that row for a log of zero, a division by zero or an overflow.");
+            throw new InputException(
+                $"{what} is not finite on {table.Locate(row)} at {Describe(theta)}. "
+                    + "Choose other parameter values, or look in that row for a log of zero, a division by zero or an overflow."
+            );
         }
     }
 
-    public string Describe(Vector theta) => string.Join(", ", Names.Take(8).Select((name, k) => $"{name} = {Wording.Number(theta[k])}")) + (ParameterCount > 8 ? ", …" : "");
+    public string Describe(Vector theta) =>
+        string.Join(", ", Names.Take(8).Select((name, k) => $"{name} = {Wording.Number(theta[k])}"))
+        + (ParameterCount > 8 ? ", …" : "");
 
     public static Vector Moved(Vector theta, int parameter, double step)
     {
@@ -87,7 +102,12 @@ internal abstract class BoundModel(Table table)
 
     /// <summary>The central difference of the moments along a direction, per unit of that direction.</summary>
     protected double[][] Difference(Vector theta, Vector direction, double step) =>
-        [.. Moments(theta + step * direction).Zip(Moments(theta - step * direction), (ahead, behind) => Columns.Of(Rows, i => (ahead[i] - behind[i]) / (2 * step)))];
+        [
+            .. Moments(theta + step * direction)
+                .Zip(Moments(theta - step * direction), (ahead, behind) =>
+                    Columns.Of(Rows, i => (ahead[i] - behind[i]) / (2 * step))
+                ),
+        ];
 
     protected Vector Axis(int parameter) => Moved(Vector.Build.Dense(ParameterCount), parameter, 1);
 }
@@ -98,10 +118,20 @@ internal abstract class BoundModel(Table table)
 /// <param name="Note">How a text outcome was coded.</param>
 internal sealed record Outcome(string Name, double[] Values, string? Note)
 {
-    public static Outcome Of(Variable variable, Table table) => variable.Expression is NameExpression name && table[name.Name] is { Levels: { } levels } text
-        ? text.Fault is null && levels.Length == 2 && text.LevelNumbers is not [1, 0] ? new(variable.Label, text.Values, $"{variable.Label} is 1 for '{levels[1]}' and 0 for '{levels[0]}'.")
-            : text.LevelNumbers is not null ? new(variable.Label, text.Numbers(), $"{variable.Label} has value labels, and the numbers behind them were used.")
-            : throw new InputException(text.Fault ?? $"The outcome '{variable.Label}' is text with {levels.Length} level{(levels.Length == 1 ? "" : "s")}. "
-                + $"It must be numeric or have two levels; for one level against the rest, write I({variable.Label} == \"{levels[^1]}\").")
-        : new(variable.Label, Design.Numbers(variable, table), null);
+    public static Outcome Of(Variable variable, Table table) =>
+        variable.Expression is NameExpression name && table[name.Name] is { Levels: { } levels } text
+            ? text.Fault is null && levels.Length == 2 && text.LevelNumbers is not [1, 0]
+                ? new(variable.Label, text.Values, $"{variable.Label} is 1 for '{levels[1]}' and 0 for '{levels[0]}'.")
+                : text.LevelNumbers is not null
+                    ? new(
+                        variable.Label,
+                        text.Numbers(),
+                        $"{variable.Label} has value labels, and the numbers behind them were used."
+                    )
+                    : throw new InputException(
+                        text.Fault
+                            ?? $"The outcome '{variable.Label}' is text with {levels.Length} level{(levels.Length == 1 ? "" : "s")}. "
+                                + $"It must be numeric or have two levels; for one level against the rest, write I({variable.Label} == \"{levels[^1]}\")."
+                    )
+            : new(variable.Label, Design.Numbers(variable, table), null);
 }

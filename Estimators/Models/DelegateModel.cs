@@ -1,8 +1,15 @@
 namespace GpuEstim.Estimators;
 
 /// <summary>Moments computed by the caller's code.</summary>
-internal sealed class DelegateModel(MomentFunction moments, MomentFunction? derivatives, int count, bool smooth, string[] columns, string[] given, (string, double)[] start)
-    : ParametricModel(start)
+internal sealed class DelegateModel(
+    MomentFunction moments,
+    MomentFunction? derivatives,
+    int count,
+    bool smooth,
+    string[] columns,
+    string[] given,
+    (string, double)[] start
+) : ParametricModel(start)
 {
     private readonly int _count = CheckedCount(count);
     private readonly Term[] _given = Conditioning.Parse(given);
@@ -22,7 +29,13 @@ internal sealed class DelegateModel(MomentFunction moments, MomentFunction? deri
             return result;
         }
 
-        return new FunctionModel(table, this, exact, theta => Call(moments, theta.AsArray(), _count), derivatives is null ? null : theta => Call(derivatives, theta, _count * theta.Length))
+        return new FunctionModel(
+            table,
+            this,
+            exact,
+            theta => Call(moments, theta.AsArray(), _count),
+            derivatives is null ? null : theta => Call(derivatives, theta, _count * theta.Length)
+        )
         {
             Names = Parameters,
             MomentCount = _count,

@@ -6,7 +6,8 @@ namespace GpuEstim.Estimators;
 /// <param name="BaseCount">The rows at none.</param>
 internal sealed record Factor(int First, int[] Counts, int BaseCount)
 {
-    private const int FewRows = 10, MostNamed = 5;
+    private const int FewRows = 10,
+        MostNamed = 5;
 
     public static List<Factor> Among(double[][] columns)
     {
@@ -19,7 +20,11 @@ internal sealed record Factor(int First, int[] Counts, int BaseCount)
             (double low, double high) = Points.Extent(columns[c]);
             bool[] set = Array.ConvertAll(columns[c], value => value == (high == 0 ? low : high));
             int count = set.AsSpan().Count(true);
-            if (factors is [.., Factor last] && last.First + last.Counts.Length == c && !set.Where((isSet, i) => isSet && taken[i]).Any())
+            if (
+                factors is [.., Factor last]
+                && last.First + last.Counts.Length == c
+                && !set.Where((isSet, i) => isSet && taken[i]).Any()
+            )
             {
                 factors[^1] = last with { Counts = [.. last.Counts, count], BaseCount = last.BaseCount - count };
                 set = [.. set.Select((isSet, i) => isSet || taken[i])];
@@ -45,14 +50,18 @@ internal sealed record Factor(int First, int[] Counts, int BaseCount)
             {
                 bool isBase = level == factor.Counts.Length;
                 if ((isBase ? factor.BaseCount : factor.Counts[level]) is > 0 and < FewRows and int count)
-                    rare.Add($"{(isBase ? $"the base level of '{names[factor.First]}'" : $"'{names[factor.First + level]}'")} ({Wording.Rows(count)})");
+                    rare.Add(
+                        $"{(isBase ? $"the base level of '{names[factor.First]}'" : $"'{names[factor.First + level]}'")} ({Wording.Rows(count)})"
+                    );
             }
         }
 
         if (rare.Count > 0)
         {
-            warnings.Warn($"Too few rows stand behind {string.Join(", ", rare.Take(MostNamed))}{(rare.Count > MostNamed ? $" and {rare.Count - MostNamed} more" : "")} for such a level's effect and its standard error to be reliable. "
-                + "Merge rare levels, or leave their rows out with --where.");
+            warnings.Warn(
+                $"Too few rows stand behind {string.Join(", ", rare.Take(MostNamed))}{(rare.Count > MostNamed ? $" and {rare.Count - MostNamed} more" : "")} for such a level's effect and its standard error to be reliable. "
+                    + "Merge rare levels, or leave their rows out with --where."
+            );
         }
     }
 }

@@ -5,7 +5,8 @@ internal sealed record Grouping(int[] OfRow, int Count)
 {
     public static Grouping Of(IReadOnlyList<double[]> keys)
     {
-        int[] order = Ordering.ByColumns(keys), groups = new int[order.Length];
+        int[] order = Ordering.ByColumns(keys),
+            groups = new int[order.Length];
         int count = 1;
         for (int k = 1; k < order.Length; k++)
         {

@@ -13,12 +13,20 @@ internal sealed class QuantileModel : BoundModel
         : base(residual.Table)
     {
         (_residual, _level) = (residual, level);
-        (Names, MomentCount, Start, Given, Outcome) = (residual.Names, residual.MomentCount, residual.Start, residual.Given, residual.Outcome);
+        (Names, MomentCount, Start, Given, Outcome) = (
+            residual.Names,
+            residual.MomentCount,
+            residual.Start,
+            residual.Given,
+            residual.Outcome
+        );
         (Exogenous, Linear, IsSmooth) = (residual.Exogenous, new bool[residual.ParameterCount], false);
     }
 
     public override double[][] Moments(Vector theta) =>
-        Array.ConvertAll(_residual.Moments(theta), residual => Columns.Of(Rows, i => double.IsNaN(residual[i]) ? double.NaN : (residual[i] <= 0 ? 1 : 0) - _level));
+        Array.ConvertAll(_residual.Moments(theta), residual =>
+            Columns.Of(Rows, i => double.IsNaN(residual[i]) ? double.NaN : (residual[i] <= 0 ? 1 : 0) - _level)
+        );
 
     /// <summary>Powell's estimate: the residual's derivative times a kernel density at zero.</summary>
     public override double[][] Jacobian(Vector theta)

@@ -6,13 +6,15 @@ internal sealed class Basis
     // Beyond this the normal equations behind every standard error would keep too few digits.
     private const double LeastNewShare = 1e-6;
 
-    private readonly List<double[]> _vectors = [], _loadings = [];
+    private readonly List<double[]> _vectors = [],
+        _loadings = [];
 
     public Basis(IEnumerable<double[]> columns)
     {
         foreach (double[] column in columns)
         {
-            double[] loadings = new double[_vectors.Count + 1], rest = Remove(column, loadings);
+            double[] loadings = new double[_vectors.Count + 1],
+                rest = Remove(column, loadings);
             loadings[^1] = Math.Sqrt(rest.Dot(rest));
             bool independent = loadings[^1] > LeastNewShare * Math.Sqrt(column.Dot(column));
             (independent ? Kept : Dependent).Add(Kept.Count + Dependent.Count);

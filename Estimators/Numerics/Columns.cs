@@ -34,7 +34,8 @@ internal static class Columns
 
     public static double[] Over(this double[] a, double[] b) => Of(a.Length, i => a[i] / b[i]);
 
-    public static double[][] Times(this double[][] columns, double[] b) => Array.ConvertAll(columns, column => column.Times(b));
+    public static double[][] Times(this double[][] columns, double[] b) =>
+        Array.ConvertAll(columns, column => column.Times(b));
 
     /// <summary>Adds factor·b to a, in place.</summary>
     public static double[] Add(this double[] a, double factor, double[] b)
@@ -69,7 +70,8 @@ internal static class Columns
         int i = 0;
         while (i + 4 <= a.Length)
         {
-            Vector128<double> even = default, odd = default;
+            Vector128<double> even = default,
+                odd = default;
             for (int end = Math.Min(i + Block, a.Length); i + 4 <= end; i += 4)
             {
                 even += Vector128.Create(a, i) * Vector128.Create(b, i);
@@ -84,7 +86,8 @@ internal static class Columns
         return total;
     }
 
-    public static double[][] Field(this double[][] fields, int k, int moments) => fields[(k * moments)..((k + 1) * moments)];
+    public static double[][] Field(this double[][] fields, int k, int moments) =>
+        fields[(k * moments)..((k + 1) * moments)];
 
     /// <summary>For each row, the inner product of two fields.</summary>
     public static double[] RowDot(double[][] a, double[][] b)
@@ -97,7 +100,11 @@ internal static class Columns
 
     /// <summary>For each of several fields, its row-by-row inner product with one more.</summary>
     public static double[][] RowDots(double[][] fields, double[][] field) =>
-        [.. Enumerable.Range(0, fields.Length / field.Length).Select(k => RowDot(fields.Field(k, field.Length), field))];
+        [
+            .. Enumerable
+                .Range(0, fields.Length / field.Length)
+                .Select(k => RowDot(fields.Field(k, field.Length), field)),
+        ];
 
     /// <summary>The inner products, over rows and moments, of each left field with each right one.</summary>
     public static Matrix Cross(double[][] left, double[][] right, int moments = 1)
@@ -121,12 +128,23 @@ internal static class Columns
     public static Vector Project(double[][] fields, double[][] field) => Cross(fields, field, field.Length).Column(0);
 
     /// <summary>The fields Σ_l mix[k, l]·fields_l, one for each row k of the matrix.</summary>
-    public static double[][] Mix(Matrix mix, double[][] fields, int moments = 1) => [.. Enumerable.Range(0, mix.RowCount * moments).Select(slot =>
-        Combine(new double[fields[0].Length], [.. fields.Where((_, l) => l % moments == slot % moments)], mix.Row(slot / moments).AsArray()))];
+    public static double[][] Mix(Matrix mix, double[][] fields, int moments = 1) =>
+        [
+            .. Enumerable
+                .Range(0, mix.RowCount * moments)
+                .Select(slot =>
+                    Combine(
+                        new double[fields[0].Length],
+                        [.. fields.Where((_, l) => l % moments == slot % moments)],
+                        mix.Row(slot / moments).AsArray()
+                    )
+                ),
+        ];
 
     public static double SumOfSquares(double[][] columns) => columns.Sum(column => column.Dot(column));
 
-    public static double RootMeanSquare(params double[][] columns) => Math.Sqrt(SumOfSquares(columns) / columns[0].Length);
+    public static double RootMeanSquare(params double[][] columns) =>
+        Math.Sqrt(SumOfSquares(columns) / columns[0].Length);
 
     public static double[] Centred(this double[] column)
     {
@@ -143,14 +161,17 @@ internal static class Columns
         int[] order = Ordering.ByColumns([column]);
         return Array.ConvertAll(levels, level =>
         {
-            double place = level * (order.Length - 1), below = column[order[(int)place]];
+            double place = level * (order.Length - 1),
+                below = column[order[(int)place]];
             return below + (place - (int)place) * (column[order[Math.Min((int)place + 1, order.Length - 1)]] - below);
         });
     }
 
     /// <summary>The standard deviation, or less where the quartiles show that outliers inflate it.</summary>
     public static double Spread(this double[] column) =>
-        column.Quantiles(0.25, 0.75) is [double low, double high] && high > low ? Math.Min(column.StandardDeviation(), (high - low) / 1.349) : column.StandardDeviation();
+        column.Quantiles(0.25, 0.75) is [double low, double high] && high > low
+            ? Math.Min(column.StandardDeviation(), (high - low) / 1.349)
+            : column.StandardDeviation();
 
     /// <summary>The number of distinct values, counting no further than <paramref name="enough"/>.</summary>
     public static int DistinctUpTo(this double[] column, int enough)

@@ -12,7 +12,8 @@ internal static class Distributions
     /// <summary>The z that a standard normal exceeds with a given probability.</summary>
     public static double NormalCritical(double tail) => Math.Sqrt(2) * SpecialFunctions.ErfcInv(2 * tail);
 
-    public static double ChiSquareTail(double x, double degrees) => x <= 0 ? 1 : SpecialFunctions.GammaUpperRegularized(degrees / 2, x / 2);
+    public static double ChiSquareTail(double x, double degrees) =>
+        x <= 0 ? 1 : SpecialFunctions.GammaUpperRegularized(degrees / 2, x / 2);
 
     /// <summary>P(Σ w_k χ²₁ &gt; x), by Ruben's mixture of central χ² distributions.</summary>
     public static double WeightedChiSquareTail(double x, IReadOnlyList<double> weights)
@@ -21,14 +22,19 @@ internal static class Distributions
         double[] kept = [.. weights.Where(weight => weight > 1e-5 * largest)];
         if (kept.Length == 0 || x <= 0)
             return x > 0 ? 0 : 1;
-        double smallest = kept.Min(), scaled = x / smallest;
+        double smallest = kept.Min(),
+            scaled = x / smallest;
 
         // The mixing weights are held relative to a running scale, since the first can underflow.
-        double logScale = kept.Sum(weight => 0.5 * Math.Log(smallest / weight)), share = 1, remaining = 1, tail = 0;
+        double logScale = kept.Sum(weight => 0.5 * Math.Log(smallest / weight)),
+            share = 1,
+            remaining = 1,
+            tail = 0;
         double[] carried = new double[kept.Length];
         for (int term = 0; remaining > 1e-13; term++)
         {
-            double weight = share * Math.Exp(logScale), exceeds = ChiSquareTail(scaled, kept.Length + 2.0 * term);
+            double weight = share * Math.Exp(logScale),
+                exceeds = ChiSquareTail(scaled, kept.Length + 2.0 * term);
             if (exceeds > 1 - 1e-13)
                 return Math.Min(tail + remaining, 1);
             (tail, remaining) = (tail + weight * exceeds, remaining - weight);

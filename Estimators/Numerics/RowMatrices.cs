@@ -15,11 +15,20 @@ internal sealed class RowMatrices(double[][] triangle)
     public double[] this[int a, int b] => a >= b ? triangle[a * (a + 1) / 2 + b] : this[b, a];
 
     /// <summary>The triangle of g g' for every row.</summary>
-    public static double[][] Outer(double[][] field) => [.. field.SelectMany((column, a) => field[..(a + 1)].Times(column))];
+    public static double[][] Outer(double[][] field) =>
+        [.. field.SelectMany((column, a) => field[..(a + 1)].Times(column))];
 
     /// <summary>Multiplies each of several fields by the matrices.</summary>
-    public double[][] Apply(double[][] fields) => [.. fields.Select((_, slot) =>
-        Columns.RowDot([.. Enumerable.Range(0, Order).Select(b => this[slot % Order, b])], fields.Field(slot / Order, Order)))];
+    public double[][] Apply(double[][] fields) =>
+        [
+            .. fields.Select(
+                (_, slot) =>
+                    Columns.RowDot(
+                        [.. Enumerable.Range(0, Order).Select(b => this[slot % Order, b])],
+                        fields.Field(slot / Order, Order)
+                    )
+            ),
+        ];
 
     /// <summary>For every row, the trace of the product with another matrix.</summary>
     public double[] Trace(RowMatrices other)
@@ -41,15 +50,23 @@ internal sealed class RowMatrices(double[][] triangle)
     {
         for (int slot = 0; slot < q * q; slot++)
             vectors[slot] = slot / q == slot % q ? 1 : 0;
-        for (bool rotated = true; rotated;)
+        for (bool rotated = true; rotated; )
         {
             rotated = false;
             for (int slot = 0; slot < q * q; slot++)
             {
                 (int a, int b) = Math.DivRem(slot, q);
-                if (a >= b || !(Math.Abs(matrix[slot]) > 1e-17 * Math.Sqrt(Math.Abs(matrix[a * q + a] * matrix[b * q + b])) + 1e-300))
+                if (
+                    a >= b
+                    || !(
+                        Math.Abs(matrix[slot])
+                        > 1e-17 * Math.Sqrt(Math.Abs(matrix[a * q + a] * matrix[b * q + b])) + 1e-300
+                    )
+                )
                     continue;
-                (double sin, double cos) = Math.SinCos(0.5 * Math.Atan(2 * matrix[slot] / (matrix[b * q + b] - matrix[a * q + a])));
+                (double sin, double cos) = Math.SinCos(
+                    0.5 * Math.Atan(2 * matrix[slot] / (matrix[b * q + b] - matrix[a * q + a]))
+                );
                 Rotate(matrix, a, b, q, q, sin, cos);
                 Rotate(matrix, a * q, b * q, 1, q, sin, cos);
                 Rotate(vectors, a, b, q, q, sin, cos);
@@ -59,23 +76,39 @@ internal sealed class RowMatrices(double[][] triangle)
         }
     }
 
-    private static void Rotate(Span<double> values, int first, int second, int stride, int count, double sin, double cos)
+    private static void Rotate(
+        Span<double> values,
+        int first,
+        int second,
+        int stride,
+        int count,
+        double sin,
+        double cos
+    )
     {
         for (int k = 0; k < count; k++, first += stride, second += stride)
-            (values[first], values[second]) = (cos * values[first] - sin * values[second], sin * values[first] + cos * values[second]);
+            (values[first], values[second]) = (
+                cos * values[first] - sin * values[second],
+                sin * values[first] + cos * values[second]
+            );
     }
 
     private RowMatrices Map(bool root)
     {
-        int q = Order, rows = triangle[0].Length;
+        int q = Order,
+            rows = triangle[0].Length;
         if (q == 1)
         {
             double[] v = triangle[0];
-            return new([Columns.Of(rows, i => v[i] > 1e-300 ? 1 / (root ? Math.Sqrt(v[i]) : v[i]) : root ? 1 : 0)]) { Singular = Array.ConvertAll(v, value => !(value > 1e-300)) };
+            return new([Columns.Of(rows, i => v[i] > 1e-300 ? 1 / (root ? Math.Sqrt(v[i]) : v[i])
+                    : root ? 1
+                    : 0)]) { Singular = Array.ConvertAll(v, value => !(value > 1e-300)) };
         }
 
         RowMatrices result = new(Array.ConvertAll(triangle, _ => new double[rows])) { Singular = new bool[rows] };
-        double[] matrix = new double[q * q], vectors = new double[q * q], scale = new double[q];
+        double[] matrix = new double[q * q],
+            vectors = new double[q * q],
+            scale = new double[q];
         for (int i = 0; i < rows; i++)
         {
             // Singularity is judged on the correlation matrix; a symmetric root must then be taken of the matrix itself.
@@ -92,11 +125,19 @@ internal sealed class RowMatrices(double[][] triangle)
 
             for (int k = 0; k < q; k++)
             {
-                double value = matrix[k * q + k], mapped = !root ? value > SmallestRelativeEigenvalue ? 1 / value : 0 : result.Singular[i] ? 1 : 1 / Math.Sqrt(value);
+                double value = matrix[k * q + k],
+                    mapped = !root
+                        ? value > SmallestRelativeEigenvalue
+                            ? 1 / value
+                            : 0
+                        : result.Singular[i]
+                            ? 1
+                            : 1 / Math.Sqrt(value);
                 for (int a = 0, slot = 0; a < q; a++)
                 {
                     for (int b = 0; b <= a; b++)
-                        result.Triangle[slot++][i] += mapped * vectors[a * q + k] * vectors[b * q + k] * scale[a] * scale[b];
+                        result.Triangle[slot++][i] +=
+                            mapped * vectors[a * q + k] * vectors[b * q + k] * scale[a] * scale[b];
                 }
             }
         }

@@ -8,7 +8,8 @@ internal sealed class Symmetric
 {
     private const double SmallestRelativeEigenvalue = 1e-13;
 
-    private readonly double[] _scale, _values;
+    private readonly double[] _scale,
+        _values;
     private readonly Matrix _vectors;
 
     /// <param name="matrix">Symmetric up to rounding. One that is not finite counts as zero.</param>
@@ -17,8 +18,14 @@ internal sealed class Symmetric
     {
         int size = matrix.RowCount;
         bool finite = Array.TrueForAll(matrix.ToColumnMajorArray(), double.IsFinite);
-        _scale = Columns.Of(size, k => scaled && finite && Math.Abs(matrix[k, k]) > 1e-300 ? 1 / Math.Sqrt(Math.Abs(matrix[k, k])) : 1);
-        Evd<double> factors = Matrix.Build.Dense(size, size, (k, l) => finite ? 0.5 * (matrix[k, l] + matrix[l, k]) * (_scale[k] * _scale[l]) : 0).Evd(Symmetricity.Symmetric);
+        _scale = Columns.Of(size, k =>
+            scaled && finite && Math.Abs(matrix[k, k]) > 1e-300 ? 1 / Math.Sqrt(Math.Abs(matrix[k, k])) : 1
+        );
+        Evd<double> factors = Matrix
+            .Build.Dense(size, size, (k, l) =>
+                finite ? 0.5 * (matrix[k, l] + matrix[l, k]) * (_scale[k] * _scale[l]) : 0
+            )
+            .Evd(Symmetricity.Symmetric);
         (_values, _vectors) = (Columns.Of(size, k => factors.EigenValues[k].Real), factors.EigenVectors);
     }
 
@@ -35,7 +42,8 @@ internal sealed class Symmetric
     public Matrix Inverse() => Map(value => Math.Abs(value) > Floor ? 1 / value : 0);
 
     /// <summary>A positive definite stand-in for the inverse, which always gives a direction of descent.</summary>
-    public Matrix DescentInverse() => Map(value => 1 / Math.Max(Math.Abs(value), Math.Max(Floor, SmallestRelativeEigenvalue)));
+    public Matrix DescentInverse() =>
+        Map(value => 1 / Math.Max(Math.Abs(value), Math.Max(Floor, SmallestRelativeEigenvalue)));
 
     /// <summary>L with LL' the inverse. It is the symmetric root if the matrix was not scaled.</summary>
     public Matrix InverseRoot() => Map(value => value > Floor ? 1 / Math.Sqrt(value) : 0, scaleRight: false);
@@ -44,13 +52,19 @@ internal sealed class Symmetric
     public IEnumerable<int> Weakest()
     {
         int weakest = Array.IndexOf(_values, _values.MinBy(Math.Abs));
-        return Enumerable.Range(0, _values.Length).Where(k => Math.Abs(_vectors[k, weakest]) > 0.3 / Math.Sqrt(_values.Length));
+        return Enumerable
+            .Range(0, _values.Length)
+            .Where(k => Math.Abs(_vectors[k, weakest]) > 0.3 / Math.Sqrt(_values.Length));
     }
 
     private Matrix Map(Func<double, double> function, bool scaleRight = true)
     {
         double[] mapped = Array.ConvertAll(_values, value => function(value));
-        Matrix product = Matrix.Build.Dense(mapped.Length, mapped.Length, (k, l) => _vectors[k, l] * mapped[l]).TransposeAndMultiply(_vectors);
-        return Matrix.Build.Dense(mapped.Length, mapped.Length, (k, l) => product[k, l] * _scale[k] * (scaleRight ? _scale[l] : 1));
+        Matrix product = Matrix
+            .Build.Dense(mapped.Length, mapped.Length, (k, l) => _vectors[k, l] * mapped[l])
+            .TransposeAndMultiply(_vectors);
+        return Matrix.Build.Dense(mapped.Length, mapped.Length, (k, l) =>
+            product[k, l] * _scale[k] * (scaleRight ? _scale[l] : 1)
+        );
     }
 }

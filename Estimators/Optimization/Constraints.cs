@@ -19,17 +19,26 @@ internal sealed record Restriction(string Text, Func<Vector, Vector> Values, Fun
             equations.Add(graph.Bind(ExpressionParser.Difference(left, parser.Sum())));
             if (!graph.UsesParameters(equations[^1]))
                 throw scanner.Error("this restriction names no coefficient. Add one", start);
-        }
-        while (scanner.Accept(","));
+        } while (scanner.Accept(","));
         scanner.ExpectEnd("expected a comma between restrictions here");
 
-        Tape values = new(graph, [.. equations]), slopes = new(graph, graph.Differentiate([.. equations]));
-        static double[] Run(Tape tape, Vector theta) => Array.ConvertAll(tape.Run(theta.AsArray()), column => column[0]);
-        return new(text, theta => Vector.Build.Dense(Run(values, theta)), theta => Matrix.Build.Dense(equations.Count, names.Length, Run(slopes, theta)));
+        Tape values = new(graph, [.. equations]),
+            slopes = new(graph, graph.Differentiate([.. equations]));
+        static double[] Run(Tape tape, Vector theta) =>
+            Array.ConvertAll(tape.Run(theta.AsArray()), column => column[0]);
+        return new(
+            text,
+            theta => Vector.Build.Dense(Run(values, theta)),
+            theta => Matrix.Build.Dense(equations.Count, names.Length, Run(slopes, theta))
+        );
     }
 
     public static Restriction Fixing(int parameter, double value) =>
-        new("", theta => Vector.Build.Dense([theta[parameter] - value]), theta => Matrix.Build.Dense(1, theta.Count, (_, k) => k == parameter ? 1 : 0));
+        new(
+            "",
+            theta => Vector.Build.Dense([theta[parameter] - value]),
+            theta => Matrix.Build.Dense(1, theta.Count, (_, k) => k == parameter ? 1 : 0)
+        );
 }
 
 /// <summary>The set over which a search runs: a box, and perhaps some restrictions.</summary>
@@ -37,7 +46,11 @@ internal sealed record Constraints(double[] Lower, double[] Upper, Restriction? 
 {
     private const int MostRestoringSteps = 100;
 
-    public static Constraints None(int parameters) => new(Columns.Constant(parameters, double.NegativeInfinity), Columns.Constant(parameters, double.PositiveInfinity));
+    public static Constraints None(int parameters) =>
+        new(
+            Columns.Constant(parameters, double.NegativeInfinity),
+            Columns.Constant(parameters, double.PositiveInfinity)
+        );
 
     public bool AtBound(Vector theta, int k) => theta[k] <= Lower[k] || theta[k] >= Upper[k];
 
@@ -45,7 +58,11 @@ internal sealed record Constraints(double[] Lower, double[] Upper, Restriction? 
 
     /// <summary>The longest share of a step that stays in the box, plus a hair so that clamping lands on the bound.</summary>
     public double Room(Vector theta, Vector step) =>
-        Enumerable.Range(0, theta.Count).Min(k => step[k] == 0 ? double.PositiveInfinity : ((step[k] > 0 ? Upper[k] : Lower[k]) - theta[k]) / step[k]) * (1 + 1e-12);
+        Enumerable
+            .Range(0, theta.Count)
+            .Min(k =>
+                step[k] == 0 ? double.PositiveInfinity : ((step[k] > 0 ? Upper[k] : Lower[k]) - theta[k]) / step[k]
+            ) * (1 + 1e-12);
 
     /// <summary>
     /// The step that minimises a quadratic model while it meets the linearised restrictions. A parameter at a bound
@@ -63,21 +80,41 @@ internal sealed record Constraints(double[] Lower, double[] Upper, Restriction? 
         List<int> held = [];
         for (int round = 0; ; round++)
         {
-            (Vector step, Vector multipliers, Matrix reduced) = (free, Vector.Build.Dense(restrictions + held.Count), inverse);
+            (Vector step, Vector multipliers, Matrix reduced) = (
+                free,
+                Vector.Build.Dense(restrictions + held.Count),
+                inverse
+            );
             if (multipliers.Count > 0)
             {
-                Matrix rows = Matrix.Build.Dense(multipliers.Count, theta.Count, (r, k) => r < restrictions ? normals![r, k] : k == held[r - restrictions] ? 1 : 0);
+                Matrix rows = Matrix.Build.Dense(multipliers.Count, theta.Count, (r, k) => r < restrictions
+                        ? normals![r, k]
+                    : k == held[r - restrictions] ? 1
+                    : 0);
                 Vector violation = rows * free;
                 if (restore && restrictions > 0)
-                    violation.SetSubVector(0, restrictions, violation.SubVector(0, restrictions) + Restriction!.Values(theta));
-                Matrix spread = inverse.TransposeAndMultiply(rows), solver = new Symmetric(rows * spread).Inverse();
+                    violation.SetSubVector(
+                        0,
+                        restrictions,
+                        violation.SubVector(0, restrictions) + Restriction!.Values(theta)
+                    );
+                Matrix spread = inverse.TransposeAndMultiply(rows),
+                    solver = new Symmetric(rows * spread).Inverse();
                 multipliers = solver * violation;
-                (step, reduced) = (free - spread * multipliers, inverse - (spread * solver).TransposeAndMultiply(spread));
+                (step, reduced) = (
+                    free - spread * multipliers,
+                    inverse - (spread * solver).TransposeAndMultiply(spread)
+                );
                 held.ForEach(k => step[k] = 0);
             }
 
-            int leaving = Enumerable.Range(0, theta.Count).FirstOrDefault(k => theta[k] <= Lower[k] && step[k] < 0 || theta[k] >= Upper[k] && step[k] > 0, -1);
-            int released = held.Where((k, r) => Lower[k] < Upper[k] && multipliers[restrictions + r] * (theta[k] <= Lower[k] ? 1 : -1) > 0).FirstOrDefault(-1);
+            int leaving = Enumerable
+                .Range(0, theta.Count)
+                .FirstOrDefault(k => theta[k] <= Lower[k] && step[k] < 0 || theta[k] >= Upper[k] && step[k] > 0, -1);
+            int released = held.Where(
+                    (k, r) => Lower[k] < Upper[k] && multipliers[restrictions + r] * (theta[k] <= Lower[k] ? 1 : -1) > 0
+                )
+                .FirstOrDefault(-1);
             if (leaving >= 0)
                 held.Add(leaving);
             else if (released >= 0 && round < 4 * theta.Count)
@@ -93,7 +130,10 @@ internal sealed record Constraints(double[] Lower, double[] Upper, Restriction? 
         theta = Clamp(theta);
         for (int iteration = 0; Restriction is not null; iteration++)
         {
-            Vector violation = Restriction.Values(theta), size = Restriction.Jacobian(theta).PointwiseAbs() * (theta.PointwiseAbs() + 1e-9 * inverse.Diagonal().PointwiseAbs().PointwiseSqrt());
+            Vector violation = Restriction.Values(theta),
+                size =
+                    Restriction.Jacobian(theta).PointwiseAbs()
+                    * (theta.PointwiseAbs() + 1e-9 * inverse.Diagonal().PointwiseAbs().PointwiseSqrt());
             if (Enumerable.Range(0, violation.Count).All(r => Math.Abs(violation[r]) <= 1e-13 * size[r]))
                 break;
             Vector step = Step(theta, Vector.Build.Dense(theta.Count), inverse, restore: true).Step;

@@ -10,7 +10,8 @@ internal sealed record Evaluation(double Value, Vector Gradient, double Unit)
 {
     public bool IsFinite => double.IsFinite(Value) && double.IsFinite(Gradient.Sum());
 
-    public static Evaluation Undefined(int parameters) => new(double.PositiveInfinity, Vector.Build.Dense(parameters), 1);
+    public static Evaluation Undefined(int parameters) =>
+        new(double.PositiveInfinity, Vector.Build.Dense(parameters), 1);
 }
 
 /// <summary>How finely a criterion can be minimised.</summary>
@@ -19,7 +20,8 @@ internal sealed record Evaluation(double Value, Vector Gradient, double Unit)
 /// <param name="Noise">The relative error of a value.</param>
 internal sealed record Resolution(double Goal, double Stalled, double Noise)
 {
-    public static Resolution Of(Precision precision) => precision == Precision.Single ? new(1e-6, 1e-4, 1e-5) : new(1e-10, 1e-6, 1e-11);
+    public static Resolution Of(Precision precision) =>
+        precision == Precision.Single ? new(1e-6, 1e-4, 1e-5) : new(1e-10, 1e-6, 1e-11);
 }
 
 /// <summary>Something to minimise over θ.</summary>
@@ -52,15 +54,21 @@ internal sealed record Minimum(Vector Theta, double Value, Ending Ending, Matrix
 {
     public bool Converged => Ending == Ending.Converged;
 
-    public string Explain() => "The search did not converge: " + Ending switch
-    {
-        Ending.NotFinite => "the criterion is not finite at its start. Give other values with --start.",
-        Ending.Infeasible => "no parameter values meet the restrictions and bounds. Check that they can hold together.",
-        Ending.Stalled => "no step lowers the criterion, yet its slope is not zero. Try other values with --start, or limit the parameters with --bounds.",
-        Ending.Drifting => "the parameters run off while the criterion flattens out, so the data may not identify them. Try --start or --bounds.",
-        _ => "it ran out of steps. Try other values with --start, or limit the parameters with --bounds.",
-    };
+    public string Explain() =>
+        "The search did not converge: "
+        + Ending switch
+        {
+            Ending.NotFinite => "the criterion is not finite at its start. Give other values with --start.",
+            Ending.Infeasible =>
+                "no parameter values meet the restrictions and bounds. Check that they can hold together.",
+            Ending.Stalled =>
+                "no step lowers the criterion, yet its slope is not zero. Try other values with --start, or limit the parameters with --bounds.",
+            Ending.Drifting =>
+                "the parameters run off while the criterion flattens out, so the data may not identify them. Try --start or --bounds.",
+            _ => "it ran out of steps. Try other values with --start, or limit the parameters with --bounds.",
+        };
 
     /// <summary>Whether another point lies within a tenth of a standard error.</summary>
-    public bool IsNear(Vector other) => Curvature is not null && Math.Abs((other - Theta) * (Curvature * (other - Theta))) < 0.01 * Unit;
+    public bool IsNear(Vector other) =>
+        Curvature is not null && Math.Abs((other - Theta) * (Curvature * (other - Theta))) < 0.01 * Unit;
 }

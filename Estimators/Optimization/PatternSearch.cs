@@ -11,9 +11,15 @@ internal sealed class PatternSearch(Vector start, Constraints constraints) : Sea
 
     private static readonly double[] Strides = [2, 1, 0.5, 0.2, 0.05];
 
-    protected override IEnumerable<Trial[]> Descend(Vector theta, Evaluation at, Func<Vector, Matrix> curvatureAt, Resolution resolution)
+    protected override IEnumerable<Trial[]> Descend(
+        Vector theta,
+        Evaluation at,
+        Func<Vector, Matrix> curvatureAt,
+        Resolution resolution
+    )
     {
-        Matrix curvature = KnownCurvature ?? curvatureAt(theta), inverse = new Symmetric(curvature).DescentInverse();
+        Matrix curvature = KnownCurvature ?? curvatureAt(theta),
+            inverse = new Symmetric(curvature).DescentInverse();
         Result = new(theta, at.Value, Ending.OutOfSteps, curvature, at.Unit);
         int iteration = 0;
         for (; iteration < MostSteps; iteration++)
@@ -30,23 +36,45 @@ internal sealed class PatternSearch(Vector start, Constraints constraints) : Sea
         }
 
         // Directions drawn with covariance C⁻¹ keep their shape when projected on the constraints.
-        Matrix free = (Constraints.None(theta.Count) with { Restriction = Constraints.Restriction }).Step(theta, at.Gradient, inverse).ReducedInverse;
+        Matrix free = (Constraints.None(theta.Count) with { Restriction = Constraints.Restriction })
+            .Step(theta, at.Gradient, inverse)
+            .ReducedInverse;
         Matrix shape = free * new Symmetric(inverse).InverseRoot() * Math.Sqrt(at.Unit / theta.Count);
         Random random = new(theta.Count);
         for (double radius = 2; radius > LastRadius && iteration < MostSteps; iteration++)
         {
-            Vector[] directions = [.. Enumerable.Range(0, Math.Min(2 + 2 * theta.Count, MostDirections)).Select(_ => shape * Vector.Build.Dense(theta.Count, _ => radius * Sampling.Normal(random)))];
-            Trial[] trials = Feasible(directions.SelectMany(direction => new[] { Result.Theta + direction, Result.Theta - direction }), inverse);
+            Vector[] directions =
+            [
+                .. Enumerable
+                    .Range(0, Math.Min(2 + 2 * theta.Count, MostDirections))
+                    .Select(_ => shape * Vector.Build.Dense(theta.Count, _ => radius * Sampling.Normal(random))),
+            ];
+            Trial[] trials = Feasible(
+                directions.SelectMany(direction => new[] { Result.Theta + direction, Result.Theta - direction }),
+                inverse
+            );
             yield return trials;
             radius *= Improves(trials) ? 0.9 : 0.5;
         }
 
         // Where no row is near its jump the criterion is flat, and a point there is no estimate.
-        Result = Result with { Ending = iteration == MostSteps ? Ending.OutOfSteps : new Symmetric(curvature).IsSingular ? Ending.Stalled : Ending.Converged };
+        Result = Result with
+        {
+            Ending =
+                iteration == MostSteps ? Ending.OutOfSteps
+                : new Symmetric(curvature).IsSingular ? Ending.Stalled
+                : Ending.Converged,
+        };
     }
 
     private Trial[] Feasible(IEnumerable<Vector> points, Matrix inverse) =>
-        [.. points.Where(point => double.IsFinite(point.Sum())).Select(point => Constraints.Restore(point, inverse)).OfType<Vector>().Select(point => new Trial(point, Draw, NeedsGradient: false))];
+        [
+            .. points
+                .Where(point => double.IsFinite(point.Sum()))
+                .Select(point => Constraints.Restore(point, inverse))
+                .OfType<Vector>()
+                .Select(point => new Trial(point, Draw, NeedsGradient: false)),
+        ];
 
     private bool Improves(Trial[] trials)
     {

@@ -21,15 +21,36 @@ internal abstract class Search(Vector start, Constraints constraints)
 
     protected Constraints Constraints => constraints;
 
-    public static Search For(ICriterion criterion, Vector start, Constraints constraints, Matrix? curvature = null, int draw = -1, int mostSteps = 200) => criterion.IsSmooth
-        ? new QuasiNewtonSearch(start, constraints) { KnownCurvature = curvature, Draw = draw, MostSteps = mostSteps }
-        : new PatternSearch(start, constraints) { KnownCurvature = curvature, Draw = draw, MostSteps = mostSteps };
+    public static Search For(
+        ICriterion criterion,
+        Vector start,
+        Constraints constraints,
+        Matrix? curvature = null,
+        int draw = -1,
+        int mostSteps = 200
+    ) =>
+        criterion.IsSmooth
+            ? new QuasiNewtonSearch(start, constraints)
+            {
+                KnownCurvature = curvature,
+                Draw = draw,
+                MostSteps = mostSteps,
+            }
+            : new PatternSearch(start, constraints)
+            {
+                KnownCurvature = curvature,
+                Draw = draw,
+                MostSteps = mostSteps,
+            };
 
     public IEnumerable<Trial[]> Steps(Func<Trial, Matrix> curvatureAt, Resolution resolution)
     {
         Vector? theta = constraints.Clamp(start);
         if (constraints.Restriction is not null)
-            theta = constraints.Restore(theta, new Symmetric(KnownCurvature ?? curvatureAt(new(theta, Draw))).DescentInverse());
+            theta = constraints.Restore(
+                theta,
+                new Symmetric(KnownCurvature ?? curvatureAt(new(theta, Draw))).DescentInverse()
+            );
         if (theta is null)
         {
             Result = Result with { Ending = Ending.Infeasible };
@@ -37,9 +58,18 @@ internal abstract class Search(Vector start, Constraints constraints)
         }
 
         yield return [new(theta, Draw)];
-        foreach (Trial[] trials in Replies[0].IsFinite ? Descend(theta, Replies[0], point => curvatureAt(new(point, Draw)), resolution) : [])
+        foreach (
+            Trial[] trials in Replies[0].IsFinite
+                ? Descend(theta, Replies[0], point => curvatureAt(new(point, Draw)), resolution)
+                : []
+        )
             yield return trials;
     }
 
-    protected abstract IEnumerable<Trial[]> Descend(Vector theta, Evaluation at, Func<Vector, Matrix> curvatureAt, Resolution resolution);
+    protected abstract IEnumerable<Trial[]> Descend(
+        Vector theta,
+        Evaluation at,
+        Func<Vector, Matrix> curvatureAt,
+        Resolution resolution
+    );
 }

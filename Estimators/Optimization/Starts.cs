@@ -16,11 +16,23 @@ internal static class Starts
         double[] scales = model.NaturalScales(start);
         double limit = 1e3 * Columns.SumOfSquares(model.Moments(start));
         Random random = new(seed);
-        IEnumerable<Vector> moves = Enumerable.Range(0, Scattered / 2)
-            .Select(round => Vector.Build.Dense(start.Count, k => (1 + round / 2.0) * Sampling.Normal(random) * Math.Max(Math.Abs(start[k]), scales[k])))
+        IEnumerable<Vector> moves = Enumerable
+            .Range(0, Scattered / 2)
+            .Select(round =>
+                Vector.Build.Dense(start.Count, k =>
+                    (1 + round / 2.0) * Sampling.Normal(random) * Math.Max(Math.Abs(start[k]), scales[k])
+                )
+            )
             .SelectMany(move => new[] { move, -move });
-        IEnumerable<Vector?> others = moves.Prepend(-2 * start).Where(move => move.L1Norm() > 0).Select(move => Enumerable.Range(0, 8)
-            .Select(halving => constraints.Clamp(start + Math.ScaleB(1, -halving) * move)).FirstOrDefault(point => Columns.SumOfSquares(model.Moments(point)) <= limit));
+        IEnumerable<Vector?> others = moves
+            .Prepend(-2 * start)
+            .Where(move => move.L1Norm() > 0)
+            .Select(move =>
+                Enumerable
+                    .Range(0, 8)
+                    .Select(halving => constraints.Clamp(start + Math.ScaleB(1, -halving) * move))
+                    .FirstOrDefault(point => Columns.SumOfSquares(model.Moments(point)) <= limit)
+            );
         return others.OfType<Vector>().Prepend(start);
     }
 

@@ -10,7 +10,13 @@ internal static class Pilot
 
     /// <summary>The pilot fit of a model on all its rows.</summary>
     public static QuadraticFit Fit(Run run, BoundModel model, Constraints constraints, IEnumerable<Vector> starts) =>
-        QuadraticFit.From(run, model, WeightingOf(model, smoothing => run.Smoother(smoothing, auxiliary: true)), constraints, starts);
+        QuadraticFit.From(
+            run,
+            model,
+            WeightingOf(model, smoothing => run.Smoother(smoothing, auxiliary: true)),
+            constraints,
+            starts
+        );
 
     /// <summary>For a nonlinear model: the best pilot minima from scattered starts, on a subsample if there are many rows, and then the model's own start.</summary>
     /// <param name="run">The run.</param>
@@ -24,21 +30,49 @@ internal static class Pilot
     {
         run.Stage("trying several starts");
         model.RequireFinite(model.Start, derivatives: true);
-        BoundModel sample = model.Rows <= Starts.PilotRows ? model : model.Select(Sampling.Stratified([.. model.Table.Columns.Select(column => column.Values)], Starts.PilotRows));
+        BoundModel sample =
+            model.Rows <= Starts.PilotRows
+                ? model
+                : model.Select(
+                    Sampling.Stratified([.. model.Table.Columns.Select(column => column.Values)], Starts.PilotRows)
+                );
         sample.Start = model.Start;
         Weighting weighting = WeightingOf(sample, smoothing => run.Smoother(smoothing, auxiliary: true, onHost: true));
-        Minimum[] minima = QuadraticFit.From(run, sample, weighting, constraints, Starts.Around(sample, constraints, run.Seed), mostSteps: 60).Minima;
-        return [.. minima.Where(minimum => minimum.Converged && (!plausibleOnly || minimum.Value <= minima[0].Value + PlausibleRise * minima[0].Unit))
-            .Take(Starts.MostFollowed).Select(minimum => minimum.Theta), model.Start];
+        Minimum[] minima = QuadraticFit
+            .From(run, sample, weighting, constraints, Starts.Around(sample, constraints, run.Seed), mostSteps: 60)
+            .Minima;
+        return
+        [
+            .. minima
+                .Where(minimum =>
+                    minimum.Converged
+                    && (!plausibleOnly || minimum.Value <= minima[0].Value + PlausibleRise * minima[0].Unit)
+                )
+                .Take(Starts.MostFollowed)
+                .Select(minimum => minimum.Theta),
+            model.Start,
+        ];
     }
 
     private static KernelWeighting WeightingOf(BoundModel model, Func<Smoothing, Smoother> open)
     {
-        Smoothing smoothing = Smoothing.Of(model.Given, model.Rows, Scale.Rank, Kernel.Gaussian).Times(0.4 * Math.Max(1, Math.Sqrt(model.Given.Names.Length / 8.0)));
+        Smoothing smoothing = Smoothing
+            .Of(model.Given, model.Rows, Scale.Rank, Kernel.Gaussian)
+            .Times(0.4 * Math.Max(1, Math.Sqrt(model.Given.Names.Length / 8.0)));
 
         // Each moment counts in units of its size at the start.
-        double[] sizes = Array.ConvertAll(model.Moments(model.Start), moment => Math.Max(Columns.RootMeanSquare(moment), 1e-100));
-        RowMatrices? roots = sizes.Length == 1 ? null : new([.. sizes.SelectMany((size, a) => Enumerable.Range(0, a + 1).Select(b => Columns.Constant(model.Rows, a == b ? 1 / size : 0)))]);
+        double[] sizes = Array.ConvertAll(model.Moments(model.Start), moment =>
+            Math.Max(Columns.RootMeanSquare(moment), 1e-100)
+        );
+        RowMatrices? roots =
+            sizes.Length == 1
+                ? null
+                : new([
+                    .. sizes.SelectMany(
+                        (size, a) =>
+                            Enumerable.Range(0, a + 1).Select(b => Columns.Constant(model.Rows, a == b ? 1 / size : 0))
+                    ),
+                ]);
         return new(new(smoothing, open(smoothing)), model.MomentCount, roots, keepDiagonal: true);
     }
 }

@@ -22,16 +22,19 @@ internal sealed class QuadraticCriterion(BoundModel model, Weighting weighting, 
         double[]?[] multipliers = [.. trials.Select(trial => trial.Draw < 0 ? null : Multipliers!(trial.Draw))];
         double[][][] moments = [.. trials.Select((trial, t) => Scaled(model.Moments(trial.Theta), multipliers[t]))];
         int[] finite = [.. Enumerable.Range(0, trials.Count).Where(t => Columns.SumOfSquares(moments[t]) < 1e250)];
-        double[][] weighted = model.IsLinear && trials.All(trial => trial.Draw < 0 && trial.NeedsGradient)
-            ? [.. finite.SelectMany(t => WeightedMoments(trials[t].Theta))]
-            : weighting.Apply([.. finite.SelectMany(t => moments[t])]);
+        double[][] weighted =
+            model.IsLinear && trials.All(trial => trial.Draw < 0 && trial.NeedsGradient)
+                ? [.. finite.SelectMany(t => WeightedMoments(trials[t].Theta))]
+                : weighting.Apply([.. finite.SelectMany(t => moments[t])]);
 
         Evaluation[] replies = [.. trials.Select(_ => Evaluation.Undefined(model.ParameterCount))];
         for (int place = 0; place < finite.Length; place++)
         {
             int t = finite[place];
             double[][] field = weighted.Field(place, model.MomentCount);
-            Vector gradient = trials[t].NeedsGradient ? Columns.Project(model.Jacobian(trials[t].Theta), Scaled(field, multipliers[t])) : replies[t].Gradient;
+            Vector gradient = trials[t].NeedsGradient
+                ? Columns.Project(model.Jacobian(trials[t].Theta), Scaled(field, multipliers[t]))
+                : replies[t].Gradient;
             replies[t] = new(0.5 * Columns.Project(moments[t], field)[0], gradient, weighting.Unit(moments[t]));
         }
 
@@ -39,7 +42,8 @@ internal sealed class QuadraticCriterion(BoundModel model, Weighting weighting, 
     }
 
     /// <summary>G'ΩG, the Hessian but for a term that vanishes under the model. Every draw takes the sample's.</summary>
-    public Matrix Curvature(Trial trial) => Columns.Cross(model.Jacobian(trial.Theta), WeightedJacobian(trial.Theta), model.MomentCount);
+    public Matrix Curvature(Trial trial) =>
+        Columns.Cross(model.Jacobian(trial.Theta), WeightedJacobian(trial.Theta), model.MomentCount);
 
     /// <summary>ΩG.</summary>
     public double[][] WeightedJacobian(Vector theta)
@@ -64,17 +68,36 @@ internal sealed class QuadraticCriterion(BoundModel model, Weighting weighting, 
         }
 
         double[] move = (theta - _anchor.Value.Theta).ToArray();
-        return [.. _anchor.Value.Moments.Select((column, a) => Columns.Combine(column, [.. _weightedJacobian!.Value.Fields.Where((_, slot) => slot % q == a)], move))];
+        return
+        [
+            .. _anchor.Value.Moments.Select(
+                (column, a) =>
+                    Columns.Combine(
+                        column,
+                        [.. _weightedJacobian!.Value.Fields.Where((_, slot) => slot % q == a)],
+                        move
+                    )
+            ),
+        ];
     }
 
-    public Matrix Hessian(Vector theta) => Curvature(new(theta)) + model.SecondDerivatives(theta, WeightedMoments(theta));
+    public Matrix Hessian(Vector theta) =>
+        Curvature(new(theta)) + model.SecondDerivatives(theta, WeightedMoments(theta));
 
     /// <summary>s_j = (ΩG)_j'g_j, and under misspecification also G_j'(Ωg)_j.</summary>
     public double[][] Scores(Vector theta, bool misspecified = false)
     {
         double[][] scores = Columns.RowDots(WeightedJacobian(theta), model.Moments(theta));
-        return misspecified ? [.. scores.Zip(Columns.RowDots(model.Jacobian(theta), WeightedMoments(theta)), (score, more) => score.Add(1, more))] : scores;
+        return misspecified
+            ?
+            [
+                .. scores.Zip(Columns.RowDots(model.Jacobian(theta), WeightedMoments(theta)), (score, more) =>
+                    score.Add(1, more)
+                ),
+            ]
+            : scores;
     }
 
-    private static double[][] Scaled(double[][] field, double[]? multipliers) => multipliers is null ? field : field.Times(multipliers);
+    private static double[][] Scaled(double[][] field, double[]? multipliers) =>
+        multipliers is null ? field : field.Times(multipliers);
 }

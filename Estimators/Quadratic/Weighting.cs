@@ -26,7 +26,8 @@ internal sealed class IdentityWeighting(int moments) : Weighting(moments)
 /// <param name="standardized">The instruments are orthonormal in the variance of the moments, so the criterion is free of units.</param>
 internal sealed class ProjectionWeighting(double[][] instruments, int moments, bool standardized) : Weighting(moments)
 {
-    public override double[][] Apply(double[][] fields) => Columns.Mix(Columns.Cross(fields, instruments, Moments), instruments, Moments);
+    public override double[][] Apply(double[][] fields) =>
+        Columns.Mix(Columns.Cross(fields, instruments, Moments), instruments, Moments);
 
     public override double Unit(double[][] g) => standardized ? 1 : base.Unit(g);
 }
@@ -36,18 +37,27 @@ internal sealed class ProjectionWeighting(double[][] instruments, int moments, b
 /// <param name="moments">q.</param>
 /// <param name="roots">R, if not the identity.</param>
 /// <param name="keepDiagonal">Keep i = j, which biases the estimate a little but makes the criterion non-negative.</param>
-internal sealed class KernelWeighting(Neighborhoods neighborhoods, int moments, RowMatrices? roots = null, bool keepDiagonal = false) : Weighting(moments)
+internal sealed class KernelWeighting(
+    Neighborhoods neighborhoods,
+    int moments,
+    RowMatrices? roots = null,
+    bool keepDiagonal = false
+) : Weighting(moments)
 {
     private double? _meanMass;
 
-    public override double[][] Apply(double[][] fields) => Rooted(neighborhoods.Smoother.Sums(Rooted(fields), leaveOut: !keepDiagonal));
+    public override double[][] Apply(double[][] fields) =>
+        Rooted(neighborhoods.Smoother.Sums(Rooted(fields), leaveOut: !keepDiagonal));
 
     public override double Unit(double[][] g) => (_meanMass ??= neighborhoods.Mass.Average()) * base.Unit(Rooted(g));
 
     /// <summary><see cref="Apply"/> for a caller that makes one pass only, and gets the neighbourhoods' mass from it too.</summary>
     public double[][] ApplyFindingMass(double[][] fields)
     {
-        double[][] sums = neighborhoods.Smoother.Sums([.. Rooted(fields), Columns.Constant(fields[0].Length, 1)], leaveOut: !keepDiagonal);
+        double[][] sums = neighborhoods.Smoother.Sums(
+            [.. Rooted(fields), Columns.Constant(fields[0].Length, 1)],
+            leaveOut: !keepDiagonal
+        );
         neighborhoods.Mass = Array.ConvertAll(sums[^1], others => others + (keepDiagonal ? 0 : 1));
         return Rooted(sums[..^1]);
     }
@@ -59,7 +69,8 @@ internal sealed class KernelWeighting(Neighborhoods neighborhoods, int moments, 
 }
 
 /// <summary>Σ_i T_i m_i'A_i m_i for the local means m, as in local GMM.</summary>
-internal sealed class LocalMeanWeighting(Neighborhoods neighborhoods, int moments, RowMatrices? inverseVariances) : Weighting(moments)
+internal sealed class LocalMeanWeighting(Neighborhoods neighborhoods, int moments, RowMatrices? inverseVariances)
+    : Weighting(moments)
 {
     public override double[][] Apply(double[][] fields)
     {
@@ -75,7 +86,9 @@ internal sealed class IndicatorWeighting(Smoother smoother, int moments) : Weigh
 {
     private double? _gain;
 
-    public override double[][] Apply(double[][] fields) => smoother.Sums(smoother.Sums(fields, PairWeight.Below), PairWeight.Above);
+    public override double[][] Apply(double[][] fields) =>
+        smoother.Sums(smoother.Sums(fields, PairWeight.Below), PairWeight.Above);
 
-    public override double Unit(double[][] g) => (_gain ??= Apply([Columns.Constant(smoother.Count, 1)])[0].Average()) * base.Unit(g);
+    public override double Unit(double[][] g) =>
+        (_gain ??= Apply([Columns.Constant(smoother.Count, 1)])[0].Average()) * base.Unit(g);
 }

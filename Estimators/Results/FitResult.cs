@@ -91,7 +91,8 @@ public record FitResult
 
     /// <summary>The coefficient with a name.</summary>
     /// <exception cref="InputException">There is none.</exception>
-    public Coefficient this[string name] => Coefficients[Estimator.IndexOf(name, [.. Coefficients.Select(coefficient => coefficient.Name)], "The index")];
+    public Coefficient this[string name] =>
+        Coefficients[Estimator.IndexOf(name, [.. Coefficients.Select(coefficient => coefficient.Name)], "The index")];
 
     internal Table? Source { get; init; }
 
@@ -103,5 +104,12 @@ public record FitResult
     /// A row for each row used: its number in the source, then such of the fitted value, residuals, effective neighbours
     /// and multipliers as the method has.
     /// </summary>
-    public Table RowValues() => new([new("row", Columns.Of(Rows, i => Source!.Origin(i))), .. RowColumns.Select(column => new Column(column.Name, column.Values))], Rows);
+    public Table RowValues() =>
+        new(
+            [
+                new("row", Columns.Of(Rows, i => Source!.Origin(i))),
+                .. RowColumns.Select(column => new Column(column.Name, column.Values)),
+            ],
+            Rows
+        );
 }

@@ -18,11 +18,13 @@ public sealed record Coefficient
     public Interval? Interval { get; internal init; }
 
     /// <summary>The two-sided normal p-value of the hypothesis that it is zero.</summary>
-    public double? PValue => StandardError > 0 ? 2 * Distributions.NormalTail(Math.Abs(Estimate / StandardError.Value)) : null;
+    public double? PValue =>
+        StandardError > 0 ? 2 * Distributions.NormalTail(Math.Abs(Estimate / StandardError.Value)) : null;
 
     internal static Coefficient Wald(string name, double estimate, double variance, double level)
     {
-        double error = Math.Sqrt(Math.Max(variance, 0)), margin = Distributions.NormalCritical((1 - level) / 2) * error;
+        double error = Math.Sqrt(Math.Max(variance, 0)),
+            margin = Distributions.NormalCritical((1 - level) / 2) * error;
         return new(name, estimate) { StandardError = error, Interval = new(estimate - margin, estimate + margin) };
     }
 }
@@ -30,7 +32,8 @@ public sealed record Coefficient
 /// <summary>The outcome of a test.</summary>
 public sealed record TestResult
 {
-    internal TestResult(string name, string hypothesis, double statistic, double pValue) => (Name, Hypothesis, Statistic, PValue) = (name, hypothesis, statistic, pValue);
+    internal TestResult(string name, string hypothesis, double statistic, double pValue) =>
+        (Name, Hypothesis, Statistic, PValue) = (name, hypothesis, statistic, pValue);
 
     /// <summary>Such as lr, wald or jun_pinkse.</summary>
     public string Name { get; }
@@ -52,7 +55,11 @@ public sealed record TestResult
 
     /// <summary>Puts a bootstrap p-value first. The statistic counts as one more draw, so it is never zero.</summary>
     internal TestResult Bootstrapped(double observed, IReadOnlyCollection<double> draws) =>
-        this with { AsymptoticPValue = PValue, PValue = (1.0 + draws.Count(draw => draw >= observed)) / (1 + draws.Count) };
+        this with
+        {
+            AsymptoticPValue = PValue,
+            PValue = (1.0 + draws.Count(draw => draw >= observed)) / (1 + draws.Count),
+        };
 }
 
 /// <summary>How the data were smoothed.</summary>
@@ -88,7 +95,8 @@ public sealed record SmoothingSummary
 /// <summary>A local minimum other than the one reported.</summary>
 public sealed record RivalMinimum
 {
-    internal RivalMinimum(IEnumerable<double> estimates, double criterion) => (Estimates, Criterion) = ([.. estimates], criterion);
+    internal RivalMinimum(IEnumerable<double> estimates, double criterion) =>
+        (Estimates, Criterion) = ([.. estimates], criterion);
 
     /// <summary>In the order of the coefficients.</summary>
     public IReadOnlyList<double> Estimates { get; }
@@ -100,7 +108,8 @@ public sealed record RivalMinimum
 /// <summary>The fit at one bandwidth of a path.</summary>
 public sealed record PathPoint
 {
-    internal PathPoint(double bandwidth, bool converged, IReadOnlyList<Coefficient> coefficients) => (Bandwidth, Converged, Coefficients) = (bandwidth, converged, coefficients);
+    internal PathPoint(double bandwidth, bool converged, IReadOnlyList<Coefficient> coefficients) =>
+        (Bandwidth, Converged, Coefficients) = (bandwidth, converged, coefficients);
 
     /// <summary>The bandwidth of every conditioning variable.</summary>
     public double Bandwidth { get; }

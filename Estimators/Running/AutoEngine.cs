@@ -18,10 +18,12 @@ internal sealed class AutoEngine(IEngine cpu, Func<IEngine?> findGpu) : IEngine
     {
         // The CPU sums in linear time on a line, and on a plane if the kernel is smooth.
         bool linear = !geometry.Dense && geometry.Sites.Dimensions <= (geometry.Kernel.IsCompact() ? 1 : 2);
-        return For(linear ? 0 : (double)geometry.Sites.Count * geometry.Rows.Count / geometry.Sites.Groups).Load(geometry);
+        return For(linear ? 0 : (double)geometry.Sites.Count * geometry.Rows.Count / geometry.Sites.Groups)
+            .Load(geometry);
     }
 
-    public INeighborSession Load(NeighborLayout layout) => For((double)layout.Rows.Count * layout.Rows.Count).Load(layout);
+    public INeighborSession Load(NeighborLayout layout) =>
+        For((double)layout.Rows.Count * layout.Rows.Count).Load(layout);
 
     public void Dispose()
     {

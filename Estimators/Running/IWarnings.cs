@@ -10,8 +10,6 @@ internal interface IWarnings
 
     private sealed class Silence : IWarnings
     {
-        public void Warn(string warning)
-        {
-        }
+        public void Warn(string warning) { }
     }
 }

@@ -10,7 +10,8 @@ namespace GpuEstim.Estimators;
 /// </summary>
 internal sealed class Journal
 {
-    private const ulong Magic = 0x54504B4354534547, Version = 1;
+    private const ulong Magic = 0x54504B4354534547,
+        Version = 1;
     private const double LeastSecondsBetweenSaves = 0.5;
 
     private readonly List<(ulong Key, double[] Values)> _entries = [];
@@ -18,15 +19,15 @@ internal sealed class Journal
     private readonly ulong _fingerprint;
     private readonly bool _writes;
     private int _next;
-    private bool _inside, _unsaved;
+    private bool _inside,
+        _unsaved;
     private long _nextSave;
 
     /// <summary>A journal that remembers nothing.</summary>
-    public Journal()
-    {
-    }
+    public Journal() { }
 
-    private Journal(string path, ulong fingerprint, bool writes) => (_path, _fingerprint, _writes) = (path, fingerprint, writes);
+    private Journal(string path, ulong fingerprint, bool writes) =>
+        (_path, _fingerprint, _writes) = (path, fingerprint, writes);
 
     /// <summary>How many steps were taken from the file.</summary>
     public int Replayed { get; private set; }
@@ -85,22 +86,37 @@ internal sealed class Journal
 
         // Saving never takes more than a twentieth of the run.
         long now = Stopwatch.GetTimestamp();
-        (_unsaved, _nextSave) = (false, now + Math.Max(20 * (now - started), (long)(LeastSecondsBetweenSaves * Stopwatch.Frequency)));
+        (_unsaved, _nextSave) = (
+            false,
+            now + Math.Max(20 * (now - started), (long)(LeastSecondsBetweenSaves * Stopwatch.Frequency))
+        );
     }
 
-    private static ulong Digest(ReadOnlySpan<ulong> words) => Fingerprint.Of(MemoryMarshal.Cast<ulong, double>(words), 0);
+    private static ulong Digest(ReadOnlySpan<ulong> words) =>
+        Fingerprint.Of(MemoryMarshal.Cast<ulong, double>(words), 0);
 
     private void Load(byte[] stored)
     {
-        ulong[] words = [.. Enumerable.Range(0, stored.Length / 8).Select(k => BinaryPrimitives.ReadUInt64LittleEndian(stored.AsSpan(8 * k)))];
-        string? fault = words is not [Magic, ulong version, ulong fingerprint, .., ulong digest] ? "is not a checkpoint, so it was left as it is. Name another file"
-            : version != Version ? $"has format {version}, which is newer than this release reads. Upgrade gpuestim, or name another file"
+        ulong[] words =
+        [
+            .. Enumerable
+                .Range(0, stored.Length / 8)
+                .Select(k => BinaryPrimitives.ReadUInt64LittleEndian(stored.AsSpan(8 * k))),
+        ];
+        string? fault =
+            words is not [Magic, ulong version, ulong fingerprint, .., ulong digest]
+                ? "is not a checkpoint, so it was left as it is. Name another file"
+            : version != Version
+                ? $"has format {version}, which is newer than this release reads. Upgrade gpuestim, or name another file"
             : digest != Digest(words.AsSpan(..^1)) || stored.Length % 8 != 0 ? "is damaged. Delete it to start afresh"
-            : fingerprint != _fingerprint ? "was written for other data or options. Run the original command, name another file, or delete this one"
+            : fingerprint != _fingerprint
+                ? "was written for other data or options. Run the original command, name another file, or delete this one"
             : null;
         if (fault is not null)
             throw new InputException($"'{_path}' {fault}.");
         for (int at = 3; at < words.Length - 1; at += 2 + (int)words[at + 1])
-            _entries.Add((words[at], MemoryMarshal.Cast<ulong, double>(words.AsSpan(at + 2, (int)words[at + 1])).ToArray()));
+            _entries.Add(
+                (words[at], MemoryMarshal.Cast<ulong, double>(words.AsSpan(at + 2, (int)words[at + 1])).ToArray())
+            );
     }
 }

@@ -9,7 +9,8 @@ internal static class Rehearsal
     /// <param name="local">Include the local multipliers.</param>
     public static void Run(bool local)
     {
-        double[] x = Columns.Of(Rows, i => i), y = Columns.Of(Rows, i => Sampling.Uniform(1, 0, i) - 0.5);
+        double[] x = Columns.Of(Rows, i => i),
+            y = Columns.Of(Rows, i => Sampling.Uniform(1, 0, i) - 0.5);
         Smoother Open(Kernel kernel) => new(EngineChoice.Host(new(1)), new([x], [Rows / 2], null, kernel, dense: true));
         if (local)
         {

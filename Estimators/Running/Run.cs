@@ -10,8 +10,10 @@ internal sealed class Run : IWarnings, IDisposable
     private readonly Model _model;
     private readonly Workers _workers;
     private readonly long _started = Stopwatch.GetTimestamp();
-    private readonly List<Smoother> _smoothers = [], _auxiliary = [];
-    private readonly List<string> _warnings = [], _notes = [];
+    private readonly List<Smoother> _smoothers = [],
+        _auxiliary = [];
+    private readonly List<string> _warnings = [],
+        _notes = [];
     private string _stage = "preparing";
     private int _evaluations;
     private long _lastReport;
@@ -24,17 +26,32 @@ internal sealed class Run : IWarnings, IDisposable
         settings.Validate();
         model.Check(table);
         (_settings, _model) = (settings, model);
-        _sample = Sample.Select(table, model.ColumnNames.Concat(settings.ColumnNames), settings.Where, settings.Frequency);
+        _sample = Sample.Select(
+            table,
+            model.ColumnNames.Concat(settings.ColumnNames),
+            settings.Where,
+            settings.Frequency
+        );
         _warnings.AddRange(table.Warnings);
         if (_sample.Dropped > 0)
-            Note($"{Wording.Rows(_sample.Dropped)} with missing values {(_sample.Dropped == 1 ? "was" : "were")} dropped{_sample.Causes}.");
+            Note(
+                $"{Wording.Rows(_sample.Dropped)} with missing values {(_sample.Dropped == 1 ? "was" : "were")} dropped{_sample.Causes}."
+            );
 
         Lazy<ulong> fingerprint = new(() => Fingerprint.Of(Table, model, settings));
         if (settings.Ranks?.AllAgreeOn(fingerprint.Value) == false)
-            throw new InputException("The ranks read different data or options. Give every machine the same file and command.");
-        Journal = settings.Checkpoint is null ? new() : Journal.Open(settings.Checkpoint, fingerprint.Value, settings.Ranks);
+            throw new InputException(
+                "The ranks read different data or options. Give every machine the same file and command."
+            );
+        Journal = settings.Checkpoint is null
+            ? new()
+            : Journal.Open(settings.Checkpoint, fingerprint.Value, settings.Ranks);
 
-        _workers = new(settings.Threads ?? settings.Ranks?.Threads ?? Environment.ProcessorCount, settings.Progress is null ? null : Report, cancellation);
+        _workers = new(
+            settings.Threads ?? settings.Ranks?.Threads ?? Environment.ProcessorCount,
+            settings.Progress is null ? null : Report,
+            cancellation
+        );
         Host = EngineChoice.Host(_workers);
         Engine = EngineChoice.Open(settings.Device, settings.Precision, _workers, settings.Ranks, Note);
     }
@@ -90,22 +107,33 @@ internal sealed class Run : IWarnings, IDisposable
     }
 
     /// <summary>Adds what every result tells of its run.</summary>
-    public T Complete<T>(T result) where T : FitResult => (T)(result with
-    {
-        Model = _model.ToString()!,
-        Rows = Rows,
-        Dropped = _sample.Dropped,
-        Excluded = _sample.Excluded,
-        Device = Engine.Device,
-        Precision = Engine.Precision,
-        Route = Describe(_smoothers.Aggregate(_routes, (all, smoother) => all | smoother.Routes)) ?? result.Route,
-        Level = _settings.Level,
-        Evaluations = _evaluations,
-        Warnings = [.. _warnings.Distinct()],
-        Notes = [.. _notes.Distinct(), .. Journal.Replayed == 0 ? [] : new[] { $"Resumed from the checkpoint, which held {Wording.Count(Journal.Replayed)} steps." }],
-        Elapsed = Stopwatch.GetElapsedTime(_started),
-        Source = Table,
-    });
+    public T Complete<T>(T result)
+        where T : FitResult =>
+        (T)(
+            result with
+            {
+                Model = _model.ToString()!,
+                Rows = Rows,
+                Dropped = _sample.Dropped,
+                Excluded = _sample.Excluded,
+                Device = Engine.Device,
+                Precision = Engine.Precision,
+                Route = Describe(_smoothers.Aggregate(_routes, (all, smoother) => all | smoother.Routes))
+                    ?? result.Route,
+                Level = _settings.Level,
+                Evaluations = _evaluations,
+                Warnings = [.. _warnings.Distinct()],
+                Notes =
+                [
+                    .. _notes.Distinct(),
+                    .. Journal.Replayed == 0
+                        ? []
+                        : new[] { $"Resumed from the checkpoint, which held {Wording.Count(Journal.Replayed)} steps." },
+                ],
+                Elapsed = Stopwatch.GetElapsedTime(_started),
+                Source = Table,
+            }
+        );
 
     public void Dispose()
     {
@@ -115,15 +143,28 @@ internal sealed class Run : IWarnings, IDisposable
         Journal.Save();
     }
 
-    private static string? Describe(Routes routes) => routes == Routes.None ? null : string.Join(" + ", new[]
-    {
-        (Routes.Series, "power series"), (Routes.RunningSums, "running sums"), (Routes.Interpolation, "interpolation"), (Routes.Tiles, "tiles"), (Routes.Dense, "dense"),
-    }.Where(route => routes.HasFlag(route.Item1)).Select(route => route.Item2));
+    private static string? Describe(Routes routes) =>
+        routes == Routes.None
+            ? null
+            : string.Join(
+                " + ",
+                new[]
+                {
+                    (Routes.Series, "power series"),
+                    (Routes.RunningSums, "running sums"),
+                    (Routes.Interpolation, "interpolation"),
+                    (Routes.Tiles, "tiles"),
+                    (Routes.Dense, "dense"),
+                }
+                    .Where(route => routes.HasFlag(route.Item1))
+                    .Select(route => route.Item2)
+            );
 
     // Any thread may call this; one report in each tenth of a second gets through.
     private void Report(double share)
     {
-        long last = _lastReport, now = Stopwatch.GetTimestamp();
+        long last = _lastReport,
+            now = Stopwatch.GetTimestamp();
         if (now - last > Stopwatch.Frequency / 10 && Interlocked.CompareExchange(ref _lastReport, now, last) == last)
             _settings.Progress!.Report(new(_stage, _evaluations, share));
     }

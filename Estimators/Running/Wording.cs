@@ -12,5 +12,6 @@ internal static class Wording
     public static string Rows(int count) => $"{Count(count)} {(count == 1 ? "row" : "rows")}";
 
     /// <summary>An option's value as the command line spells it.</summary>
-    public static string Name<T>(T value) where T : struct, Enum => value.ToString().ToLowerInvariant();
+    public static string Name<T>(T value)
+        where T : struct, Enum => value.ToString().ToLowerInvariant();
 }

@@ -4,9 +4,7 @@ namespace GpuEstim;
 public sealed record IndexFit : FitResult
 {
     internal IndexFit()
-        : base("sls")
-    {
-    }
+        : base("sls") { }
 
     /// <summary>The regressor whose coefficient is fixed at 1; null for a general index.</summary>
     public string? Normalized { get; internal init; }

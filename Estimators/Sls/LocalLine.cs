@@ -8,16 +8,27 @@ internal sealed class LocalLine
 
     private readonly Run _run;
     private readonly Smoothing _smoothing;
-    private readonly double[] _weights, _position, _mass, _centre, _spread;
+    private readonly double[] _weights,
+        _position,
+        _mass,
+        _centre,
+        _spread;
 
     public LocalLine(Run run, double[] index, double[] y, double[] weights, double bandwidth, double[] queries)
     {
         (_run, Index, _weights) = (run, index, weights);
-        double[] points = ReferenceEquals(queries, index) ? index : [.. index, .. Supported(queries, [.. index.Where((_, i) => weights[i] > 0)], 2 * bandwidth)];
+        double[] points = ReferenceEquals(queries, index)
+            ? index
+            : [.. index, .. Supported(queries, [.. index.Where((_, i) => weights[i] > 0)], 2 * bandwidth)];
         _smoothing = Smoothing.Line(points, Kernel.Gaussian, bandwidth);
         _position = points.Centred();
-        double[] w = Padded(weights, 0), wy = Padded(weights.Times(y), 0), wt = w.Times(_position);
-        double[][] sums = Array.ConvertAll(run.With(_smoothing, smoother => smoother.Sums([w, wt, wt.Times(_position), wy, wy.Times(_position)])), sum => sum[^queries.Length..]);
+        double[] w = Padded(weights, 0),
+            wy = Padded(weights.Times(y), 0),
+            wt = w.Times(_position);
+        double[][] sums = Array.ConvertAll(
+            run.With(_smoothing, smoother => smoother.Sums([w, wt, wt.Times(_position), wy, wy.Times(_position)])),
+            sum => sum[^queries.Length..]
+        );
         double ridge = Ridge * weights.Average() * bandwidth * bandwidth;
         _mass = Array.ConvertAll(sums[0], mass => Math.Max(mass, 1e-9 * ridge / (bandwidth * bandwidth)));
         _centre = sums[1].Over(_mass);
@@ -50,9 +61,13 @@ internal sealed class LocalLine
     public double[] Loadings(double[]? onLevels, double[]? onSlopes)
     {
         int queries = Level.Length;
-        double[] linear = Columns.Of(queries, k => ((onSlopes?[k] ?? 0) + (onLevels?[k] ?? 0) * Offset(k)) / _spread[k]);
+        double[] linear = Columns.Of(queries, k =>
+            ((onSlopes?[k] ?? 0) + (onLevels?[k] ?? 0) * Offset(k)) / _spread[k]
+        );
         double[] constant = Columns.Of(queries, k => (onLevels?[k] ?? 0) / _mass[k] - linear[k] * _centre[k]);
-        double[][] sums = _run.With(_smoothing, smoother => smoother.Sums([Padded(constant, _position.Length - queries), Padded(linear, _position.Length - queries)]));
+        double[][] sums = _run.With(_smoothing, smoother =>
+            smoother.Sums([Padded(constant, _position.Length - queries), Padded(linear, _position.Length - queries)])
+        );
         return Columns.Of(Index.Length, j => _weights[j] * (sums[0][j] + _position[j] * sums[1][j]));
     }
 

@@ -27,11 +27,24 @@ public sealed record Sls : PointEstimator
     internal override void Validate()
     {
         base.Validate();
-        Allow("sls", [GpuEstim.Variance.Robust, GpuEstim.Variance.Sandwich, GpuEstim.Variance.Bootstrap], [IntervalKind.Wald]);
+        Allow(
+            "sls",
+            [GpuEstim.Variance.Robust, GpuEstim.Variance.Sandwich, GpuEstim.Variance.Bootstrap],
+            [IntervalKind.Wald]
+        );
         Require(Weights is null || !OptimalWeights, "Give either a column of weights or optimal ones, not both.");
-        Require(TrimTails is null or > 0 and < 0.5, "--trim-tails is the share cut from each tail, between 0 and 0.5, such as 0.02.");
+        Require(
+            TrimTails is null or > 0 and < 0.5,
+            "--trim-tails is the share cut from each tail, between 0 and 0.5, such as 0.02."
+        );
         Require(Bandwidth.Values is null or [_], "An index has one bandwidth. Give one value.");
-        Require(Bootstrap is null || Variance is null or GpuEstim.Variance.Bootstrap, "In sls, --bootstrap gives the standard errors. Leave out --se, or make it --se bootstrap.");
-        Require(At is null || !OptimalWeights, "--at gives the criterion with no search, and optimal weights need one. Give a column of weights instead.");
+        Require(
+            Bootstrap is null || Variance is null or GpuEstim.Variance.Bootstrap,
+            "In sls, --bootstrap gives the standard errors. Leave out --se, or make it --se bootstrap."
+        );
+        Require(
+            At is null || !OptimalWeights,
+            "--at gives the criterion with no search, and optimal weights need one. Give a column of weights instead."
+        );
     }
 }

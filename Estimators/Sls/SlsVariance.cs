@@ -3,7 +3,9 @@ namespace GpuEstim.Estimators;
 /// <summary>The variances of SLS.</summary>
 internal static class SlsVariance
 {
-    private const double Widening = 1.4, WideningStep = 1.25, ClearRise = 3;
+    private const double Widening = 1.4,
+        WideningStep = 1.25,
+        ClearRise = 3;
 
     /// <summary>The paper's bread Σ T W a a' and scores T W (y − Ê) a, with a = ∂Ê/∂θ.</summary>
     public static (Symmetric Bread, double[][] Scores) Plain(SlsCriterion criterion, Vector theta, double bandwidth)
@@ -39,8 +41,9 @@ internal static class SlsVariance
             return errors.Times(errors).Times(sample.Outer);
         }
 
-        double wider = Widening * bandwidth, reference = SlsSearch.Reference(index, kernel) * index.StandardDeviation();
-        for (double[]? chosen = null; wider < reference;)
+        double wider = Widening * bandwidth,
+            reference = SlsSearch.Reference(index, kernel) * index.StandardDeviation();
+        for (double[]? chosen = null; wider < reference; )
         {
             double next = Math.Min(WideningStep * wider, reference);
             double[] rise = Losses(next).Add(-1, chosen ??= Losses(bandwidth));
@@ -56,28 +59,53 @@ internal static class SlsVariance
     /// The covariance of estimates under random weights, which unlike copies keep a row from predicting itself. It holds the
     /// <see cref="Wider"/> bandwidth: at a narrow one, every draw stays in the dip that the estimate lies in.
     /// </summary>
-    public static Matrix? Bootstrap(Run run, SlsSample sample, Kernel kernel, double wider, Estimate estimate, Resampling resampling)
+    public static Matrix? Bootstrap(
+        Run run,
+        SlsSample sample,
+        Kernel kernel,
+        double wider,
+        Estimate estimate,
+        Resampling resampling
+    )
     {
         SlsCriterion criterion = new(run, sample, kernel, null) { Multipliers = resampling.Weights };
         double share = Math.Log(wider / sample.Index.Values(estimate.Theta).StandardDeviation());
         Constraints held = new([.. estimate.Constraints.Lower, share], [.. estimate.Constraints.Upper, share]);
         Minimizer minimizer = new(run, criterion);
         double[][] draws = resampling.Collect(64, batch => batch.Select(draw =>
-        {
-            Minimum minimum = minimizer.Solve([Search.For(criterion, Vector.Build.Dense([.. estimate.Theta, share]), held, draw: draw, mostSteps: 60)])[0];
-            return minimum.Theta.Select(value => minimum.Converged ? value : double.NaN).ToArray();
-        }));
+            {
+                Minimum minimum = minimizer.Solve([
+                    Search.For(
+                        criterion,
+                        Vector.Build.Dense([.. estimate.Theta, share]),
+                        held,
+                        draw: draw,
+                        mostSteps: 60
+                    ),
+                ])[0];
+                return minimum.Theta.Select(value => minimum.Converged ? value : double.NaN).ToArray();
+            }));
         if (2 * resampling.Failed <= resampling.Draws)
             return Resampling.Covariance(draws, estimate.Theta.Count);
-        estimate.Fail("Most bootstrap draws had no minimum, so the default standard errors are shown instead. Try a wider --bandwidth.");
+        estimate.Fail(
+            "Most bootstrap draws had no minimum, so the default standard errors are shown instead. Try a wider --bandwidth."
+        );
         return null;
     }
 
-    private static (Symmetric Bread, double[][] Scores) Parts(SlsSample sample, IndexRegression ofBread, IndexRegression ofScores)
+    private static (Symmetric Bread, double[][] Scores) Parts(
+        SlsSample sample,
+        IndexRegression ofBread,
+        IndexRegression ofScores
+    )
     {
         double[] errors = Errors(sample, ofScores).Times(sample.Outer);
-        return (new(Columns.Cross(ofBread.Slopes, ofBread.Slopes.Times(sample.Outer))), Array.ConvertAll(ofScores.Slopes, slope => sample.Widen(slope.Times(errors))));
+        return (
+            new(Columns.Cross(ofBread.Slopes, ofBread.Slopes.Times(sample.Outer))),
+            Array.ConvertAll(ofScores.Slopes, slope => sample.Widen(slope.Times(errors)))
+        );
     }
 
-    private static double[] Errors(SlsSample sample, IndexRegression regression) => Columns.Combine(sample.Outcome, [regression.Fitted], [-1]);
+    private static double[] Errors(SlsSample sample, IndexRegression regression) =>
+        Columns.Combine(sample.Outcome, [regression.Fitted], [-1]);
 }

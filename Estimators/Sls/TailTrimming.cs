@@ -8,9 +8,14 @@ internal sealed class TailTrimming
     public TailTrimming(double[][] regressors, double share)
     {
         _squaredDistance = new double[regressors[0].Length];
-        foreach (double[] column in regressors.Where(column => column.DistinctUpTo(IndexFunction.LeastContinuousValues) == IndexFunction.LeastContinuousValues))
+        foreach (
+            double[] column in regressors.Where(column =>
+                column.DistinctUpTo(IndexFunction.LeastContinuousValues) == IndexFunction.LeastContinuousValues
+            )
+        )
         {
-            double[] ends = column.Quantiles(share, 1 - share), outside = Array.ConvertAll(column, value => value - Math.Clamp(value, ends[0], ends[1]));
+            double[] ends = column.Quantiles(share, 1 - share),
+                outside = Array.ConvertAll(column, value => value - Math.Clamp(value, ends[0], ends[1]));
             _squaredDistance.Add(outside, outside);
         }
 
@@ -21,5 +26,6 @@ internal sealed class TailTrimming
     public double[] Inside { get; }
 
     /// <summary>U: 1 for the rows within two bandwidths of it.</summary>
-    public double[] Near(double bandwidth) => Array.ConvertAll(_squaredDistance, distance => distance <= 4 * bandwidth * bandwidth ? 1.0 : 0);
+    public double[] Near(double bandwidth) =>
+        Array.ConvertAll(_squaredDistance, distance => distance <= 4 * bandwidth * bandwidth ? 1.0 : 0);
 }

@@ -8,8 +8,12 @@ internal static class VarianceWeights
 
     public static double[] Of(Run run, double[] y, double[] fitted, double[] index, double[][] regressors)
     {
-        double[] variance = y.DistinctUpTo(3) == 2 ? Binary(run, y, index) : Multiplicative(run, Columns.Of(y.Length, i => Math.Pow(y[i] - fitted[i], 2)), [index, .. regressors]);
-        double typical = variance.Quantiles(0.5)[0], floor = LeastShare * (y.DistinctUpTo(3) == 2 ? variance.Max() : typical);
+        double[] variance =
+            y.DistinctUpTo(3) == 2
+                ? Binary(run, y, index)
+                : Multiplicative(run, Columns.Of(y.Length, i => Math.Pow(y[i] - fitted[i], 2)), [index, .. regressors]);
+        double typical = variance.Quantiles(0.5)[0],
+            floor = LeastShare * (y.DistinctUpTo(3) == 2 ? variance.Max() : typical);
         double[] weights = Array.ConvertAll(variance, value => 1 / Math.Max(value, Math.Max(floor, 1e-300)));
         return weights.Times(1 / weights.Average());
     }
@@ -26,7 +30,12 @@ internal static class VarianceWeights
     {
         double[] variance = Columns.Constant(squares.Length, Math.Max(squares.Average(), 1e-300));
         for (int step = 0; step < Sweeps * variables.Length; step++)
-            variance = variance.Times(Array.ConvertAll(SmoothOnRanks(run, variables[step % variables.Length], squares.Over(variance), 0.5), factor => Math.Max(factor, LeastShare)));
+            variance = variance.Times(
+                Array.ConvertAll(
+                    SmoothOnRanks(run, variables[step % variables.Length], squares.Over(variance), 0.5),
+                    factor => Math.Max(factor, LeastShare)
+                )
+            );
         return variance;
     }
 
@@ -34,7 +43,9 @@ internal static class VarianceWeights
     private static double[] SmoothOnRanks(Run run, double[] x, double[] values, double width)
     {
         Smoothing smoothing = Smoothing.Line(Ordering.Midranks(x), Kernel.Gaussian, width * Math.Pow(x.Length, 0.8));
-        double[][] sums = run.With(smoothing, smoother => smoother.Sums([values, Columns.Constant(x.Length, 1)], leaveOut: true));
+        double[][] sums = run.With(smoothing, smoother =>
+            smoother.Sums([values, Columns.Constant(x.Length, 1)], leaveOut: true)
+        );
         return sums[0].Over(sums[1]);
     }
 }

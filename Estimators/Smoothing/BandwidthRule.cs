@@ -5,25 +5,44 @@ namespace GpuEstim.Estimators;
 /// <summary>Bandwidths chosen by how many effective neighbours they give the median row.</summary>
 internal static class BandwidthRule
 {
-    private const int SampleRows = 1024, LeastSampledCell = 100, MostTrials = 20;
+    private const int SampleRows = 1024,
+        LeastSampledCell = 100,
+        MostTrials = 20;
 
     /// <summary>For efficient estimation: 1.2 n^0.8 neighbours and at least 30, where n counts those that exact cells and <see cref="DummyLimits"/> leave the median row.</summary>
     public static Smoothing Efficient(Smoothing smoothing, IEngine host) =>
-        Search(smoothing, host, cell => Math.Min(Math.Max(1.2 * Math.Pow(cell, 0.8), 30), 0.75 * cell), null, new(smoothing));
+        Search(
+            smoothing,
+            host,
+            cell => Math.Min(Math.Max(1.2 * Math.Pow(cell, 0.8), 30), 0.75 * cell),
+            null,
+            new(smoothing)
+        );
 
     /// <summary>For a criterion that is consistent at any bandwidth: 0.4 on ranks and one standard deviation otherwise, or wider if that gives fewer than 15 neighbours.</summary>
-    public static Smoothing Wide(Smoothing smoothing, IEngine host) => Search(smoothing, host, cell => Math.Min(15, 0.5 * cell), smoothing.Scale == Scale.Rank ? 0.4 : 1, null);
+    public static Smoothing Wide(Smoothing smoothing, IEngine host) =>
+        Search(smoothing, host, cell => Math.Min(15, 0.5 * cell), smoothing.Scale == Scale.Rank ? 0.4 : 1, null);
 
     /// <summary>Three digits are plenty, read well, and are the same on every device.</summary>
-    public static double Round(double bandwidth) => double.Parse(bandwidth.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public static double Round(double bandwidth) =>
+        double.Parse(bandwidth.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
-    private static Smoothing Search(Smoothing smoothing, IEngine host, Func<double, double> wanted, double? narrowest, DummyLimits? dummies)
+    private static Smoothing Search(
+        Smoothing smoothing,
+        IEngine host,
+        Func<double, double> wanted,
+        double? narrowest,
+        DummyLimits? dummies
+    )
     {
         if (smoothing.Values.Length == 0)
             return smoothing;
         double cell = smoothing.Groups is null ? smoothing.Rows : MedianCell(smoothing.Groups);
         Smoothing unit = smoothing.Relative(1);
-        Smoothing sample = cell * SampleRows / smoothing.Rows < LeastSampledCell && smoothing.Groups is not null ? unit : unit.Select(Sampling.Stratified(smoothing.Keys, SampleRows));
+        Smoothing sample =
+            cell * SampleRows / smoothing.Rows < LeastSampledCell && smoothing.Groups is not null
+                ? unit
+                : unit.Select(Sampling.Stratified(smoothing.Keys, SampleRows));
         Smoothing Limited(Smoothing free) => dummies?.Apply(free) ?? free;
         double Neighbors(double factor)
         {
@@ -38,11 +57,24 @@ internal static class BandwidthRule
         double Excess(double logFactor) => Math.Log(Neighbors(Math.Exp(logFactor)) / target);
 
         // Ties can supply the neighbours at any bandwidth. The floor is what a continuous variable would need at the least.
-        double spread = Array.FindAll(Columns.Of(sample.Values.Length, c => sample.Values[c].Spread() / sample.Bandwidths[c]), value => value > 0) is [_, ..] spreads ? spreads.Min() : 1;
-        double low = Math.Log(narrowest ?? 0.3 * spread * target / cell), lowExcess = Excess(low), high = low, highExcess = lowExcess;
+        double spread = Array.FindAll(
+            Columns.Of(sample.Values.Length, c => sample.Values[c].Spread() / sample.Bandwidths[c]),
+            value => value > 0
+        )
+            is [_, ..] spreads
+            ? spreads.Min()
+            : 1;
+        double low = Math.Log(narrowest ?? 0.3 * spread * target / cell),
+            lowExcess = Excess(low),
+            high = low,
+            highExcess = lowExcess;
         for (int trial = 0; highExcess < 0 && trial < MostTrials; trial++)
         {
-            (low, lowExcess, high) = (high, highExcess, high + Math.Clamp(-highExcess / smoothing.Values.Length, 0.5, 2));
+            (low, lowExcess, high) = (
+                high,
+                highExcess,
+                high + Math.Clamp(-highExcess / smoothing.Values.Length, 0.5, 2)
+            );
             highExcess = Excess(high);
         }
 
@@ -53,7 +85,8 @@ internal static class BandwidthRule
             double excess = Excess(best);
             if (Math.Abs(excess) < 0.005)
                 break;
-            (low, lowExcess, high, highExcess) = excess < 0 ? (best, excess, high, highExcess) : (low, lowExcess, best, excess);
+            (low, lowExcess, high, highExcess) =
+                excess < 0 ? (best, excess, high, highExcess) : (low, lowExcess, best, excess);
         }
 
         return Limited(unit.Times(Round(Math.Exp(best))));

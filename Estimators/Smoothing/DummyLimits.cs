@@ -7,25 +7,41 @@ namespace GpuEstim.Estimators;
 internal sealed class DummyLimits
 {
     // How many times a level's own weight the other rows may have. The base level is one step from all the others, and suffers first.
-    private const double MostBorrowed = 20, MostBorrowedByBase = 2;
+    private const double MostBorrowed = 20,
+        MostBorrowedByBase = 2;
 
     // A level with fewer neighbours of its own borrows this much weight.
-    private const double FewNeighbors = 15, LeastBorrowed = 5;
+    private const double FewNeighbors = 15,
+        LeastBorrowed = 5;
 
     private readonly Smoothing _smoothing;
-    private readonly double[] _widest, _narrowest, _shares;
+    private readonly double[] _widest,
+        _narrowest,
+        _shares;
 
     public DummyLimits(Smoothing smoothing)
     {
         int columns = smoothing.Values.Length;
-        (_smoothing, _widest, _narrowest, _shares) = (smoothing, Columns.Constant(columns, double.PositiveInfinity), new double[columns], Columns.Constant(columns, 1));
+        (_smoothing, _widest, _narrowest, _shares) = (
+            smoothing,
+            Columns.Constant(columns, double.PositiveInfinity),
+            new double[columns],
+            Columns.Constant(columns, 1)
+        );
         foreach (Factor factor in Factor.Among(smoothing.Values))
         {
             for (int level = 0, c = factor.First; level < factor.Counts.Length; level++, c++)
             {
-                double ofBase = factor.BaseCount == 0 ? 1 : (double)factor.BaseCount / smoothing.Rows, ofLevel = (double)factor.Counts[level] / smoothing.Rows;
+                double ofBase = factor.BaseCount == 0 ? 1 : (double)factor.BaseCount / smoothing.Rows,
+                    ofLevel = (double)factor.Counts[level] / smoothing.Rows;
                 _shares[c] = Math.Min(ofBase, ofLevel);
-                _widest[c] = BandwidthFor(c, Math.Min(MostBorrowed * Odds(_shares[c]), factor.Counts.Length > 1 ? MostBorrowedByBase * Odds(ofBase) : 1));
+                _widest[c] = BandwidthFor(
+                    c,
+                    Math.Min(
+                        MostBorrowed * Odds(_shares[c]),
+                        factor.Counts.Length > 1 ? MostBorrowedByBase * Odds(ofBase) : 1
+                    )
+                );
             }
         }
     }
@@ -36,10 +52,19 @@ internal sealed class DummyLimits
     public void Expect(double neighbors)
     {
         for (int c = 0; c < _shares.Length; c++)
-            _narrowest[c] = _shares[c] < 0.25 && _shares[c] * neighbors < FewNeighbors ? Math.Min(BandwidthFor(c, Math.Min(LeastBorrowed / neighbors, 0.25)), _widest[c]) : 0;
+            _narrowest[c] =
+                _shares[c] < 0.25 && _shares[c] * neighbors < FewNeighbors
+                    ? Math.Min(BandwidthFor(c, Math.Min(LeastBorrowed / neighbors, 0.25)), _widest[c])
+                    : 0;
     }
 
-    public Smoothing Apply(Smoothing smoothing) => smoothing with { Bandwidths = Columns.Of(_shares.Length, c => Math.Clamp(smoothing.Bandwidths[c], _narrowest[c], _widest[c])) };
+    public Smoothing Apply(Smoothing smoothing) =>
+        smoothing with
+        {
+            Bandwidths = Columns.Of(_shares.Length, c =>
+                Math.Clamp(smoothing.Bandwidths[c], _narrowest[c], _widest[c])
+            ),
+        };
 
     private static double Odds(double share) => share / (1 - share);
 

@@ -47,7 +47,10 @@ public sealed record WeakIv : Estimator
     internal override void Validate()
     {
         base.Validate();
-        Require(Precision == Precision.Double, "Nearest neighbours are found exactly, in double precision. Leave out --precision.");
+        Require(
+            Precision == Precision.Double,
+            "Nearest neighbours are found exactly, in double precision. Leave out --precision."
+        );
         Require(Null is null || double.IsFinite(Null.Value), "--null needs a finite value, as in --null x=1.");
     }
 }

@@ -17,14 +17,18 @@ internal sealed class MonteCarlo(int? replications, int seed, string? only)
         return true;
     }
 
-    public static void Row(params object[] cells) => Console.WriteLine($"| {string.Join(" | ", cells.Select(cell => cell is double number ? $"{number:F3}" : cell))} |");
+    public static void Row(params object[] cells) =>
+        Console.WriteLine(
+            $"| {string.Join(" | ", cells.Select(cell => cell is double number ? $"{number:F3}" : cell))} |"
+        );
 
     /// <summary>One column for each number that a replication returns. NaN marks a fit that failed.</summary>
     public Outcomes[] Repeat(int usual, Func<Random, IEnumerable<double>> replicate)
     {
         double[][] records = new double[replications ?? usual][];
-        Parallel.For(0, records.Length, new() { MaxDegreeOfParallelism = Environment.ProcessorCount },
-            r => records[r] = [.. replicate(new((int)(Sampling.Uniform(seed, 0, r) * int.MaxValue)))]);
+        Parallel.For(0, records.Length, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, r =>
+            records[r] = [.. replicate(new((int)(Sampling.Uniform(seed, 0, r) * int.MaxValue)))]
+        );
         return [.. records[0].Select((_, k) => new Outcomes([.. records.Select(record => record[k])]))];
     }
 
@@ -33,7 +37,9 @@ internal sealed class MonteCarlo(int? replications, int seed, string? only)
     {
         try
         {
-            return (estimator with { Device = "cpu", Threads = 1 }).Fit(data, model) is { Converged: true } fit ? fit : null;
+            return (estimator with { Device = "cpu", Threads = 1 }).Fit(data, model) is { Converged: true } fit
+                ? fit
+                : null;
         }
         catch (InputException)
         {
@@ -43,12 +49,24 @@ internal sealed class MonteCarlo(int? replications, int seed, string? only)
 
     public static double Error(FitResult? fit, string name, double truth) => fit?[name].Estimate - truth ?? double.NaN;
 
-    public static double Covers(Coefficient? coefficient, double truth) => coefficient?.Interval is { } interval ? interval.Low <= truth && truth <= interval.High ? 1 : 0 : double.NaN;
+    public static double Covers(Coefficient? coefficient, double truth) =>
+        coefficient?.Interval is { } interval
+            ? interval.Low <= truth && truth <= interval.High
+                ? 1
+                : 0
+            : double.NaN;
 
-    public static double Rejects(double? pValue) => pValue is null ? double.NaN : pValue <= 0.05 ? 1 : 0;
+    public static double Rejects(double? pValue) =>
+        pValue is null ? double.NaN
+        : pValue <= 0.05 ? 1
+        : 0;
 
     public static double? PValue(FitResult? fit, string test, bool asymptotic = false) =>
-        fit?.Tests.FirstOrDefault(result => result.Name == test) is { } found ? asymptotic ? found.AsymptoticPValue : found.PValue : null;
+        fit?.Tests.FirstOrDefault(result => result.Name == test) is { } found
+            ? asymptotic
+                ? found.AsymptoticPValue
+                : found.PValue
+            : null;
 }
 
 /// <summary>One number from every replication. Summaries leave out the failed ones, and say how many those were.</summary>

@@ -7,7 +7,18 @@ internal static class SelStudy
 {
     public static void Run(MonteCarlo study)
     {
-        if (study.Part("Cragg's design, defaults", "n", "RMSE ÷ GLS, intercept", "slope", "paper's automatic row", "coverage, intercept", "slope", "lr rejects"))
+        if (
+            study.Part(
+                "Cragg's design, defaults",
+                "n",
+                "RMSE ÷ GLS, intercept",
+                "slope",
+                "paper's automatic row",
+                "coverage, intercept",
+                "slope",
+                "lr rejects"
+            )
+        )
         {
             foreach ((int rows, string paper) in new[] { (50, "1.35, 1.22"), (100, "1.26, 1.16"), (200, "1.15, 1.09") })
             {
@@ -15,13 +26,36 @@ internal static class SelStudy
                 {
                     Table data = Designs.Cragg(random, rows);
                     FitResult? fit = Fit(new Sel { Tests = ["x=1"] }, data, Designs.Line);
-                    return [.. Designs.WeightedErrors(data, Designs.CraggVariance), .. Designs.LineErrors(fit), Covers(fit?["(Intercept)"], 1), Covers(fit?["x"], 1), Rejects(PValue(fit, "lr"))];
+                    return
+                    [
+                        .. Designs.WeightedErrors(data, Designs.CraggVariance),
+                        .. Designs.LineErrors(fit),
+                        Covers(fit?["(Intercept)"], 1),
+                        Covers(fit?["x"], 1),
+                        Rejects(PValue(fit, "lr")),
+                    ];
                 });
-                Row(rows, o[2].Rmse / o[0].Rmse, o[3].Rmse / o[1].Rmse, paper, o[4].Percent, o[5].Percent, o[6].Percent);
+                Row(
+                    rows,
+                    o[2].Rmse / o[0].Rmse,
+                    o[3].Rmse / o[1].Rmse,
+                    paper,
+                    o[4].Percent,
+                    o[5].Percent,
+                    o[6].Percent
+                );
             }
         }
 
-        if (study.Part("One instrument and five controls, n = 400", "bias", "RMSE", "coverage, endogenous regressor", "first control"))
+        if (
+            study.Part(
+                "One instrument and five controls, n = 400",
+                "bias",
+                "RMSE",
+                "coverage, endogenous regressor",
+                "first control"
+            )
+        )
         {
             Outcomes[] o = study.Repeat(1000, random =>
             {

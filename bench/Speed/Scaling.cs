@@ -11,19 +11,37 @@ internal static class Scaling
     {
         (string Name, Estimator Estimator, Func<int, Table> Data, Model Model)[] jobs =
         [
-            ("sel, --sums dense", new Sel { DenseSums = true }, Cragg, Designs.Line), ("sel", new Sel(), Cragg, Designs.Line), ("smd", new Smd(), Cragg, Designs.Line),
-            ("sls, five regressors", new Sls(), rows => SpeedData.Index(rows, 5, t => t + Math.Sin(t)), Model.Formula($"y ~ {Designs.Sum("x", 5)}")),
-            ("weakiv, eight instruments", new WeakIv(), rows => SpeedData.Instrumented(rows, 8), Model.Formula($"y ~ x | {Designs.Sum("z", 8)}")),
+            ("sel, --sums dense", new Sel { DenseSums = true }, Cragg, Designs.Line),
+            ("sel", new Sel(), Cragg, Designs.Line),
+            ("smd", new Smd(), Cragg, Designs.Line),
+            (
+                "sls, five regressors",
+                new Sls(),
+                rows => SpeedData.Index(rows, 5, t => t + Math.Sin(t)),
+                Model.Formula($"y ~ {Designs.Sum("x", 5)}")
+            ),
+            (
+                "weakiv, eight instruments",
+                new WeakIv(),
+                rows => SpeedData.Instrumented(rows, 8),
+                Model.Formula($"y ~ x | {Designs.Sum("z", 8)}")
+            ),
         ];
         using Plot plot = new();
         foreach ((string name, Estimator estimator, Func<int, Table> data, Model model) in jobs)
         {
             bool quadratic = estimator is WeakIv or { DenseSums: true };
             List<Coordinates> points = [];
-            for (double power = 3; power <= 6 && (points.Count == 0 || points[^1].Y < Math.Log10(MostSeconds / (quadratic ? 10 : 1))); power += 0.5)
+            for (
+                double power = 3;
+                power <= 6 && (points.Count == 0 || points[^1].Y < Math.Log10(MostSeconds / (quadratic ? 10 : 1)));
+                power += 0.5
+            )
             {
                 Table table = data((int)Math.Round(Math.Pow(10, power)));
-                double seconds = Enumerable.Range(0, power < 6 ? 3 : 1).Min(_ => (estimator with { Device = "cpu" }).Fit(table, model).Elapsed.TotalSeconds);
+                double seconds = Enumerable
+                    .Range(0, power < 6 ? 3 : 1)
+                    .Min(_ => (estimator with { Device = "cpu" }).Fit(table, model).Elapsed.TotalSeconds);
                 points.Add(new(power, Math.Log10(seconds)));
                 Console.WriteLine($"{name}, n = {table.RowCount:N0}: {seconds:G3} s");
             }

@@ -12,7 +12,14 @@ internal sealed record Timed(double Seconds, double Megabytes, string Output)
     public double FitSeconds => (double)Json["seconds"]!["estimate"]!;
 
     /// <summary>A number that the process printed after a word.</summary>
-    public double After(string word) => double.Parse(Output.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries).SkipWhile(token => token != word).ElementAt(1), null);
+    public double After(string word) =>
+        double.Parse(
+            Output
+                .Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries)
+                .SkipWhile(token => token != word)
+                .ElementAt(1),
+            null
+        );
 }
 
 /// <summary>Times processes on generated files. It needs GNU time, for the peak memory.</summary>
@@ -38,31 +45,55 @@ internal sealed class Stand(string executable, string? limit, string? cps) : IDi
         if (File.Exists(path))
             return path;
         Table table = make();
-        File.WriteAllLines(path, Enumerable.Range(0, table.RowCount).Select(i => string.Join(',', table.Columns.Select(column => $"{column.Values[i]:G9}"))).Prepend(string.Join(',', table.ColumnNames)));
+        File.WriteAllLines(
+            path,
+            Enumerable
+                .Range(0, table.RowCount)
+                .Select(i => string.Join(',', table.Columns.Select(column => $"{column.Values[i]:G9}")))
+                .Prepend(string.Join(',', table.ColumnNames))
+        );
         return path;
     }
 
     /// <summary>The yardstick's best of three, measured once in a run for each size.</summary>
-    public Timed Limit(int rows) => _limits.TryGetValue(rows, out Timed? known) ? known : _limits[rows] = Time(1, limit ?? throw new NotSupportedException("needs --limit"), $"{rows}");
+    public Timed Limit(int rows) =>
+        _limits.TryGetValue(rows, out Timed? known)
+            ? known
+            : _limits[rows] = Time(1, limit ?? throw new NotSupportedException("needs --limit"), $"{rows}");
 
     public Timed Fit(int repeats, params string[] arguments) => Time(repeats, executable, [.. arguments, "--json"]);
 
     /// <summary>Each job's fastest run. They take turns, so that a slow spell of the machine falls on all alike.</summary>
     public static Timed[] InTurns(int rounds, params Func<Timed>[] jobs) =>
-        [.. Enumerable.Range(0, rounds).SelectMany(_ => jobs.Select(job => job()).Index()).GroupBy(run => run.Index, run => run.Item).Select(runs => runs.MinBy(run => run.Seconds)!)];
+        [
+            .. Enumerable
+                .Range(0, rounds)
+                .SelectMany(_ => jobs.Select(job => job()).Index())
+                .GroupBy(run => run.Index, run => run.Item)
+                .Select(runs => runs.MinBy(run => run.Seconds)!),
+        ];
 
     /// <summary>The fastest of some runs.</summary>
     public Timed Time(int repeats, string program, params string[] arguments) => InTurns(repeats, () =>
-    {
-        string memory = PathOf("memory");
-        Stopwatch clock = Stopwatch.StartNew();
-        using Process process = Process.Start(new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", memory, program, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
-        Task<string> errors = process.StandardError.ReadToEndAsync();
-        string output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        return process.ExitCode == 0 ? new Timed(clock.Elapsed.TotalSeconds, double.Parse(File.ReadAllText(memory), null) / 1024, output)
-            : throw new NotSupportedException($"{Path.GetFileName(program)} failed: {errors.Result.Trim().Split('\n')[^1]}");
-    })[0];
+        {
+            string memory = PathOf("memory");
+            Stopwatch clock = Stopwatch.StartNew();
+            using Process process = Process.Start(
+                new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", memory, program, .. arguments])
+                {
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
+            Task<string> errors = process.StandardError.ReadToEndAsync();
+            string output = process.StandardOutput.ReadToEnd();
+            process.WaitForExit();
+            return process.ExitCode == 0
+                ? new Timed(clock.Elapsed.TotalSeconds, double.Parse(File.ReadAllText(memory), null) / 1024, output)
+                : throw new NotSupportedException(
+                    $"{Path.GetFileName(program)} failed: {errors.Result.Trim().Split('\n')[^1]}"
+                );
+        })[0];
 
     public void Dispose() => _folder.Delete(recursive: true);
 }

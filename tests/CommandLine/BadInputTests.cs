@@ -8,7 +8,10 @@ public class BadInputTests
     [InlineData("sel engel.csv \"foodexp ~ income\" --where \"income > 4000\"", "1 usable rows for 2 parameters")]
     [InlineData("sel engel.csv \"foodexp ~ log(income - 400)\"", "is not a finite number on line")]
     [InlineData("sel cragg.csv --moment \"log(y - a)\" --given x --start a=1", "not finite on line")]
-    [InlineData("sel cragg.csv --moment \"y - a - b*x\" --given x --start a=1", "'b' is neither a column nor a parameter")]
+    [InlineData(
+        "sel cragg.csv --moment \"y - a - b*x\" --given x --start a=1",
+        "'b' is neither a column nor a parameter"
+    )]
     [InlineData("sel cragg.csv \"y ~ x\" --bandwidth 0.0001", "303 of 303 rows have no neighbour")]
     [InlineData("sel cragg.csv \"y ~ x\" --bandwidth 0.1,0.2", "2 bandwidths for 1")]
     [InlineData("sel cragg.csv \"y ~ x\" --quantile 0.5", "--quantile does not apply to sel")]
@@ -38,7 +41,10 @@ public class BadInputTests
     [InlineData("weakiv weak.csv \"y ~ x + c | c\" --null x=1", "no excluded instrument")]
     [InlineData("weakiv weak.csv \"y ~ x | z1\" --null q=1", "not a parameter of the model")]
     [InlineData("weakiv weak.csv \"y ~ x + c | z1\" --null x=1", "nuisance parameters are not identified")]
-    [InlineData("weakiv weak.csv --moment \"y - t*x - exp(a + b)\" --given z1 --start t=1,a=0,b=0 --null t=1", "nuisance parameter 'b' is not identified")]
+    [InlineData(
+        "weakiv weak.csv --moment \"y - t*x - exp(a + b)\" --given z1 --start t=1,a=0,b=0 --null t=1",
+        "nuisance parameter 'b' is not identified"
+    )]
     [InlineData("weakiv weak.csv --moment \"0*y + (t - 1)*x\" --given z1 --null t=1", "is not positive")]
     [InlineData("table engel.csv", "is not a result of gpuestim")]
     public void IsExitTwoWithItsCause(string command, string message)
@@ -69,10 +75,14 @@ public class BadInputTests
     public void MissingValuesAreDroppedAndCountedInUsedColumnsOnly()
     {
         using TempFolder folder = new();
-        string file = folder.Write("gaps.csv", File.ReadAllText(Project.Example("cragg.csv")) + "NA,1,1\n1,,1\n2,1,.\n");
+        string file = folder.Write(
+            "gaps.csv",
+            File.ReadAllText(Project.Example("cragg.csv")) + "NA,1,1\n1,,1\n2,1,.\n"
+        );
         Assert.Equal("304 2", Counts("sel", file, "y ~ x"));
         Assert.Equal("303 3", Counts("sel", file, "y ~ x", "--cluster", "school"));
     }
 
-    private static string Counts(params string[] arguments) => Project.Run([.. arguments, "--json"]).Json is var json ? $"{json["n"]} {json["dropped"]}" : "";
+    private static string Counts(params string[] arguments) =>
+        Project.Run([.. arguments, "--json"]).Json is var json ? $"{json["n"]} {json["dropped"]}" : "";
 }

@@ -6,16 +6,37 @@ namespace GpuEstim.Tests;
 /// <summary>There is no GPU to test on, so CPU engines under other names stand in for one.</summary>
 public class DeviceChoiceTests
 {
-    private static readonly DeviceInfo Pocl = new("opencl:0", "pthread", false, true, 0), First = new("cuda:0", "a", true, true, 0), Second = new("cuda:1", "b", true, true, 0);
+    private static readonly DeviceInfo Pocl = new("opencl:0", "pthread", false, true, 0),
+        First = new("cuda:0", "a", true, true, 0),
+        Second = new("cuda:1", "b", true, true, 0);
 
     [Fact]
-    public void ADriverOnTheProcessorIsNeverOpened() => Assert.Null(EngineChoice.Choose([Pocl], 0, Precision.Double, _ => throw new InvalidOperationException(), new Named("cpu"), null));
+    public void ADriverOnTheProcessorIsNeverOpened() =>
+        Assert.Null(
+            EngineChoice.Choose(
+                [Pocl],
+                0,
+                Precision.Double,
+                _ => throw new InvalidOperationException(),
+                new Named("cpu"),
+                null
+            )
+        );
 
     [Fact]
     public void AGpuThatDisagreesIsPassedOverWithANote()
     {
         List<string> notes = [];
-        Assert.Null(EngineChoice.Choose([First], 0, Precision.Double, id => new Named(id, Precision.Single), new Named("cpu"), notes.Add));
+        Assert.Null(
+            EngineChoice.Choose(
+                [First],
+                0,
+                Precision.Double,
+                id => new Named(id, Precision.Single),
+                new Named("cpu"),
+                notes.Add
+            )
+        );
         Assert.Contains("disagreed", Assert.Single(notes), StringComparison.Ordinal);
     }
 
@@ -34,12 +55,20 @@ public class DeviceChoiceTests
     }
 
     [Fact]
-    public void RanksTakeTheGpusOfTheirMachineInTurn() => Assert.Equal(["cuda:0", "cuda:1", "cuda:0"], Enumerable.Range(0, 3).Select(rank => EngineChoice.Nth([Pocl, First, Second], "cuda", rank)!.Id));
+    public void RanksTakeTheGpusOfTheirMachineInTurn() =>
+        Assert.Equal(
+            ["cuda:0", "cuda:1", "cuda:0"],
+            Enumerable.Range(0, 3).Select(rank => EngineChoice.Nth([Pocl, First, Second], "cuda", rank)!.Id)
+        );
 
     [Fact]
     public void OnlyConsumerCardsAreToldOfSinglePrecision()
     {
-        Assert.Contains("--precision single", EngineChoice.AdviseSingle("cuda:0 (NVIDIA GeForce RTX 4070)"), StringComparison.Ordinal);
+        Assert.Contains(
+            "--precision single",
+            EngineChoice.AdviseSingle("cuda:0 (NVIDIA GeForce RTX 4070)"),
+            StringComparison.Ordinal
+        );
         Assert.Null(EngineChoice.AdviseSingle("cuda:0 (NVIDIA A100-SXM4-80GB)"));
     }
 

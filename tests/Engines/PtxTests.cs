@@ -8,20 +8,28 @@ namespace GpuEstim.Tests;
 /// <summary>CUDA is compiled and read here, never run.</summary>
 public partial class PtxTests
 {
-    public static MatrixTheoryData<Kernel, Precision> Variants => new(Enum.GetValues<Kernel>(), Enum.GetValues<Precision>());
+    public static MatrixTheoryData<Kernel, Precision> Variants =>
+        new(Enum.GetValues<Kernel>(), Enum.GetValues<Precision>());
 
     [Theory, MemberData(nameof(Variants))]
     public void KernelsHaveNoCallsNoCordicAndNoLocalMemory(Kernel kernel, Precision precision)
     {
         // Dimensions, moments and divergences rotate with the kernel, so that each is met without compiling every combination.
-        int turn = (int)kernel, moments = 1 + turn % 4;
+        int turn = (int)kernel,
+            moments = 1 + turn % 4;
         Divergence divergence = new(new[] { -1, 0, 0.5 }[turn % 3], 1000);
-        KernelCatalog catalog = new(precision == Precision.Single ? typeof(SingleLane) : typeof(DoubleLane), 1 + turn % 5);
+        KernelCatalog catalog = new(
+            precision == Precision.Single ? typeof(SingleLane) : typeof(DoubleLane),
+            1 + turn % 5
+        );
         using ILGPU.Context context = GpuDevices.CreateContext(withDevices: false);
         MethodInfo[] kernels =
         [
             .. Enum.GetValues<PairWeight>().Select(weight => catalog.Sums(kernel, weight, 1 << (int)weight)),
-            catalog.TiltedSums(kernel, divergence, moments, 4), catalog.Moments(kernel, moments), catalog.Trial(kernel, divergence, moments), catalog.NewtonStep(moments),
+            catalog.TiltedSums(kernel, divergence, moments, 4),
+            catalog.Moments(kernel, moments),
+            catalog.Trial(kernel, divergence, moments),
+            catalog.NewtonStep(moments),
         ];
         foreach (string ptx in kernels.Select(method => GpuDevices.CompileToPtx(context, method)))
         {
@@ -39,7 +47,9 @@ public partial class PtxTests
     {
         KernelCatalog catalog = new(typeof(DoubleLane), 4);
         using ILGPU.Context context = GpuDevices.CreateContext(withDevices: false);
-        foreach (MethodInfo kernel in new[] { catalog.NeighborCounts, catalog.NeighborSums(4), KernelCatalog.NeighborStep })
+        foreach (
+            MethodInfo kernel in new[] { catalog.NeighborCounts, catalog.NeighborSums(4), KernelCatalog.NeighborStep }
+        )
             AssertLean(GpuDevices.CompileToPtx(context, kernel));
     }
 

@@ -11,14 +11,18 @@ public class OtherSourceTests
     private static readonly double?[] Wages = [1.5, -2.25, null, 1e10];
     private static readonly string?[] Towns = ["Zürich", null, "Bern", "Bern"];
 
-    public static TheoryData<string> StataFiles => ["small114.dta", "small114b.dta", "small117.dta", "small118b.dta", "small119.dta"];
+    public static TheoryData<string> StataFiles =>
+        ["small114.dta", "small114b.dta", "small117.dta", "small118b.dta", "small119.dta"];
 
     [Theory, MemberData(nameof(StataFiles))]
     public void Stata(string file)
     {
         Table table = Table.Read(Project.Fixture(file));
         AssertSmall(table);
-        Assert.Equal([0.5, double.NaN, 2, 3, 0, 1, 2, -3, 1999, 70_000], [.. table.Numbers("hours"), .. table.Numbers("kids"), table.Numbers("year")[0], table.Numbers("id")[0]]);
+        Assert.Equal(
+            [0.5, double.NaN, 2, 3, 0, 1, 2, -3, 1999, 70_000],
+            [.. table.Numbers("hours"), .. table.Numbers("kids"), table.Numbers("year")[0], table.Numbers("id")[0]]
+        );
         Assert.Equal(["no", "yes"], table["union"].Levels!);
         Assert.Equal([0, 1, double.NaN, 1], table.Numbers("union"));
     }
@@ -28,13 +32,23 @@ public class OtherSourceTests
     {
         byte[] whole = File.ReadAllBytes(Project.Fixture(file));
         using TempFolder folder = new();
-        Seeded.Check(Gen.Select(Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte).Array[1, 20], Gen.Int[0, 4 * whole.Length]), 600, damage =>
-        {
-            byte[] bytes = [.. whole];
-            foreach ((int place, byte value) in damage.Item1)
-                bytes[place] = value;
-            Assert.True(Record.Exception(() => Table.Read(folder.Write("bad.dta", bytes[..Math.Min(damage.Item2, bytes.Length)]))) is null or InputException);
-        });
+        Seeded.Check(
+            Gen.Select(Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte).Array[1, 20], Gen.Int[0, 4 * whole.Length]),
+            600,
+            damage =>
+            {
+                byte[] bytes = [.. whole];
+                foreach ((int place, byte value) in damage.Item1)
+                    bytes[place] = value;
+                Assert.True(
+                    Record.Exception(() =>
+                        Table.Read(folder.Write("bad.dta", bytes[..Math.Min(damage.Item2, bytes.Length)]))
+                    )
+                        is null
+                            or InputException
+                );
+            }
+        );
     }
 
     [Fact]
@@ -43,25 +57,44 @@ public class OtherSourceTests
         string path = Project.Fixture("small.xlsx");
         AssertSmall(Tables.Read(path, new() { Sheet = "data" }));
         AssertSmall(Tables.Read(path, new() { Sheet = "2" }));
-        Assert.Contains("Notes, Data. Choose one with --sheet", Assert.Throws<InputException>(() => Tables.Read(path)).Message, StringComparison.Ordinal);
-        Assert.Contains("GpuEstim.Data.Formats", Assert.Throws<InputException>(() => Table.Read(path)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "Notes, Data. Choose one with --sheet",
+            Assert.Throws<InputException>(() => Tables.Read(path)).Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "GpuEstim.Data.Formats",
+            Assert.Throws<InputException>(() => Table.Read(path)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public async Task ParquetInSeveralRowGroups()
     {
         using TempFolder folder = new();
-        await ParquetSerializer.SerializeAsync(Wages.Zip(Towns, (wage, town) => new Worker { Wage = wage, Town = town, Kids = 2 }), folder["small.parquet"], new() { RowGroupSize = 3 }, cancellationToken: Fits.Token);
+        await ParquetSerializer.SerializeAsync(Wages.Zip(Towns, (wage, town) => new Worker
+                {
+                    Wage = wage,
+                    Town = town,
+                    Kids = 2,
+                }), folder["small.parquet"], new() { RowGroupSize = 3 }, cancellationToken: Fits.Token);
         AssertSmall(Tables.Read(folder["small.parquet"]));
         Assert.Equal([2, 2, 2, 2], Tables.Read(folder["small.parquet"], new() { Columns = ["kids"] }).Numbers("kids"));
-        Assert.Throws<InputException>(() => Tables.Read(folder.Write("cut.parquet", File.ReadAllBytes(folder["small.parquet"])[..^20])));
+        Assert.Throws<InputException>(() =>
+            Tables.Read(folder.Write("cut.parquet", File.ReadAllBytes(folder["small.parquet"])[..^20]))
+        );
     }
 
     [Fact]
     public void ArraysFramesAndReaders()
     {
         AssertSmall(Table.FromColumns(("wage", Wages), ("town", Towns)));
-        AssertSmall(Tables.FromDataFrame(new(new DoubleDataFrameColumn("wage", Wages), new StringDataFrameColumn("town", Towns))));
+        AssertSmall(
+            Tables.FromDataFrame(
+                new(new DoubleDataFrameColumn("wage", Wages), new StringDataFrameColumn("town", Towns))
+            )
+        );
         using DataTable source = new() { Columns = { { "wage", typeof(double) }, { "town", typeof(string) } } };
         foreach ((double? wage, string? town) in Wages.Zip(Towns))
             source.Rows.Add(wage, town);

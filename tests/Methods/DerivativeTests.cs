@@ -5,8 +5,16 @@ namespace GpuEstim.Tests;
 /// <summary>Every criterion's gradient and Hessian against central differences.</summary>
 public class DerivativeTests
 {
-    private static readonly Model TwoMoments = Model.Moments(["y - a - b*x1", "(y - a - b*x1)^2 - exp(c + b*x2/4)"], ["x1", "x2"], [("a", 1.1), ("b", 1.9), ("c", 0.4)]);
-    private static readonly Model OneMoment = Model.Moments(["y - exp(a) - b*x1"], ["x1", "x2"], [("a", 0.1), ("b", 1.9)]);
+    private static readonly Model TwoMoments = Model.Moments(
+        ["y - a - b*x1", "(y - a - b*x1)^2 - exp(c + b*x2/4)"],
+        ["x1", "x2"],
+        [("a", 1.1), ("b", 1.9), ("c", 0.4)]
+    );
+    private static readonly Model OneMoment = Model.Moments(
+        ["y - exp(a) - b*x1"],
+        ["x1", "x2"],
+        [("a", 0.1), ("b", 1.9)]
+    );
 
     public static MatrixTheoryData<double, bool, int> Members => new([-2, -1, -0.5, 0, 1, 1.5], [true, false], [1, 2]);
 
@@ -16,7 +24,12 @@ public class DerivativeTests
         (Run run, BoundModel model, Neighborhoods neighborhoods) = Open(moments == 1 ? OneMoment : TwoMoments);
         using (run)
         {
-            LocalCriterion criterion = new(model, new(neighborhoods, gamma), new(gamma, minimumDistance, model.Rows), Precision.Double);
+            LocalCriterion criterion = new(
+                model,
+                new(neighborhoods, gamma),
+                new(gamma, minimumDistance, model.Rows),
+                Precision.Double
+            );
             Check(criterion, model.Start, criterion.Curvature(new(model.Start)));
         }
     }
@@ -28,24 +41,44 @@ public class DerivativeTests
         using (run)
         {
             RowMatrices variances = new(neighborhoods.Means(RowMatrices.Outer(model.Moments(model.Start))));
-            QuadraticCriterion criterion = new(model, kind switch
-            {
-                "kernel" => new KernelWeighting(neighborhoods, 2, variances.InverseRoot()),
-                "local mean" => new LocalMeanWeighting(neighborhoods, 2, variances.Inverse()),
-                _ => new IndicatorWeighting(neighborhoods.Smoother, 2),
-            }, Precision.Double);
+            QuadraticCriterion criterion = new(
+                model,
+                kind switch
+                {
+                    "kernel" => new KernelWeighting(neighborhoods, 2, variances.InverseRoot()),
+                    "local mean" => new LocalMeanWeighting(neighborhoods, 2, variances.Inverse()),
+                    _ => new IndicatorWeighting(neighborhoods.Smoother, 2),
+                },
+                Precision.Double
+            );
             Check(criterion, model.Start, criterion.Hessian(model.Start));
         }
     }
 
-    [Theory, InlineData(Kernel.Gaussian, null), InlineData(Kernel.Gaussian, 0.5), InlineData(Kernel.Logistic, null), InlineData(Kernel.Biweight, 3.0)]
+    [
+        Theory,
+        InlineData(Kernel.Gaussian, null),
+        InlineData(Kernel.Gaussian, 0.5),
+        InlineData(Kernel.Logistic, null),
+        InlineData(Kernel.Biweight, 3.0)
+    ]
     public void IndexCriterion(Kernel kernel, double? bandwidth)
     {
-        var model = (IndexModel)Model.Index("y", "x1 + a*x2 + exp(b*x3) + c*x4 + d*x4^2", [("a", -2), ("b", 0.3), ("c", 1), ("d", 0.1)]);
+        var model = (IndexModel)
+            Model.Index("y", "x1 + a*x2 + exp(b*x3) + c*x4 + d*x4^2", [("a", -2), ("b", 0.3), ("c", 1), ("d", 0.1)]);
         using Run run = new(new Sls { Weights = "w" }, Project.Data("single_index"), model, Fits.Token);
         double[] weights = run.Table.Column("w");
-        SlsCriterion criterion = new(run, SlsSample.Of(model.IndexOn(run), run.Table.Column("y"), weights, weights), kernel, bandwidth);
-        Check(criterion, Vector.Build.Dense([.. model.Start, .. bandwidth is null ? [-1.5] : Array.Empty<double>()]), null);
+        SlsCriterion criterion = new(
+            run,
+            SlsSample.Of(model.IndexOn(run), run.Table.Column("y"), weights, weights),
+            kernel,
+            bandwidth
+        );
+        Check(
+            criterion,
+            Vector.Build.Dense([.. model.Start, .. bandwidth is null ? [-1.5] : Array.Empty<double>()]),
+            null
+        );
     }
 
     private static (Run, BoundModel, Neighborhoods) Open(Model source)
@@ -59,10 +92,28 @@ public class DerivativeTests
     private static void Check(ICriterion criterion, Vector theta, Matrix<double>? hessian)
     {
         const double Step = 1e-5;
-        (Evaluation Ahead, Evaluation Behind)[] sides = [.. theta.Select((_, k) =>
-            (criterion.Evaluate([new(BoundModel.Moved(theta, k, Step))])[0], criterion.Evaluate([new(BoundModel.Moved(theta, k, -Step))])[0]))];
-        Close.All([.. sides.Select(side => (side.Ahead.Value - side.Behind.Value) / (2 * Step))], [.. criterion.Evaluate([new(theta)])[0].Gradient], 1e-6, "gradient");
+        (Evaluation Ahead, Evaluation Behind)[] sides =
+        [
+            .. theta.Select(
+                (_, k) =>
+                    (
+                        criterion.Evaluate([new(BoundModel.Moved(theta, k, Step))])[0],
+                        criterion.Evaluate([new(BoundModel.Moved(theta, k, -Step))])[0]
+                    )
+            ),
+        ];
+        Close.All(
+            [.. sides.Select(side => (side.Ahead.Value - side.Behind.Value) / (2 * Step))],
+            [.. criterion.Evaluate([new(theta)])[0].Gradient],
+            1e-6,
+            "gradient"
+        );
         if (hessian is not null)
-            Close.All([.. sides.SelectMany(side => (side.Ahead.Gradient - side.Behind.Gradient) / (2 * Step))], hessian.ToColumnMajorArray(), 1e-5, "Hessian");
+            Close.All(
+                [.. sides.SelectMany(side => (side.Ahead.Gradient - side.Behind.Gradient) / (2 * Step))],
+                hessian.ToColumnMajorArray(),
+                1e-5,
+                "Hessian"
+            );
     }
 }

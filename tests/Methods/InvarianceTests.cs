@@ -11,7 +11,15 @@ public class InvarianceTests
         ["et"] = (new Local(), "y ~ x + c | z + c"),
         ["cue"] = (new Local { Gamma = 1 }, "y ~ x + c | z + c"),
         ["gmm"] = (new Local { Form = LocalForm.Gmm }, "y ~ x + c | z + c"),
-        ["smd"] = (new Smd { Efficient = true, Variance = Variance.Bootstrap, Bootstrap = 19 }, "y ~ x + c | z + c"),
+        ["smd"] = (
+            new Smd
+            {
+                Efficient = true,
+                Variance = Variance.Bootstrap,
+                Bootstrap = 19,
+            },
+            "y ~ x + c | z + c"
+        ),
         ["knn"] = (new Iv { Method = IvMethod.Knn }, "y ~ x + c | z + c"),
         ["kernel"] = (new Iv { Method = IvMethod.Kernel }, "y ~ x + c | z + c"),
         ["dl"] = (new Iv { Method = IvMethod.Dl }, "y ~ x + c | z + c"),
@@ -27,15 +35,33 @@ public class InvarianceTests
         (Estimator estimator, string formula) = Methods[name];
         Table data = Fits.Instrumented(150);
         FitResult expected = estimator.On(data, formula);
-        Seeded.Check(Gen.Shuffle(Enumerable.Range(0, 150).ToArray()), 2, order => Fits.Agree(expected, estimator.On(data.Rows(order), formula), 1e-6));
+        Seeded.Check(Gen.Shuffle(Enumerable.Range(0, 150).ToArray()), 2, order =>
+            Fits.Agree(expected, estimator.On(data.Rows(order), formula), 1e-6)
+        );
     }
 
     [Theory, MemberData(nameof(Names))]
     public void Units(string name)
     {
         (Estimator estimator, string formula) = Methods[name];
-        Table data = Fits.Instrumented(150), scaled = data.Map((column, value) => value * column switch { "y" => 1e7, "x" => 1e-4, "c" => 1e5, _ => 1 });
-        Fits.Agree(estimator.On(data, formula), estimator.On(scaled, formula), 1e-3, name == "sls" ? [1e-4, 1e-9] : [1e7, 1e11, 1e2]);
+        Table data = Fits.Instrumented(150),
+            scaled = data.Map(
+                (column, value) =>
+                    value
+                    * column switch
+                    {
+                        "y" => 1e7,
+                        "x" => 1e-4,
+                        "c" => 1e5,
+                        _ => 1,
+                    }
+            );
+        Fits.Agree(
+            estimator.On(data, formula),
+            estimator.On(scaled, formula),
+            1e-3,
+            name == "sls" ? [1e-4, 1e-9] : [1e7, 1e11, 1e2]
+        );
     }
 
     [Theory, MemberData(nameof(Names))]
@@ -43,7 +69,8 @@ public class InvarianceTests
     {
         (Estimator estimator, string formula) = Methods[name];
         estimator = estimator is Sls sls ? sls with { Bandwidth = Bandwidth.Fixed(0.5) } : estimator;
-        Table data = Fits.Instrumented(150), repeated = data.Rows(data.Column("group").SelectMany((count, row) => Enumerable.Repeat(row, (int)count)));
+        Table data = Fits.Instrumented(150),
+            repeated = data.Rows(data.Column("group").SelectMany((count, row) => Enumerable.Repeat(row, (int)count)));
         FitResult weighted = (estimator with { Frequency = "group" }).On(data, formula);
         Fits.Agree(estimator.On(repeated, formula), weighted, 1e-9);
         Assert.Equal(repeated.RowCount, weighted.Rows);
@@ -52,32 +79,72 @@ public class InvarianceTests
     [Fact]
     public void SelIgnoresAMatrixThatDependsOnTheParametersAlone()
     {
-        const string Mean = "(y - a - b*x1)", Spread = "((y - a - b*x1)^2 - exp(c + d*x2))";
-        FitResult Fit(params string[] moments) => new Sel().On(Project.Data("mean_variance"), Model.Moments(moments, ["x1", "x2"], [("a", 0), ("b", 0), ("c", 0), ("d", 0)]));
-        (FitResult plain, FitResult mixed) = (Fit(Mean, Spread), Fit($"exp(a)*{Mean} + b*{Spread}", $"{Spread}/(1 + d^2)"));
+        const string Mean = "(y - a - b*x1)",
+            Spread = "((y - a - b*x1)^2 - exp(c + d*x2))";
+        FitResult Fit(params string[] moments) =>
+            new Sel().On(
+                Project.Data("mean_variance"),
+                Model.Moments(moments, ["x1", "x2"], [("a", 0), ("b", 0), ("c", 0), ("d", 0)])
+            );
+        (FitResult plain, FitResult mixed) = (
+            Fit(Mean, Spread),
+            Fit($"exp(a)*{Mean} + b*{Spread}", $"{Spread}/(1 + d^2)")
+        );
         Close.Relative(plain.Criterion!.Value, mixed.Criterion!.Value, 1e-9);
-        Assert.All(plain.Coefficients, coefficient => Close.Within(coefficient.Estimate, mixed[coefficient.Name].Estimate, 1e-4 * coefficient.StandardError!.Value));
+        Assert.All(plain.Coefficients, coefficient =>
+            Close.Within(
+                coefficient.Estimate,
+                mixed[coefficient.Name].Estimate,
+                1e-4 * coefficient.StandardError!.Value
+            )
+        );
     }
 
-    [Theory, InlineData("sel", "normal"), InlineData("et", "heavy"), InlineData("smd", "outliers"), InlineData("dl", "ties")]
+    [
+        Theory,
+        InlineData("sel", "normal"),
+        InlineData("et", "heavy"),
+        InlineData("smd", "outliers"),
+        InlineData("dl", "ties")
+    ]
     public void Shortcuts(string name, string errors)
     {
         Table data = Fits.Instrumented(9000, errors: errors);
         Estimator estimator = name == "smd" ? new Smd { Efficient = true } : Methods[name].Estimator;
-        FitResult dense = (estimator with { DenseSums = true }).On(data, "y ~ x | z"), fast = estimator.On(data, "y ~ x | z");
+        FitResult dense = (estimator with { DenseSums = true }).On(data, "y ~ x | z"),
+            fast = estimator.On(data, "y ~ x | z");
         Fits.Agree(dense, fast, 1e-3);
         Close.Relative(dense.Criterion!.Value, fast.Criterion!.Value, 1e-9);
         Assert.Equal("dense", dense.Route);
         Assert.Matches("series|running sums|interpolation", fast.Route);
     }
 
-    [Theory, InlineData("heavy", Kernel.Gaussian), InlineData("outliers", Kernel.Gaussian), InlineData("ties", Kernel.Biweight), InlineData("outliers", Kernel.Epanechnikov)]
+    [
+        Theory,
+        InlineData("heavy", Kernel.Gaussian),
+        InlineData("outliers", Kernel.Gaussian),
+        InlineData("ties", Kernel.Biweight),
+        InlineData("outliers", Kernel.Epanechnikov)
+    ]
     public void ShortcutsInTheIndexCriterion(string regressors, Kernel kernel)
     {
         Draws draws = new(2);
-        Table data = Table.FromColumns(("a", draws.Named(regressors, 4000)), ("b", draws.Named(regressors, 4000)), ("y", draws.Normal(4000)));
-        Sls sls = new() { At = Fits.Values(("b", 1)), Bandwidth = Bandwidth.Fixed(0.2137), Kernel = kernel };
-        Close.Relative((sls with { DenseSums = true }).On(data, "y ~ a + b").Criterion!.Value, sls.On(data, "y ~ a + b").Criterion!.Value, 1e-10);
+        Table data = Table.FromColumns(
+            ("a", draws.Named(regressors, 4000)),
+            ("b", draws.Named(regressors, 4000)),
+            ("y", draws.Normal(4000))
+        );
+        Sls sls = new()
+        {
+            At = Fits.Values(("b", 1)),
+            Bandwidth = Bandwidth.Fixed(0.2137),
+            Kernel = kernel,
+        };
+        Close.Relative(
+            (sls with { DenseSums = true }).On(data, "y ~ a + b").Criterion!.Value,
+            sls.On(data, "y ~ a + b").Criterion!.Value,
+            1e-10
+        );
     }
 
     [Theory, InlineData("sel"), InlineData("et"), InlineData("smd"), InlineData("sls")]
@@ -85,6 +152,10 @@ public class InvarianceTests
     {
         (Estimator estimator, string formula) = Methods[name];
         Table data = Fits.Instrumented(name == "sls" ? 400 : 3000);
-        Fits.Agree(estimator.On(data, formula), (estimator with { Precision = Precision.Single }).On(data, formula), 0.01);
+        Fits.Agree(
+            estimator.On(data, formula),
+            (estimator with { Precision = Precision.Single }).On(data, formula),
+            0.01
+        );
     }
 }

@@ -5,13 +5,21 @@ internal static class Close
     public static void Within(double expected, double actual, double tolerance, string what = "value")
     {
         if (!(Math.Abs(actual - expected) <= tolerance))
-            Assert.Fail($"{what}: expected {expected:R}, got {actual:R}; off by {Math.Abs(actual - expected):G3}, allowed {tolerance:G3}");
+            Assert.Fail(
+                $"{what}: expected {expected:R}, got {actual:R}; off by {Math.Abs(actual - expected):G3}, allowed {tolerance:G3}"
+            );
     }
 
-    public static void Relative(double expected, double actual, double share, string what = "value") => Within(expected, actual, share * Math.Abs(expected), what);
+    public static void Relative(double expected, double actual, double share, string what = "value") =>
+        Within(expected, actual, share * Math.Abs(expected), what);
 
     /// <summary>Every element within <paramref name="share"/> of the largest expected one.</summary>
-    public static void All(IReadOnlyList<double> expected, IReadOnlyList<double> actual, double share, string what = "element")
+    public static void All(
+        IReadOnlyList<double> expected,
+        IReadOnlyList<double> actual,
+        double share,
+        string what = "element"
+    )
     {
         Assert.Equal(expected.Count, actual.Count);
         double tolerance = share * expected.Max(Math.Abs);

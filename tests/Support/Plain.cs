@@ -5,27 +5,32 @@ namespace GpuEstim.Tests;
 /// <summary>The engines' operations as their definitions read: scalar, dense, and sharing no code with the product.</summary>
 internal static class Plain
 {
-    public static double Shape(Kernel kernel, double u) => kernel switch
-    {
-        Kernel.Gaussian => Math.Exp(-u * u / 2),
-        Kernel.Epanechnikov => Math.Max(1 - u * u, 0),
-        Kernel.Biweight => Math.Pow(Math.Max(1 - u * u, 0), 2),
-        Kernel.Triangular => Math.Max(1 - Math.Abs(u), 0),
-        Kernel.Laplace => Math.Exp(-Math.Abs(u)),
-        Kernel.Logistic => Math.Pow(Math.Cosh(u / 2), -2),
-        _ => Math.Pow(1 + u * u / 5, -3),
-    };
+    public static double Shape(Kernel kernel, double u) =>
+        kernel switch
+        {
+            Kernel.Gaussian => Math.Exp(-u * u / 2),
+            Kernel.Epanechnikov => Math.Max(1 - u * u, 0),
+            Kernel.Biweight => Math.Pow(Math.Max(1 - u * u, 0), 2),
+            Kernel.Triangular => Math.Max(1 - Math.Abs(u), 0),
+            Kernel.Laplace => Math.Exp(-Math.Abs(u)),
+            Kernel.Logistic => Math.Pow(Math.Cosh(u / 2), -2),
+            _ => Math.Pow(1 + u * u / 5, -3),
+        };
 
-    public static double Slope(Kernel kernel, double u) => Shape(kernel, u) == 0 ? 0 : Shape(kernel, u) * kernel switch
-    {
-        Kernel.Gaussian => -u,
-        Kernel.Epanechnikov => -2 * u / (1 - u * u),
-        Kernel.Biweight => -4 * u / (1 - u * u),
-        Kernel.Triangular => -Math.Sign(u) / (1 - Math.Abs(u)),
-        Kernel.Laplace => -Math.Sign(u),
-        Kernel.Logistic => -Math.Tanh(u / 2),
-        _ => -6 * u / (5 + u * u),
-    };
+    public static double Slope(Kernel kernel, double u) =>
+        Shape(kernel, u) == 0
+            ? 0
+            : Shape(kernel, u)
+                * kernel switch
+                {
+                    Kernel.Gaussian => -u,
+                    Kernel.Epanechnikov => -2 * u / (1 - u * u),
+                    Kernel.Biweight => -4 * u / (1 - u * u),
+                    Kernel.Triangular => -Math.Sign(u) / (1 - Math.Abs(u)),
+                    Kernel.Laplace => -Math.Sign(u),
+                    Kernel.Logistic => -Math.Tanh(u / 2),
+                    _ => -6 * u / (5 + u * u),
+                };
 
     public static double Weight(Kernel kernel, PairWeight weight, double[][] x, double bandwidth, int i, int j)
     {
@@ -49,13 +54,18 @@ internal static class Plain
     /// <summary>ρ, ρ′ and −ρ″, continued by a parabola outside the divergence's interval.</summary>
     public static (double Value, double Slope, double Bend) Rho(Divergence divergence, double v)
     {
-        double gamma = divergence.Gamma, inside = Math.Clamp(v, divergence.Low, divergence.High), t = 1 - gamma * inside, beyond = v - inside;
-        double slope = gamma == 0 ? Math.Exp(-inside) : Math.Pow(t, 1 / gamma), bend = slope / t;
+        double gamma = divergence.Gamma,
+            inside = Math.Clamp(v, divergence.Low, divergence.High),
+            t = 1 - gamma * inside,
+            beyond = v - inside;
+        double slope = gamma == 0 ? Math.Exp(-inside) : Math.Pow(t, 1 / gamma),
+            bend = slope / t;
         double value = gamma == -1 ? Math.Log(t) : (1 - slope * t) / (gamma + 1);
         return (value + slope * beyond - bend * beyond * beyond / 2, slope - bend * beyond, bend);
     }
 
-    public static double Dot(double[][] a, int i, double[][] b, int j) => a.Select((column, c) => column[i] * b[c][j]).Sum();
+    public static double Dot(double[][] a, int i, double[][] b, int j) =>
+        a.Select((column, c) => column[i] * b[c][j]).Sum();
 
     public static double Sum(int count, Func<int, double> term) => Enumerable.Range(0, count).Sum(term);
 }

@@ -6,7 +6,8 @@ namespace GpuEstim.Tests;
 
 internal sealed record Outcome(int Status, string Output, string Error)
 {
-    public JsonNode Json => Status is 0 or 3 ? JsonNode.Parse(Output)! : throw new InvalidOperationException($"Exit {Status}: {Error}");
+    public JsonNode Json =>
+        Status is 0 or 3 ? JsonNode.Parse(Output)! : throw new InvalidOperationException($"Exit {Status}: {Error}");
 }
 
 /// <summary>The checkout's files, and ways to run its command.</summary>
@@ -14,7 +15,8 @@ internal static class Project
 {
     public static string Root { get; } = FindRoot(AppContext.BaseDirectory);
 
-    public static string Executable { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gpuestim.exe" : "gpuestim");
+    public static string Executable { get; } =
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gpuestim.exe" : "gpuestim");
 
     public static string Example(string name) => Path.Combine(Root, "examples", name);
 
@@ -25,17 +27,35 @@ internal static class Project
     /// <summary>Runs the command in this process. A bare file name among the examples is taken from there.</summary>
     public static Outcome Run(params string[] arguments)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         int status = CommandLine.Run([.. arguments.Select(Locate)], new(output, error, () => false));
         return new(status, output.ToString(), error.ToString());
     }
 
     /// <summary>Splits a command at spaces outside double quotes.</summary>
-    public static string[] Words(string command) => [.. command.Split('"').SelectMany((part, k) => k % 2 == 1 ? [part] : part.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Select(Locate)];
+    public static string[] Words(string command) =>
+        [
+            .. command
+                .Split('"')
+                .SelectMany((part, k) => k % 2 == 1 ? [part] : part.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+                .Select(Locate),
+        ];
 
-    public static Process Start(string program, IEnumerable<string> arguments, string? folder = null, params (string Name, string Value)[] environment)
+    public static Process Start(
+        string program,
+        IEnumerable<string> arguments,
+        string? folder = null,
+        params (string Name, string Value)[] environment
+    )
     {
-        ProcessStartInfo start = new(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder ?? Root };
+        ProcessStartInfo start = new(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder ?? Root,
+        };
         foreach ((string name, string value) in environment)
             start.Environment[name] = value;
         return Process.Start(start)!;
@@ -46,7 +66,8 @@ internal static class Project
     {
         using (process)
         {
-            Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
+            Task<string> output = process.StandardOutput.ReadToEndAsync(),
+                error = process.StandardError.ReadToEndAsync();
             process.StandardInput.BaseStream.Write(input ?? []);
             process.StandardInput.Close();
             bool ended = process.WaitForExit(TimeSpan.FromMinutes(5));
@@ -57,11 +78,19 @@ internal static class Project
         }
     }
 
-    public static bool IsInstalled(string program) => Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, program)));
+    public static bool IsInstalled(string program) =>
+        Environment
+            .GetEnvironmentVariable("PATH")!
+            .Split(Path.PathSeparator)
+            .Any(folder => File.Exists(Path.Combine(folder, program)));
 
-    private static string Locate(string word) => word.EndsWith(".csv", StringComparison.Ordinal) && File.Exists(Example(word)) ? Example(word) : word;
+    private static string Locate(string word) =>
+        word.EndsWith(".csv", StringComparison.Ordinal) && File.Exists(Example(word)) ? Example(word) : word;
 
-    private static string FindRoot(string folder) => File.Exists(Path.Combine(folder, "Directory.Packages.props")) ? folder : FindRoot(Path.GetDirectoryName(folder)!);
+    private static string FindRoot(string folder) =>
+        File.Exists(Path.Combine(folder, "Directory.Packages.props"))
+            ? folder
+            : FindRoot(Path.GetDirectoryName(folder)!);
 }
 
 /// <summary>A folder that is deleted with its test.</summary>

@@ -10,7 +10,8 @@ internal static class TestEngines
     /// <summary>Tests that share the OpenCL engines, and so their compiled kernels, run one at a time.</summary>
     public const string SharedDevice = "OpenCL";
 
-    public static readonly string[] Processors = ["cpu512", "cpu256", "cpu128"], All = [.. Processors, "opencl"];
+    public static readonly string[] Processors = ["cpu512", "cpu256", "cpu128"],
+        All = [.. Processors, "opencl"];
 
     private static readonly Lazy<bool> HasOpenCl = new(() => GpuDevices.List().Any(device => device.Id == "opencl:0"));
     private static readonly Dictionary<Precision, IEngine> OpenCl = [];
@@ -18,12 +19,19 @@ internal static class TestEngines
     public static IEngine Get(string name, Precision precision = Precision.Double, int threads = 2)
     {
         if (name != "opencl")
-            return new CpuEngine(new(threads), precision, int.Parse(name[3..], System.Globalization.CultureInfo.InvariantCulture));
+            return new CpuEngine(
+                new(threads),
+                precision,
+                int.Parse(name[3..], System.Globalization.CultureInfo.InvariantCulture)
+            );
         RequireOpenCl();
-        return OpenCl.TryGetValue(precision, out IEngine? engine) ? engine : OpenCl[precision] = new GpuEngine("opencl:0", precision, new(1));
+        return OpenCl.TryGetValue(precision, out IEngine? engine)
+            ? engine
+            : OpenCl[precision] = new GpuEngine("opencl:0", precision, new(1));
     }
 
-    public static void RequireOpenCl() => Require(HasOpenCl.Value, "No OpenCL device. On Debian, install pocl-opencl-icd and ocl-icd-opencl-dev.");
+    public static void RequireOpenCl() =>
+        Require(HasOpenCl.Value, "No OpenCL device. On Debian, install pocl-opencl-icd and ocl-icd-opencl-dev.");
 
     /// <summary>Skips where a system package is absent, except under .ci/run, which installs them all.</summary>
     public static void Require(bool present, string reason)

@@ -3,13 +3,14 @@ namespace GpuEstim.Estimators;
 /// <summary>An arithmetic expression as typed, before its names are known to be columns or parameters.</summary>
 internal abstract record Expression
 {
-    public IEnumerable<string> Names() => this switch
-    {
-        NameExpression name => [name.Name],
-        CallExpression call => call.Arguments.SelectMany(argument => argument.Names()),
-        SumExpression sum => sum.Terms.SelectMany(term => term.Names()),
-        _ => [],
-    };
+    public IEnumerable<string> Names() =>
+        this switch
+        {
+            NameExpression name => [name.Name],
+            CallExpression call => call.Arguments.SelectMany(argument => argument.Names()),
+            SumExpression sum => sum.Terms.SelectMany(term => term.Names()),
+            _ => [],
+        };
 }
 
 internal sealed record NumberExpression(double Value) : Expression;
@@ -25,8 +26,34 @@ internal sealed record SumExpression(IReadOnlyList<Expression> Terms) : Expressi
 
 internal enum Operation
 {
-    Constant, Column, Parameter,
-    Add, Multiply, Divide, Power, Negate,
-    Log, Exp, Sqrt, Abs, Sin, Cos, Tanh, Atan, NormalCdf, NormalDensity, Logistic, Min, Max,
-    Sign, Floor, Less, LessOrEqual, Equal, Not, And, Or, IfElse,
+    Constant,
+    Column,
+    Parameter,
+    Add,
+    Multiply,
+    Divide,
+    Power,
+    Negate,
+    Log,
+    Exp,
+    Sqrt,
+    Abs,
+    Sin,
+    Cos,
+    Tanh,
+    Atan,
+    NormalCdf,
+    NormalDensity,
+    Logistic,
+    Min,
+    Max,
+    Sign,
+    Floor,
+    Less,
+    LessOrEqual,
+    Equal,
+    Not,
+    And,
+    Or,
+    IfElse,
 }

@@ -3,7 +3,11 @@ namespace GpuEstim.Estimators;
 /// <summary>One step of a <see cref="Graph"/>. A column or parameter keeps its number in <paramref name="Value"/>.</summary>
 internal sealed record Node(Operation Operation, int A = -1, int B = -1, int C = -1, double Value = 0)
 {
-    public int[] Operands => C >= 0 ? [A, B, C] : B >= 0 ? [A, B] : A >= 0 ? [A] : [];
+    public int[] Operands =>
+        C >= 0 ? [A, B, C]
+        : B >= 0 ? [A, B]
+        : A >= 0 ? [A]
+        : [];
 }
 
 /// <summary>
@@ -30,18 +34,30 @@ internal sealed class Graph(Table? table, IReadOnlyList<string> parameters)
         return new Tape(graph, [graph.Bind(expression)]).Run([])[0];
     }
 
-    public int Bind(Expression expression) => expression switch
-    {
-        NumberExpression number => Constant(number.Value),
-        NameExpression name => BindName(name.Name),
-        SumExpression sum => sum.Terms.Select(Bind).Aggregate((total, term) => Make(Operation.Add, total, term)),
-        CallExpression { Operation: Operation.Equal, Arguments: [NameExpression name, TextExpression text] } => BindLevel(name.Name, text.Text),
-        CallExpression { Operation: Operation.Equal, Arguments: [TextExpression text, NameExpression name] } => BindLevel(name.Name, text.Text),
-        CallExpression { Operation: Operation.Equal, Arguments: [NameExpression name, NameExpression level] } when IsUnquotedLevel(name.Name, level.Name) =>
-            throw new InputException($"There is no column '{level.Name}'. Put a level in quotes: {name.Name} == \"{level.Name}\"."),
-        CallExpression call => Make(call.Operation, Bind(call.Arguments[0]), call.Arguments.Length > 1 ? Bind(call.Arguments[1]) : -1, call.Arguments.Length > 2 ? Bind(call.Arguments[2]) : -1),
-        _ => throw new InputException($"Text in quotes, such as \"{Spelling.Shorten(((TextExpression)expression).Text)}\", can only be compared with a column by == or !=. Put an odd column name in backticks."),
-    };
+    public int Bind(Expression expression) =>
+        expression switch
+        {
+            NumberExpression number => Constant(number.Value),
+            NameExpression name => BindName(name.Name),
+            SumExpression sum => sum.Terms.Select(Bind).Aggregate((total, term) => Make(Operation.Add, total, term)),
+            CallExpression { Operation: Operation.Equal, Arguments: [NameExpression name, TextExpression text] } =>
+                BindLevel(name.Name, text.Text),
+            CallExpression { Operation: Operation.Equal, Arguments: [TextExpression text, NameExpression name] } =>
+                BindLevel(name.Name, text.Text),
+            CallExpression { Operation: Operation.Equal, Arguments: [NameExpression name, NameExpression level] }
+                when IsUnquotedLevel(name.Name, level.Name) => throw new InputException(
+                $"There is no column '{level.Name}'. Put a level in quotes: {name.Name} == \"{level.Name}\"."
+            ),
+            CallExpression call => Make(
+                call.Operation,
+                Bind(call.Arguments[0]),
+                call.Arguments.Length > 1 ? Bind(call.Arguments[1]) : -1,
+                call.Arguments.Length > 2 ? Bind(call.Arguments[2]) : -1
+            ),
+            _ => throw new InputException(
+                $"Text in quotes, such as \"{Spelling.Shorten(((TextExpression)expression).Text)}\", can only be compared with a column by == or !=. Put an odd column name in backticks."
+            ),
+        };
 
     /// <summary>The steps that some outputs need, in order.</summary>
     public int[] Needed(IEnumerable<int> outputs)
@@ -58,24 +74,35 @@ internal sealed class Graph(Table? table, IReadOnlyList<string> parameters)
         return [.. Enumerable.Range(0, needed.Length).Where(node => needed[node])];
     }
 
-    public bool UsesParameters(params IEnumerable<int> outputs) => Needed(outputs).Any(node => _nodes[node].Operation == Operation.Parameter);
+    public bool UsesParameters(params IEnumerable<int> outputs) =>
+        Needed(outputs).Any(node => _nodes[node].Operation == Operation.Parameter);
 
     public IEnumerable<string> ColumnsOf(IEnumerable<int> outputs) =>
-        Needed(outputs).Where(node => _nodes[node].Operation == Operation.Column).Select(node => _dataNames[(int)_nodes[node].Value]);
+        Needed(outputs)
+            .Where(node => _nodes[node].Operation == Operation.Column)
+            .Select(node => _dataNames[(int)_nodes[node].Value]);
 
     /// <summary>Whether the outputs jump as a parameter moves.</summary>
-    public bool Jumps(IEnumerable<int> outputs) => Needed(outputs).Any(node => _nodes[node].Operation is >= Operation.Sign and < Operation.IfElse && UsesParameters(node));
+    public bool Jumps(IEnumerable<int> outputs) =>
+        Needed(outputs)
+            .Any(node => _nodes[node].Operation is >= Operation.Sign and < Operation.IfElse && UsesParameters(node));
 
     /// <summary>The derivatives of the outputs in each parameter in turn.</summary>
     public int[] Differentiate(int[] outputs)
     {
-        int[] needed = Needed(outputs), slopes = new int[_nodes.Count];
-        return [.. Enumerable.Range(0, parameters.Count).SelectMany(parameter =>
-        {
-            foreach (int node in needed)
-                slopes[node] = Slope(node, parameter, slopes);
-            return Array.ConvertAll(outputs, output => slopes[output]);
-        })];
+        int[] needed = Needed(outputs),
+            slopes = new int[_nodes.Count];
+        return
+        [
+            .. Enumerable
+                .Range(0, parameters.Count)
+                .SelectMany(parameter =>
+                {
+                    foreach (int node in needed)
+                        slopes[node] = Slope(node, parameter, slopes);
+                    return Array.ConvertAll(outputs, output => slopes[output]);
+                }),
+        ];
     }
 
     private int Slope(int self, int parameter, int[] slopes)
@@ -93,8 +120,11 @@ internal sealed class Graph(Table? table, IReadOnlyList<string> parameters)
             Operation.Divide => Make(Operation.Divide, Minus(da, Times(self, db)), b),
 
             // Where the base is zero the power stays zero, though its logarithm is infinite.
-            Operation.Power => Make(Operation.Add, Times(da, Times(b, Make(Operation.Power, a, Minus(b, one)))),
-                Times(db, Make(Operation.IfElse, a, Times(self, Make(Operation.Log, a)), zero))),
+            Operation.Power => Make(
+                Operation.Add,
+                Times(da, Times(b, Make(Operation.Power, a, Minus(b, one)))),
+                Times(db, Make(Operation.IfElse, a, Times(self, Make(Operation.Log, a)), zero))
+            ),
             Operation.Log => Make(Operation.Divide, da, a),
             Operation.Exp => Times(da, self),
             Operation.Sqrt => Make(Operation.Divide, da, Times(Constant(2), self)),
@@ -119,13 +149,16 @@ internal sealed class Graph(Table? table, IReadOnlyList<string> parameters)
 
     private int Constant(double value) => Intern(new(Operation.Constant, Value: value + 0.0));
 
-    private bool Is(int node, double value) => _nodes[node].Operation == Operation.Constant && _nodes[node].Value == value;
+    private bool Is(int node, double value) =>
+        _nodes[node].Operation == Operation.Constant && _nodes[node].Value == value;
 
     private int Make(Operation operation, int a, int b = -1, int c = -1)
     {
         Node node = new(operation, a, b, c);
         if (Array.TrueForAll(node.Operands, operand => _nodes[operand].Operation == Operation.Constant))
-            return Constant(Tape.Apply(operation, _nodes[a].Value, b < 0 ? 0 : _nodes[b].Value, c < 0 ? 0 : _nodes[c].Value));
+            return Constant(
+                Tape.Apply(operation, _nodes[a].Value, b < 0 ? 0 : _nodes[b].Value, c < 0 ? 0 : _nodes[c].Value)
+            );
         return operation switch
         {
             Operation.Add when Is(a, 0) => b,
@@ -147,27 +180,44 @@ internal sealed class Graph(Table? table, IReadOnlyList<string> parameters)
 
     private int BindName(string name)
     {
-        string? parameter = table is null ? Spelling.Match(name, parameters) : parameters.Contains(name) ? name : null;
+        string? parameter =
+            table is null ? Spelling.Match(name, parameters)
+            : parameters.Contains(name) ? name
+            : null;
         if (parameter is not null)
             return Intern(new(Operation.Parameter, Value: parameters.TakeWhile(other => other != parameter).Count()));
         if (table is null)
-            throw new InputException($"There is no coefficient '{Spelling.Shorten(name)}'. {Spelling.Suggest(name, parameters)}");
+            throw new InputException(
+                $"There is no coefficient '{Spelling.Shorten(name)}'. {Spelling.Suggest(name, parameters)}"
+            );
         Column column = table[name];
         int known = _dataNames.IndexOf(column.Name);
-        return known >= 0 && ReferenceEquals(_data[known], column.Values) ? Intern(new(Operation.Column, Value: known)) : AddData(column.Name, column.Numbers());
+        return known >= 0 && ReferenceEquals(_data[known], column.Values)
+            ? Intern(new(Operation.Column, Value: known))
+            : AddData(column.Name, column.Numbers());
     }
 
-    private bool IsUnquotedLevel(string name, string level) => table?.Find(name)?.Levels is not null && table.Find(level) is null && !parameters.Contains(level);
+    private bool IsUnquotedLevel(string name, string level) =>
+        table?.Find(name)?.Levels is not null && table.Find(level) is null && !parameters.Contains(level);
 
     private int BindLevel(string name, string level)
     {
-        Column column = table?[name] ?? throw new InputException("A restriction cannot hold text in quotes. Name coefficients as they are printed.");
+        Column column = table?[name]
+            ?? throw new InputException(
+                "A restriction cannot hold text in quotes. Name coefficients as they are printed."
+            );
         if (column.Levels is null)
-            throw new InputException($"Column '{column.Name}' holds numbers, so compare it with a number, without quotes.");
+            throw new InputException(
+                $"Column '{column.Name}' holds numbers, so compare it with a number, without quotes."
+            );
         int place = Array.IndexOf(column.Levels, level);
         if (place < 0 && !(column.SourceLevels ?? column.Levels).Contains(level))
-            throw new InputException($"Column '{column.Name}' never holds \"{Spelling.Shorten(level)}\". {Spelling.Suggest(level, column.SourceLevels ?? column.Levels)}");
-        return AddData(column.Name, Array.ConvertAll(column.Values, value => double.IsNaN(value) ? value : value == place ? 1 : 0));
+            throw new InputException(
+                $"Column '{column.Name}' never holds \"{Spelling.Shorten(level)}\". {Spelling.Suggest(level, column.SourceLevels ?? column.Levels)}"
+            );
+        return AddData(column.Name, Array.ConvertAll(column.Values, value => double.IsNaN(value) ? value
+                : value == place ? 1
+                : 0));
     }
 
     private int AddData(string name, double[] values)

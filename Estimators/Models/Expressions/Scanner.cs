@@ -5,7 +5,8 @@ namespace GpuEstim.Estimators;
 /// <summary>Reads the symbols, names and numbers of a formula or expression, and points at the place of an error.</summary>
 internal sealed class Scanner
 {
-    private readonly string _text, _what;
+    private readonly string _text,
+        _what;
     private int _depth;
 
     /// <param name="text">What the user typed.</param>
@@ -14,7 +15,9 @@ internal sealed class Scanner
     {
         (_text, _what) = (text, what);
         if (text.Length > Limits.ExpressionLength)
-            throw new InputException($"The {what} has {text.Length:N0} characters, and the limit is {Limits.ExpressionLength:N0}. Compute part of it as a column of the file.");
+            throw new InputException(
+                $"The {what} has {text.Length:N0} characters, and the limit is {Limits.ExpressionLength:N0}. Compute part of it as a column of the file."
+            );
         SkipSpaces();
     }
 
@@ -42,18 +45,29 @@ internal sealed class Scanner
     public string Since(int start)
     {
         char quote = '\0';
-        return string.Concat(_text[start..Position].Where(c =>
-        {
-            bool tick = c == '`' && quote is '\0' or '`';
-            quote = quote == 0 && c is '`' or '"' or '\'' ? c : c == quote ? '\0' : quote;
-            return !tick && (quote != 0 || !char.IsWhiteSpace(c));
-        }));
+        return string.Concat(
+            _text[start..Position]
+                .Where(c =>
+                {
+                    bool tick = c == '`' && quote is '\0' or '`';
+                    quote =
+                        quote == 0 && c is '`' or '"' or '\'' ? c
+                        : c == quote ? '\0'
+                        : quote;
+                    return !tick && (quote != 0 || !char.IsWhiteSpace(c));
+                })
+        );
     }
 
     /// <summary>A plain or backticked name, or the longest of some <paramref name="known"/> names that may hold any character.</summary>
     public string? Name(IEnumerable<string>? known = null)
     {
-        if (known?.Where(name => Sees(name) && !(ContinuesName(name[^1]) && ContinuesName(At(Position + name.Length)))).MaxBy(name => name.Length) is { } found)
+        if (
+            known
+                ?.Where(name => Sees(name) && !(ContinuesName(name[^1]) && ContinuesName(At(Position + name.Length))))
+                .MaxBy(name => name.Length) is
+            { } found
+        )
             return Take(found.Length);
         if (Sees("`"))
             return Quoted();
@@ -77,18 +91,30 @@ internal sealed class Scanner
         int exponent = At(end + 1) is '+' or '-' ? end + 2 : end + 1;
         if (end > Position && At(end) is 'e' or 'E' && char.IsAsciiDigit(At(exponent)))
         {
-            for (end = exponent; char.IsAsciiDigit(At(end));)
+            for (end = exponent; char.IsAsciiDigit(At(end)); )
                 end++;
         }
 
-        return double.TryParse(_text.AsSpan(Position..end), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) && Advance(end - Position) ? value : null;
+        return
+            double.TryParse(
+                _text.AsSpan(Position..end),
+                NumberStyles.Float,
+                CultureInfo.InvariantCulture,
+                out double value
+            )
+            && double.IsFinite(value)
+            && Advance(end - Position)
+            ? value
+            : null;
     }
 
     /// <summary>Parses something nested, refusing a depth that could exhaust the stack.</summary>
     public T Nested<T>(Func<T> parse)
     {
         if (++_depth > Limits.ExpressionDepth)
-            throw Error($"it is nested more than {Limits.ExpressionDepth} levels deep, the limit. Compute part of it as a column of the file");
+            throw Error(
+                $"it is nested more than {Limits.ExpressionDepth} levels deep, the limit. Compute part of it as a column of the file"
+            );
         T result = parse();
         _depth--;
         return result;
@@ -96,19 +122,29 @@ internal sealed class Scanner
 
     public InputException Error(string remedy, int? position = null)
     {
-        int at = position ?? Position, first = Math.Max(at - 60, 0);
-        string shown = string.Concat(_text[first..Math.Min(at + 40, _text.Length)].Select(c => char.IsControl(c) ? ' ' : c));
-        return new($"Cannot read the {_what}: {remedy.TrimEnd('.')}{(remedy.EndsWith('?') ? "" : ".")}\n  {shown}\n  {new string(' ', at - first)}^");
+        int at = position ?? Position,
+            first = Math.Max(at - 60, 0);
+        string shown = string.Concat(
+            _text[first..Math.Min(at + 40, _text.Length)].Select(c => char.IsControl(c) ? ' ' : c)
+        );
+        return new(
+            $"Cannot read the {_what}: {remedy.TrimEnd('.')}{(remedy.EndsWith('?') ? "" : ".")}\n  {shown}\n  {new string(' ', at - first)}^"
+        );
     }
 
-    private static bool ContinuesName(char c) => char.IsLetterOrDigit(c) || c is '_' or '.' || char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
+    private static bool ContinuesName(char c) =>
+        char.IsLetterOrDigit(c)
+        || c is '_' or '.'
+        || char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
 
     private char At(int index) => index < _text.Length ? _text[index] : '\0';
 
     private string Quoted()
     {
         int end = _text.IndexOf(_text[Position], Position + 1);
-        return end < 0 ? throw Error($"this quote is never closed. Add the closing {_text[Position]}") : Take(end + 1 - Position)[1..^1];
+        return end < 0
+            ? throw Error($"this quote is never closed. Add the closing {_text[Position]}")
+            : Take(end + 1 - Position)[1..^1];
     }
 
     private string Take(int length)

@@ -8,7 +8,8 @@ internal sealed record Variable(string Label, Expression Expression, bool IsFact
 /// <summary>A product of variables. The empty one is the intercept.</summary>
 internal sealed record Term(Variable[] Variables)
 {
-    public string Key { get; } = string.Join('\n', Variables.Select(variable => variable.Label).Order(StringComparer.Ordinal));
+    public string Key { get; } =
+        string.Join('\n', Variables.Select(variable => variable.Label).Order(StringComparer.Ordinal));
 
     public Term Times(Term other) => new([.. Variables.Concat(other.Variables).DistinctBy(variable => variable.Label)]);
 }
@@ -20,18 +21,25 @@ internal sealed record Formula(Variable Outcome, Term[] Regressors, Term[]? Give
 
     public IEnumerable<string> Names() => NamesIn(Regressors.Concat(Given ?? [])).Concat(Outcome.Expression.Names());
 
-    public static IEnumerable<string> NamesIn(IEnumerable<Term> terms) => terms.SelectMany(term => term.Variables).SelectMany(variable => variable.Expression.Names());
+    public static IEnumerable<string> NamesIn(IEnumerable<Term> terms) =>
+        terms.SelectMany(term => term.Variables).SelectMany(variable => variable.Expression.Names());
 
     public static Formula Parse(string text)
     {
         Scanner scanner = new(text, "formula");
         Expression outcome = new ExpressionParser(scanner).Sum();
         Variable labelled = new(scanner.Since(0), outcome, false);
-        scanner.Expect("~", "expected ~ after the outcome, as in y ~ x + w | z + w. Put a name with spaces in backticks");
+        scanner.Expect(
+            "~",
+            "expected ~ after the outcome, as in y ~ x + w | z + w. Put a name with spaces in backticks"
+        );
         Formula formula = new(labelled, Side(scanner), scanner.Accept("|") ? Side(scanner) : null);
-        scanner.ExpectEnd(scanner.Sees("|") ? "a formula has at most one |. Repeat the controls after it, as in y ~ x + w | z + w"
-            : scanner.Sees("^") || scanner.Sees("/") ? "arithmetic in a formula goes inside I(), as in I(x^2). A model that is not linear in its parameters needs --moment"
-            : "expected + between terms here. Put a name with spaces in backticks");
+        scanner.ExpectEnd(
+            scanner.Sees("|") ? "a formula has at most one |. Repeat the controls after it, as in y ~ x + w | z + w"
+            : scanner.Sees("^") || scanner.Sees("/")
+                ? "arithmetic in a formula goes inside I(), as in I(x^2). A model that is not linear in its parameters needs --moment"
+            : "expected + between terms here. Put a name with spaces in backticks"
+        );
         return formula;
     }
 
@@ -53,13 +61,21 @@ internal sealed record Formula(Variable Outcome, Term[] Regressors, Term[]? Give
         {
             int start = scanner.Position;
             double? number = scanner.Number();
-            List<Term> next = number is null ? Crossing(scanner)
+            List<Term> next =
+                number is null ? Crossing(scanner)
                 : number is 0 or 1 && scanner.Name() is null ? [new([])]
-                : throw scanner.Error("the only numbers in a formula are 1 and 0, for the intercept. Put arithmetic inside I(), and a name that starts with a digit in backticks", start);
-            terms = Distinct(scanner, remove != (number == 0) ? terms.ExceptBy(next.Select(term => term.Key), term => term.Key) : terms.Concat(next));
+                : throw scanner.Error(
+                    "the only numbers in a formula are 1 and 0, for the intercept. Put arithmetic inside I(), and a name that starts with a digit in backticks",
+                    start
+                );
+            terms = Distinct(
+                scanner,
+                remove != (number == 0)
+                    ? terms.ExceptBy(next.Select(term => term.Key), term => term.Key)
+                    : terms.Concat(next)
+            );
             remove = scanner.Accept("-");
-        }
-        while (remove || scanner.Accept("+"));
+        } while (remove || scanner.Accept("+"));
         return terms;
     }
 
@@ -83,12 +99,15 @@ internal sealed record Formula(Variable Outcome, Term[] Regressors, Term[]? Give
         return terms;
     }
 
-    private static IEnumerable<Term> Products(List<Term> left, List<Term> right) => left.SelectMany(term => right.Select(term.Times));
+    private static IEnumerable<Term> Products(List<Term> left, List<Term> right) =>
+        left.SelectMany(term => right.Select(term.Times));
 
     private static List<Term> Distinct(Scanner scanner, IEnumerable<Term> terms)
     {
         List<Term> distinct = [.. terms.DistinctBy(term => term.Key).Take(MostTerms + 1)];
-        return distinct.Count > MostTerms ? throw scanner.Error($"it expands to more than {MostTerms} terms. Leave out some interactions") : distinct;
+        return distinct.Count > MostTerms
+            ? throw scanner.Error($"it expands to more than {MostTerms} terms. Leave out some interactions")
+            : distinct;
     }
 
     private static List<Term> Atom(Scanner scanner)
@@ -101,7 +120,10 @@ internal sealed record Formula(Variable Outcome, Term[] Regressors, Term[]? Give
             return inner;
         }
 
-        string name = scanner.Name() ?? throw scanner.Error(scanner.Sees(".") ? "name the columns, as . is not a shorthand here" : "expected a column name here");
+        string name = scanner.Name()
+            ?? throw scanner.Error(
+                scanner.Sees(".") ? "name the columns, as . is not a shorthand here" : "expected a column name here"
+            );
         bool isFactor = name is "factor" or "as.factor" or "C" && scanner.Accept("(");
         scanner.Position = isFactor ? scanner.Position : start;
         Expression expression = isFactor ? new ExpressionParser(scanner).Whole() : new ExpressionParser(scanner).Atom();
