@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using GpuEstim.Cli.Commands;
 using GpuEstim.Engine.Mpi;
 
 namespace GpuEstim.Cli;
@@ -58,8 +59,8 @@ internal static class CommandLine
     public static (string Message, int Status) Explain(Exception failure) =>
         failure switch
         {
-            InputException => (failure.Message, (int)ExitStatus.BadInput),
-            DeviceException => (failure.Message, (int)ExitStatus.DeviceFailed),
+            InputException input => (input.Text.InFlags(), (int)ExitStatus.BadInput),
+            DeviceException device => (device.Text.InFlags(), (int)ExitStatus.DeviceFailed),
             RankFailedException rank => (rank.Message, rank.Status),
             OperationCanceledException => ("Interrupted. No result was written.", (int)ExitStatus.Interrupted),
             OutOfMemoryException or OverflowException => (

@@ -1,3 +1,6 @@
+using GpuEstim.Cli.Output;
+using GpuEstim.Estimators.Running;
+
 namespace GpuEstim.Cli;
 
 /// <summary>A small job spends most of its time loading types and compiling. A spare core does that while the main thread parses and reads.</summary>

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using ExcelDataReader;
+using GpuEstim.Data.Text;
 
 namespace GpuEstim.Data.Formats;
 

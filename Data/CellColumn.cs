@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Globalization;
+using GpuEstim.Data.Text;
 
 namespace GpuEstim.Data;
 

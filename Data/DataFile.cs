@@ -1,4 +1,6 @@
 using System.IO.Compression;
+using GpuEstim.Data.Stata;
+using GpuEstim.Data.Text;
 
 namespace GpuEstim.Data;
 

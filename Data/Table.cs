@@ -39,7 +39,7 @@ public sealed class Table
     internal IReadOnlyList<string> SourceNames { get; }
 
     /// <summary>Remarks on how the source was read, which a result passes on.</summary>
-    internal IReadOnlyList<string> Warnings { get; init; } = [];
+    internal IReadOnlyList<Message> Warnings { get; init; } = [];
 
     /// <summary>Reads delimited text or a Stata file, either of them perhaps gzipped. The path "-" is standard input.</summary>
     /// <exception cref="InputException">The file cannot be read, or could mean two things.</exception>

@@ -1,3 +1,8 @@
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Tiles;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Neighbors;
+
 namespace GpuEstim.Engine.Cpu;
 
 /// <summary>The engine for any processor: SIMD on all cores, and sub-quadratic sums where the data allow them.</summary>

@@ -1,3 +1,9 @@
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Shortcuts;
+using GpuEstim.Engine.Cpu.Tiles;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+
 namespace GpuEstim.Engine.Cpu;
 
 /// <summary>Picks the route for each operation: a sub-quadratic one where it is faster, and tiles of pairs otherwise.</summary>

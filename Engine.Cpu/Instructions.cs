@@ -1,4 +1,11 @@
 using System.Runtime.Intrinsics;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Shortcuts;
+using GpuEstim.Engine.Cpu.Tiles;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
 
 namespace GpuEstim.Engine.Cpu;
 
@@ -60,7 +67,7 @@ internal sealed class Instructions
 
     /// <summary>The method on a line for a weight, or null if none suits these points.</summary>
     public Line? Line(Kernel kernel, PairWeight weight, Points points) =>
-        Cpu.Line.MethodFor(kernel, weight, points) is { } method
+        Shortcuts.Line.MethodFor(kernel, weight, points) is { } method
             ? _lines[KernelFacts.Key(kernel, weight)] ??= (Line)
                 Activator.CreateInstance(method.MakeGenericType(InDouble.Register), kernel, weight)!
             : null;

@@ -1,3 +1,7 @@
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Neighbors;
 using ILGPU;
 using ILGPU.Runtime;
 

@@ -1,3 +1,9 @@
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Gpu.Kernels;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>Kernel sums and local multipliers on a device.</summary>

@@ -1,3 +1,8 @@
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Gpu.Kernels;
+using GpuEstim.Engine.Neighbors;
+
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>Nearest neighbours on a device. Each pass computes the distances afresh, so memory stays linear.</summary>

@@ -1,5 +1,9 @@
 using System.Diagnostics;
 using System.Reflection;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Gpu.Kernels;
+using GpuEstim.Engine.Layout;
 using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Backends.EntryPoints;

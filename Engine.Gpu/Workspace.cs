@@ -1,4 +1,8 @@
 using System.Reflection;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Gpu.Kernels;
+using GpuEstim.Engine.Layout;
 using ILGPU.Runtime;
 
 namespace GpuEstim.Engine.Gpu;

@@ -1,3 +1,8 @@
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+using GpuEstim.Engine.Neighbors;
+
 namespace GpuEstim.Engine.Mpi;
 
 /// <summary>Gives each rank a run of target rows on any other engine, and gathers the results. Every rank holds all the data.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using GpuEstim.Engine.Contract;
 
 namespace GpuEstim.Engine.Mpi;
 

@@ -1,3 +1,6 @@
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+
 namespace GpuEstim.Engine.Mpi;
 
 /// <summary>Divides tiles of targets among the ranks so that each has about as many pairs within reach.</summary>

@@ -1,4 +1,8 @@
 using BenchmarkDotNet.Attributes;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Bench;
 

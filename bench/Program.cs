@@ -3,8 +3,10 @@ using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using GpuEstim.Bench;
+using GpuEstim.Bench.MonteCarlo;
+using GpuEstim.Bench.Speed;
 
-Dictionary<string, Action<MonteCarlo>> studies = new()
+Dictionary<string, Action<Simulation>> studies = new()
 {
     ["sel"] = SelStudy.Run,
     ["smd"] = SmdStudy.Run,
@@ -24,7 +26,7 @@ switch (args)
                 DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
             );
         return 0;
-    case ["montecarlo", string name, ..] when studies.TryGetValue(name, out Action<MonteCarlo>? study):
+    case ["montecarlo", string name, ..] when studies.TryGetValue(name, out Action<Simulation>? study):
         study(
             new(
                 int.TryParse(Option("--replications"), out int replications) ? replications : null,

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Commands;
 
 /// <summary>An option. One without a <paramref name="Value"/> to show in the help is a switch.</summary>
 internal sealed record Flag(string Name, string? Value, string Help)

@@ -1,7 +1,9 @@
 using System.Runtime.InteropServices;
-using GpuEstim.Engine;
+using GpuEstim.Cli.Output;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Estimators.Running;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Commands;
 
 /// <summary>Times each device beside the CPU on one dense problem, sized to the time allowed, and checks the answers.</summary>
 internal static class BenchCommand

@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
-using GpuEstim.Engine;
+using GpuEstim.Cli.Output;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Estimators.Running;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Commands;
 
 /// <summary>Lists the devices, and checks their answers.</summary>
 internal static class DevicesCommand

@@ -1,8 +1,9 @@
 using System.Diagnostics;
+using GpuEstim.Cli.Output;
 using GpuEstim.Engine.Mpi;
-using static GpuEstim.Cli.Flags;
+using static GpuEstim.Cli.Commands.Flags;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Commands;
 
 /// <summary>Reads a file, fits a model, and prints and writes the result.</summary>
 internal static class FitCommand
@@ -15,7 +16,7 @@ internal static class FitCommand
         Where,
         Frequency,
         Json,
-        Output,
+        Flags.Output,
         Plot,
         SaveRows,
         Device,
@@ -62,7 +63,14 @@ internal static class FitCommand
         return Deliver(
             report with
             {
-                Fit = report.Fit with { Warnings = [.. warnings, .. report.Fit.Warnings] },
+                Fit = report.Fit with
+                {
+                    WarningMessages =
+                    [
+                        .. warnings.Select(text => new Message("mpi_not_shared", $"{text}")),
+                        .. report.Fit.WarningMessages,
+                    ],
+                },
             },
             given,
             terminal
@@ -93,7 +101,13 @@ internal static class FitCommand
             : ExitStatus.Done;
     }
 
-    private static Report Fit(Method method, Arguments given, Terminal terminal, Engine.IRanks? ranks, bool writes)
+    private static Report Fit(
+        Method method,
+        Arguments given,
+        Terminal terminal,
+        Engine.Contract.IRanks? ranks,
+        bool writes
+    )
     {
         Stopwatch clock = Stopwatch.StartNew();
         Estimator estimator = Methods.EstimatorOf(method, given);
@@ -106,7 +120,7 @@ internal static class FitCommand
         if (writes)
             Destinations.Check(
                 [given.Operands[0], .. given.All(Predict)],
-                (given.All(Output), Output, [".json", ".csv", ".md", ".tex"]),
+                (given.All(Flags.Output), Flags.Output, [".json", ".csv", ".md", ".tex"]),
                 (given.All(Plot), Plot, [".png", ".svg"]),
                 (given.All(SaveRows), SaveRows, [".csv"]),
                 (given.All(Checkpoint), Checkpoint, [])
@@ -168,13 +182,13 @@ internal static class FitCommand
         terminal.Output.Write(given.Has(Json) ? json.Value : TextReport.Write(report));
         terminal.Output.Flush();
         foreach (
-            string warning in report.Fit.Warnings.Where(_ =>
-                given.Has(Json) || !report.Fit.Converged && !terminal.IsInteractive()
-            )
+            string warning in report
+                .Fit.WarningMessages.Select(warning => warning.Text.InFlags())
+                .Where(_ => given.Has(Json) || !report.Fit.Converged && !terminal.IsInteractive())
         )
             terminal.Error.WriteLine($"warning: {warning}");
 
-        foreach (string path in given.All(Output))
+        foreach (string path in given.All(Flags.Output))
             Destinations.WriteText(
                 path,
                 Destinations.Extension(path) switch

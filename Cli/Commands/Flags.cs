@@ -1,4 +1,4 @@
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Commands;
 
 /// <summary>Every option, once. Scripts rely on these names.</summary>
 internal static class Flags

@@ -1,6 +1,7 @@
-using static GpuEstim.Cli.Flags;
+using GpuEstim.Estimators.Smoothing;
+using static GpuEstim.Cli.Commands.Flags;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Commands;
 
 /// <summary>An estimation command: its help, its own options, and the estimator that they describe.</summary>
 internal sealed record Method(

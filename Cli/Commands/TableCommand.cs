@@ -1,4 +1,6 @@
-namespace GpuEstim.Cli;
+using GpuEstim.Cli.Output;
+
+namespace GpuEstim.Cli.Commands;
 
 /// <summary>Sets saved fits side by side.</summary>
 internal static class TableCommand

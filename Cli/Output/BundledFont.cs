@@ -2,7 +2,7 @@ using System.Reflection;
 using ScottPlot;
 using SkiaSharp;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>Serves the Inter typeface to every plot, so that text appears on a machine with no fonts.</summary>
 internal sealed class BundledFont : IFontResolver

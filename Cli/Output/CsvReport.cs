@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>Results and row values as CSV, with every digit.</summary>
 internal static class CsvReport

@@ -1,6 +1,7 @@
 using System.Text;
+using GpuEstim.Cli.Commands;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>Checks the files to be written before any work is done, and writes text to them.</summary>
 internal static class Destinations

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>Rows of text under a heading, in four formats. Whatever a cell holds stays text in each.</summary>
 /// <param name="heading">The first row.</param>

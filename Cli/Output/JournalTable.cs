@@ -1,4 +1,6 @@
-namespace GpuEstim.Cli;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Cli.Output;
 
 /// <summary>Fits in columns, with each standard error in brackets under its estimate.</summary>
 internal static class JournalTable

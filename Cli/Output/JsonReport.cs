@@ -2,7 +2,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>A result as JSON. Fields may be added in later releases, but none is renamed; docs/results.md lists them.</summary>
 internal static class JsonReport
@@ -55,8 +55,9 @@ internal static class JsonReport
             }),
         };
         AddOwnFields(json, report);
-        json["warnings"] = Texts(fit.Warnings);
-        json["notes"] = Texts(fit.Notes);
+        json["warnings"] = Texts([.. fit.WarningMessages.Select(warning => warning.Text.InFlags())]);
+        json["warning_codes"] = Texts(fit.WarningCodes);
+        json["notes"] = Texts([.. fit.NotePhrases.Select(note => note.InFlags())]);
         json["seconds"] = new JsonObject
         {
             ["read"] = report.ReadSeconds,

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>Numbers as tables show them.</summary>
 internal static class Numbers

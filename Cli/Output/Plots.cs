@@ -1,7 +1,8 @@
+using GpuEstim.Estimators.Figures;
 using ScottPlot;
 using SkiaSharp;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>Draws figures as panels of one PNG or SVG file.</summary>
 internal static class Plots

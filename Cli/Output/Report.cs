@@ -1,4 +1,4 @@
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>A fit with what only the command line knows of it.</summary>
 internal sealed record Report(FitResult Fit, double ReadSeconds, double TotalSeconds)

@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>The parts of a result's JSON that a journal table shows. Every released format version must stay readable here.</summary>
 internal sealed record SavedFit(string Method, int N, bool Converged, SavedFit.Estimate[] Coefficients)

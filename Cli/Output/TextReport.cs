@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace GpuEstim.Cli;
+namespace GpuEstim.Cli.Output;
 
 /// <summary>A result as the terminal shows it.</summary>
 internal static class TextReport
@@ -17,8 +17,8 @@ internal static class TextReport
             text.Append(value is null ? "" : $"{label, -22}{Grid.Printable(value)}\n");
         string[] remarks =
         [
-            .. fit.Notes.Select(note => $"Note: {note}"),
-            .. fit.Warnings.Select(warning => $"Warning: {warning}"),
+            .. fit.NotePhrases.Select(note => note.InFlags()).Select(note => $"Note: {note}"),
+            .. fit.WarningMessages.Select(warning => $"Warning: {warning.Text.InFlags()}"),
         ];
         return text.Append(remarks.Length > 0 ? "\n" : "")
             .AppendJoin("", remarks.Select(remark => Grid.Printable(remark) + "\n"))

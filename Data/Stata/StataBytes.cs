@@ -1,7 +1,8 @@
 using System.Buffers.Binary;
 using System.Text;
+using GpuEstim.Data.Text;
 
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Stata;
 
 /// <summary>Reads the pieces of a .dta file in order. No length in the file is trusted with an allocation before its bytes have arrived.</summary>
 internal sealed class StataBytes(Stream stream)

@@ -1,4 +1,4 @@
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Stata;
 
 internal sealed record StataVariable(string Name, StataType Type, int Width, string LabelSet);
 

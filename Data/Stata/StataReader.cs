@@ -1,4 +1,4 @@
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Stata;
 
 /// <summary>Reads a Stata .dta file in one pass. A variable whose every value has a label becomes a text column of those labels.</summary>
 internal static class StataReader

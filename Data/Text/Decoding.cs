@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
 
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Text;
 
 /// <summary>Text arrives as UTF-8, UTF-16 or Windows-1252, often unmarked.</summary>
 internal static class Decoding

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Text;
 
 /// <summary>Reads CSV and its relatives a buffer at a time, parsing only the wanted columns and those in parallel.</summary>
 internal sealed class DelimitedReader

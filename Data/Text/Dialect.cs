@@ -1,4 +1,4 @@
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Text;
 
 /// <summary>What the opening of a text file shows of its layout.</summary>
 /// <param name="Separator">Between fields.</param>

@@ -1,4 +1,4 @@
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Text;
 
 /// <summary>A row of a file's opening, as text.</summary>
 internal sealed record SampleRow(int Line, string[] Cells)

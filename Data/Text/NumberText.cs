@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Text;
 
 /// <summary>Reads numbers under either decimal mark. The machine's locale plays no part.</summary>
 internal static class NumberText

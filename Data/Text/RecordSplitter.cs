@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Text;
 
 /// <summary>Where a field lies in a buffer, without its quotes.</summary>
 internal readonly record struct Field(int Start, int Length, bool HasDoubledQuotes)

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Text;
 
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Text;
 
 /// <summary>
 /// Turns the texts of one column into cells. A text like 1,234 means one thing under each decimal mark, so both

@@ -1,4 +1,4 @@
-namespace GpuEstim.Data;
+namespace GpuEstim.Data.Text;
 
 /// <summary>Spots a last row that sums up the others.</summary>
 internal static class TotalRow
@@ -8,16 +8,22 @@ internal static class TotalRow
     /// <param name="label">The row's first cell.</param>
     /// <param name="columns">Those that were kept.</param>
     /// <param name="place">Where a user finds the row.</param>
-    public static string[] Warn(string label, Column[] columns, string place) =>
+    public static Message[] Warn(string label, Column[] columns, string place) =>
         label.Trim().ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM" or "MEAN" or "AVERAGE"
             ?
             [
-                $"{place} begins with '{label.Trim()}', and was read as an observation. Remove it if it sums up the others.",
+                new(
+                    "total_row",
+                    $"{place} begins with '{label.Trim()}', and was read as an observation. Remove it if it sums up the others."
+                ),
             ]
         : Array.Find(columns, EndsInItsSum) is { } summed
             ?
             [
-                $"{place} holds the sum of column '{summed.Name}', and was read as an observation. Remove it if it is a total.",
+                new(
+                    "total_row",
+                    $"{place} holds the sum of column '{summed.Name}', and was read as an observation. Remove it if it is a total."
+                ),
             ]
         : [];
 

@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>
 /// The Chebyshev expansion of a smooth kernel between two boxes one bandwidth wide, for each distance between them.

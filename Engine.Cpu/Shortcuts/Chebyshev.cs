@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine.Cpu;
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>Chebyshev expansions, which turn a smooth kernel on a box into a short sum of products.</summary>
 internal static unsafe class Chebyshev

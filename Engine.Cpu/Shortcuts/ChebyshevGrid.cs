@@ -1,4 +1,8 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>
 /// Sums of a smooth kernel in two or three dimensions, by one tensor Chebyshev expansion over the box that holds

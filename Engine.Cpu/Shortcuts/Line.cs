@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>Points in ascending order, each with a row of numbers.</summary>
 internal readonly unsafe struct LinePoints(double* positions, int count, double* rows, int stride)

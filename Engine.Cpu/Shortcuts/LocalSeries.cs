@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Vectors;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>The series part of the local criteria of one vector of sites: for each, a polynomial in (λ − centre)/radius.</summary>
 internal sealed class LocalSeries(Patch patch, int lanes)

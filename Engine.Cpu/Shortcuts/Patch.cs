@@ -1,4 +1,9 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>
 /// A run of sites on a line whose multipliers all lie within <see cref="Radius"/> of <see cref="Centre"/>, and the rows

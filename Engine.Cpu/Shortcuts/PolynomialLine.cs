@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Vectors;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>
 /// Running sums for the compact kernels, which are a polynomial on each side of the target. Targets go in blocks

@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Cpu.Vectors;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>Σ y^a·value for the first powers a, from which Σ p(shift + y)·value follows for any shift.</summary>
 internal unsafe interface IRunningMoments<T>

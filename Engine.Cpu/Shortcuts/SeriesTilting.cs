@@ -1,4 +1,11 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Tiles;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>
 /// Tilted sums for one moment and one conditioning variable. Within a <see cref="Patch"/>, ρ′(λg) is a short sum of

@@ -1,4 +1,8 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Tiles;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>
 /// Kernel sums through a <see cref="ChebyshevGrid"/>. Two kinds of site go pair by pair instead: one with so little

@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Cpu.Shortcuts;
 
 /// <summary>
 /// Kernel sums over sites with one coordinate. A <see cref="Line"/> errs by a rounding of the nearby values, which

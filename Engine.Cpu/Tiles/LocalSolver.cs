@@ -1,4 +1,11 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Shortcuts;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+
+namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>
 /// Solves the local problems of one vector of targets at a time. It keeps their weights between Newton steps,

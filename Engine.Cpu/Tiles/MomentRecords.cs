@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>Rows with their moments, and the largest |g| of each tile, which tells when ρ needs no continuation there.</summary>
 internal sealed class MomentRecords : IDisposable

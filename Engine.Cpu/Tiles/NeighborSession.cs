@@ -1,4 +1,9 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Neighbors;
+
+namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>Nearest neighbours on the CPU. A thread keeps the distances of one vector of rows while it searches for their limits.</summary>
 internal sealed unsafe class NeighborSession<T>(NeighborLayout layout, Workers workers) : INeighborSession

@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Multipliers;
+
+namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>
 /// The opening pass for one moment: Σ K g^k for the first powers. Where λg is small, as it is near the estimate in a

@@ -1,4 +1,8 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>Each point's coordinates followed by whatever else a pair loop reads of it, in the precision of that loop.</summary>
 internal sealed unsafe class Records : IDisposable

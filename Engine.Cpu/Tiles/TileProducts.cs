@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>Multiplies a tile of weights by columns of values, in both directions.</summary>
 internal abstract unsafe class TileProducts

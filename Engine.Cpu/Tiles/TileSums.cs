@@ -1,4 +1,8 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>
 /// Weighted sums over pairs of tiles. The order of every addition is fixed by the data alone, so the result does not

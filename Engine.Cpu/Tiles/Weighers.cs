@@ -1,4 +1,8 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Multipliers;
+
+namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>
 /// Fills a tile with the weights of some sources on some targets. Targets lie across the lanes and sources are

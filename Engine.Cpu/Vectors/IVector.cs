@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Arithmetic;
+
+namespace GpuEstim.Engine.Cpu.Vectors;
 
 /// <summary>Lanes in a SIMD register. Its pointers lead to doubles or floats, as <see cref="ILanes{T}.IsSingle"/> says.</summary>
 internal unsafe interface IVector<T> : ILanes<T>

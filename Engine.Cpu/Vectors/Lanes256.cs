@@ -1,6 +1,6 @@
 using System.Runtime.Intrinsics;
 
-namespace GpuEstim.Engine.Cpu;
+namespace GpuEstim.Engine.Cpu.Vectors;
 
 /// <summary>A 256-bit register of doubles or floats. .NET has no public interface over its vector widths, so each needs this adapter.</summary>
 internal readonly unsafe struct Lanes256<TScalar>(Vector256<TScalar> value) : IVector<Lanes256<TScalar>>

@@ -1,6 +1,6 @@
 using System.Runtime.Intrinsics;
 
-namespace GpuEstim.Engine.Cpu;
+namespace GpuEstim.Engine.Cpu.Vectors;
 
 /// <summary>A 512-bit register of doubles or floats. .NET has no public interface over its vector widths, so each needs this adapter.</summary>
 internal readonly unsafe struct Lanes512<TScalar>(Vector512<TScalar> value) : IVector<Lanes512<TScalar>>

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace GpuEstim.Engine.Cpu;
+namespace GpuEstim.Engine.Cpu.Vectors;
 
 /// <summary>Native memory aligned for the widest vector, all freed together.</summary>
 internal sealed unsafe class Scratch : IDisposable

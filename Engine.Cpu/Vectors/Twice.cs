@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine.Cpu;
+namespace GpuEstim.Engine.Cpu.Vectors;
 
 /// <summary>Two registers as one. Their instructions interleave, which hides the latency of a long polynomial.</summary>
 internal readonly unsafe struct Twice<T>(T low, T high) : IVector<Twice<T>>

@@ -1,6 +1,10 @@
 using System.Reflection;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Multipliers;
+using GpuEstim.Engine.Neighbors;
 
-namespace GpuEstim.Engine.Gpu;
+namespace GpuEstim.Engine.Gpu.Kernels;
 
 /// <summary>Names the specialisation of each kernel for one precision and number of dimensions.</summary>
 internal sealed class KernelCatalog(Type lanes, int dimensions)

@@ -1,6 +1,8 @@
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Multipliers;
 using ILGPU;
 
-namespace GpuEstim.Engine.Gpu;
+namespace GpuEstim.Engine.Gpu.Kernels;
 
 /// <summary>The one argument of every kernel.</summary>
 internal struct Launch<T>

@@ -1,8 +1,10 @@
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Neighbors;
 using ILGPU;
-using Lane = GpuEstim.Engine.DoubleLane;
-using Rule = GpuEstim.Engine.NeighborRule<GpuEstim.Engine.DoubleLane>;
+using Lane = GpuEstim.Engine.Arithmetic.DoubleLane;
+using Rule = GpuEstim.Engine.Neighbors.NeighborRule<GpuEstim.Engine.Arithmetic.DoubleLane>;
 
-namespace GpuEstim.Engine.Gpu;
+namespace GpuEstim.Engine.Gpu.Kernels;
 
 /// <summary>Weight 1 for the pairs in the <see cref="NeighborRelation"/> given as the mode. Both points' fields begin offset, limit, key limit.</summary>
 internal struct MembershipWeight<TDistance> : IPairWeight<Lane>

@@ -1,6 +1,8 @@
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Multipliers;
 using ILGPU;
 
-namespace GpuEstim.Engine.Gpu;
+namespace GpuEstim.Engine.Gpu.Kernels;
 
 /// <summary>The opening pass of the local solver.</summary>
 internal struct MomentReduction<T, TKernel, TTuple, TTriangle> : IReduction<T>

@@ -1,6 +1,8 @@
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Layout;
 using ILGPU;
 
-namespace GpuEstim.Engine.Gpu;
+namespace GpuEstim.Engine.Gpu.Kernels;
 
 /// <summary>What one thread does with each source of its target.</summary>
 internal interface IReduction<T>

@@ -1,6 +1,8 @@
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Multipliers;
 using ILGPU;
 
-namespace GpuEstim.Engine.Gpu;
+namespace GpuEstim.Engine.Gpu.Kernels;
 
 internal interface IPairWeight<T>
     where T : unmanaged, ILanes<T>

@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>One double as a lane.</summary>
 internal readonly struct DoubleLane(double value) : IScalarLane<DoubleLane>

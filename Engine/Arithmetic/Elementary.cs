@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>
 /// Branch-free exp and log, good to about 1e-15 (2e-7 in single precision). The coefficients are Chebyshev fits.

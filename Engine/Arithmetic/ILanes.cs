@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>
 /// One or more floating-point numbers worked on in step: a SIMD register, or the scalar of a GPU thread.

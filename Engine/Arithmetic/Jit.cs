@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>Short names for the two compiler hints that pair arithmetic needs.</summary>
 internal static class Jit

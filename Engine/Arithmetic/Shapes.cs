@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>
 /// A product kernel scaled to 1 at the origin, as a fold over the coordinates of u = target − source.

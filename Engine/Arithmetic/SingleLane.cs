@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>One float as a lane.</summary>
 internal readonly struct SingleLane(float value) : IScalarLane<SingleLane>

@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Multipliers;
+
+namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>Turns run-time choices into the types that specialise a pair loop.</summary>
 internal static class Specialize

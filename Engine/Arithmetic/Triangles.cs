@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>The upper triangle of a small symmetric matrix, unrolled by its type as a tuple is.</summary>
 internal interface ITriangle<T, TTuple>

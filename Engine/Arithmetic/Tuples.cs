@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>Numbered slots to read lanes from, wherever an engine keeps them.</summary>
 internal interface IReader<T>

@@ -1,6 +1,6 @@
 using System.Buffers;
 
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Contract;
 
 /// <summary>
 /// A zeroed row-major matrix that passes between the host and an engine. Its memory is pooled, since a fit asks for

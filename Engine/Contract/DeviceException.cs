@@ -3,6 +3,12 @@ namespace GpuEstim;
 /// <summary>The device that was asked for is missing, or failed. The message says what to do.</summary>
 public sealed class DeviceException : Exception
 {
+    internal DeviceException(Phrase text, Exception? cause = null)
+        : base(text.InCSharp(), cause) => Text = text;
+
+    // For the messages that are plain strings yet.
     internal DeviceException(string message, Exception? cause = null)
-        : base(message, cause) { }
+        : this(Phrase.Of($"{message}"), cause) { }
+
+    internal Phrase Text { get; }
 }

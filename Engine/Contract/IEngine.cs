@@ -1,4 +1,8 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+using GpuEstim.Engine.Neighbors;
+
+namespace GpuEstim.Engine.Contract;
 
 /// <summary>
 /// A place where the O(n²) operations run. Each fills its result for a range of tiles of targets and touches no other

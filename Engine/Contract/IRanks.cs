@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Contract;
 
 /// <summary>The processes that share one job. Each runs the whole program, and must make the same calls in the same order.</summary>
 internal interface IRanks

@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Arithmetic;
+
+namespace GpuEstim.Engine.Contract;
 
 /// <summary>What the host needs to know of each kernel.</summary>
 internal static class KernelFacts

@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Contract;
 
 /// <summary>Spreads numbered pieces of work over threads, and carries a run's cancellation and progress.</summary>
 internal sealed class Workers(int threads, Action<double>? progress = null, CancellationToken cancellation = default)

@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+
+namespace GpuEstim.Engine.Layout;
 
 /// <summary>
 /// Moves columns between the caller's row order and an engine's blocks, merging the rows of each site on the way.

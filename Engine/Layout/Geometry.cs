@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+
+namespace GpuEstim.Engine.Layout;
 
 /// <summary>
 /// Conditioning points, in bandwidths, arranged for an engine. Rows with equal coordinates share a site, so a sum

@@ -1,4 +1,4 @@
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Layout;
 
 /// <summary>Orders points by splitting the widest dimension again and again, so that each tile has a tight box.</summary>
 internal static class KdOrder

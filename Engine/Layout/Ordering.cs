@@ -1,6 +1,6 @@
 using System.Buffers;
 
-namespace GpuEstim.Engine;
+namespace GpuEstim.Engine.Layout;
 
 /// <summary>Stable sorting of row numbers. A single-index search sorts at every step, so this is a radix sort.</summary>
 internal static class Ordering

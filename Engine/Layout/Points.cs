@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+
+namespace GpuEstim.Engine.Layout;
 
 /// <summary>
 /// Points in groups, cut into tiles that never straddle a group. Points of different groups have no weight on each

@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Multipliers;
+
+namespace GpuEstim.Engine.Layout;
 
 /// <summary>
 /// The kernel operations as estimators see them: columns in, columns out, in the caller's row order.

@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Arithmetic;
+
+namespace GpuEstim.Engine.Multipliers;
 
 /// <summary>
 /// A member of the Cressie–Read family, by its dual ρ(v) = (1 − (1 − γv)^((γ+1)/γ))/(γ + 1).

@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Arithmetic;
+
+namespace GpuEstim.Engine.Multipliers;
 
 /// <summary>
 /// What one pass over a neighbourhood adds up. The opening pass finds the weighted moments of g; each later one

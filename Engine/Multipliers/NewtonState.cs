@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+
+namespace GpuEstim.Engine.Multipliers;
 
 internal static class NewtonState
 {

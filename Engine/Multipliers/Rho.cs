@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Arithmetic;
+
+namespace GpuEstim.Engine.Multipliers;
 
 /// <summary>ρ at one argument, with its slope ρ′, its bend −ρ″, and the size of the polynomial continuation.</summary>
 internal struct Tilt<T>

@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Arithmetic;
+
+namespace GpuEstim.Engine.Neighbors;
 
 /// <summary>What a pass over all other rows finds about one pivot.</summary>
 internal struct PivotCount<T>

@@ -1,4 +1,7 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Neighbors;
 
 /// <summary>Each row's k nearest other rows as estimators see them: sums of columns, in the caller's row order.</summary>
 internal sealed class NearestRows(IEngine engine, NeighborLayout layout) : IDisposable

@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Engine.Neighbors;
 
 /// <summary>
 /// Rows in a seeded random order, which is what breaks ties in distance. Each row also draws a place in that order,

@@ -1,4 +1,6 @@
-namespace GpuEstim.Engine;
+using GpuEstim.Engine.Arithmetic;
+
+namespace GpuEstim.Engine.Neighbors;
 
 /// <summary>The order in which a row ranks the others: by squared distance, then by tie key. Every step is exact on every device.</summary>
 internal static class NeighborRule<T>

@@ -1,3 +1,5 @@
+using GpuEstim.Estimators.Running;
+
 namespace GpuEstim;
 
 /// <summary>A place where the pair sums can run.</summary>

@@ -1,3 +1,6 @@
+using GpuEstim.Estimators.Methods.Sls;
+using GpuEstim.Estimators.Models;
+
 namespace GpuEstim;
 
 /// <summary>Computes moments, or their derivatives, for every row at once.</summary>

@@ -1,4 +1,9 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Figures;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Optimization;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Inference;
 
 /// <summary>Tests and intervals that compare the criterion with and without restrictions.</summary>
 /// <param name="run">The run.</param>

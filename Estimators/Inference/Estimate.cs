@@ -1,4 +1,9 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Optimization;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Inference;
 
 /// <summary>A minimum with its variance, and the tests and intervals that every method derives from those alike.</summary>
 /// <param name="warnings">Takes the reasons for failure or doubt.</param>

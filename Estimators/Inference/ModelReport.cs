@@ -1,4 +1,9 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Figures;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Inference;
 
 /// <summary>What results say of a moment model, whatever the method.</summary>
 internal static class ModelReport

@@ -1,4 +1,9 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Inference;
 
 /// <summary>The random multipliers of the bootstraps, one for each row or cluster, and what is made of the draws.</summary>
 internal sealed class Resampling(Run run, Grouping? clusters, int draws)

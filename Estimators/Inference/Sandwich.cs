@@ -1,4 +1,8 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Inference;
 
 /// <summary>Variances from row scores.</summary>
 internal static class Sandwich

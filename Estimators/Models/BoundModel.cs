@@ -1,4 +1,8 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models.Expressions;
+using GpuEstim.Estimators.Models.Formulas;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>A model tied to its rows: the moments g and their Jacobian G as columns (see <see cref="Columns"/>).</summary>
 internal abstract class BoundModel(Table table)

@@ -1,4 +1,7 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models.Expressions;
+using GpuEstim.Estimators.Models.Formulas;
+
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>The conditioning variables of a model, as numeric columns.</summary>
 internal sealed class Conditioning

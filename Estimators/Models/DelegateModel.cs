@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models.Formulas;
+
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>Moments computed by the caller's code.</summary>
 internal sealed class DelegateModel(
@@ -14,7 +16,7 @@ internal sealed class DelegateModel(
     private readonly int _count = CheckedCount(count);
     private readonly Term[] _given = Conditioning.Parse(given);
 
-    internal override IEnumerable<string> ColumnNames => columns.Concat(Estimators.Formula.NamesIn(_given));
+    internal override IEnumerable<string> ColumnNames => columns.Concat(Formulas.Formula.NamesIn(_given));
 
     public override string ToString() => $"E[g({string.Join(", ", columns)}) | {string.Join(", ", given)}] = 0";
 

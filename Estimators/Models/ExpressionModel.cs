@@ -1,4 +1,7 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models.Expressions;
+using GpuEstim.Estimators.Models.Formulas;
+
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>A model whose parameters the user names, each with a start.</summary>
 internal abstract class ParametricModel : Model
@@ -60,7 +63,7 @@ internal sealed class ExpressionModel(string[] moments, string[] given, (string,
     private readonly Term[] _given = Conditioning.Parse(given);
 
     internal override IEnumerable<string> ColumnNames =>
-        _moments.SelectMany(moment => moment.Names()).Except(Parameters).Concat(Estimators.Formula.NamesIn(_given));
+        _moments.SelectMany(moment => moment.Names()).Except(Parameters).Concat(Formulas.Formula.NamesIn(_given));
 
     public override string ToString() => $"E[{string.Join("; ", moments)} | {string.Join(", ", given)}] = 0";
 

@@ -1,4 +1,8 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>Neighbouring two-valued columns of which no row has two set: the dummies of one factor, however they were typed.</summary>
 /// <param name="First">The place of its first column.</param>

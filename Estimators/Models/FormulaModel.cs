@@ -1,9 +1,13 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models.Expressions;
+using GpuEstim.Estimators.Models.Formulas;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>g = y − Xθ.</summary>
 internal sealed class FormulaModel(string text) : Model
 {
-    public Formula Parsed { get; } = Estimators.Formula.Parse(text);
+    public Formula Parsed { get; } = Formulas.Formula.Parse(text);
 
     internal override IEnumerable<string> ColumnNames => Parsed.Names();
 
@@ -49,7 +53,7 @@ internal sealed class FormulaModel(string text) : Model
         Term[] given = Parsed.Given ?? ColumnsInUse(table);
         Estimator.Require(
             Parsed.Outcome.Expression is not NameExpression explained
-                || !Estimators
+                || !Formulas
                     .Formula.NamesIn(Parsed.Given ?? [])
                     .Any(name => table[name].Name == table[explained.Name].Name),
             $"The outcome '{outcome.Name}' cannot be its own instrument. Remove it from after the |."
@@ -81,7 +85,7 @@ internal sealed class FormulaModel(string text) : Model
         ];
         return Array.ConvertAll(
             Conditioning.OfColumns(
-                Estimators.Formula.NamesIn(Parsed.Regressors).Select(name => table[name].Name).Distinct()
+                Formulas.Formula.NamesIn(Parsed.Regressors).Select(name => table[name].Name).Distinct()
             ),
             term =>
                 term.Variables is [Variable column]

@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>Moments given as a function of θ. Where no derivatives come with it, they are taken by differences.</summary>
 internal sealed class FunctionModel(

@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>Rows numbered by the group that they belong to, in the order of the groups' values.</summary>
 internal sealed record Grouping(int[] OfRow, int Count)

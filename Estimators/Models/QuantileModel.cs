@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
+using GpuEstim.Estimators.Numerics;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>g = 1{residual ≤ 0} − τ, for the residual of another model.</summary>
 internal sealed class QuantileModel : BoundModel

@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models.Expressions;
+
+namespace GpuEstim.Estimators.Models;
 
 /// <summary>The rows that a fit uses: those that meet the condition and miss no value, each repeated by its frequency.</summary>
 /// <param name="Table">The columns in use, on those rows.</param>

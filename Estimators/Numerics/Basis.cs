@@ -1,4 +1,4 @@
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>An orthonormal basis of some columns, by Gram–Schmidt with a second pass. Columns that add nothing are noted and skipped.</summary>
 internal sealed class Basis

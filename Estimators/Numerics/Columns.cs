@@ -1,6 +1,7 @@
 using System.Runtime.Intrinsics;
+using GpuEstim.Engine.Layout;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>
 /// Arithmetic on columns of n numbers. A <em>field</em> is q columns, one for each moment; a Jacobian is p fields in a row.

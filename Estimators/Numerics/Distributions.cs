@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>Tail probabilities and critical values.</summary>
 internal static class Distributions

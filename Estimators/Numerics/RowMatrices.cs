@@ -1,4 +1,4 @@
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>A symmetric q × q matrix for every row, held as the columns of its lower triangle.</summary>
 internal sealed class RowMatrices(double[][] triangle)

@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Engine.Layout;
+
+namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>Seeded draws, and subsamples that do not depend on the order of the rows.</summary>
 internal static class Sampling

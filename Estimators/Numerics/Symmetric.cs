@@ -1,7 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>A symmetric matrix, factored after scaling its diagonal to one so that the units of the parameters do not matter.</summary>
 internal sealed class Symmetric

@@ -1,4 +1,7 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models.Expressions;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Optimization;
 
 /// <summary>Restrictions R(θ) = 0, with their Jacobian.</summary>
 internal sealed record Restriction(string Text, Func<Vector, Vector> Values, Func<Vector, Matrix> Jacobian)

@@ -1,4 +1,4 @@
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Optimization;
 
 /// <summary>A point at which to evaluate a criterion. <paramref name="Draw"/> picks a bootstrap version of it, if not negative.</summary>
 internal sealed record Trial(Vector Theta, int Draw = -1, bool NeedsGradient = true);

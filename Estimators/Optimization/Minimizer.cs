@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Optimization;
 
 /// <summary>Runs searches in step, and passes every evaluation through the run's journal.</summary>
 internal sealed class Minimizer(Run run, ICriterion criterion)

@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Optimization;
 
 /// <summary>
 /// For a step function. Gauss–Newton steps on the smoothed slopes come near the minimum; then points on shrinking

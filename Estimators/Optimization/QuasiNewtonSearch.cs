@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Optimization;
 
 /// <summary>
 /// BFGS begun from the criterion's own curvature, which is taken afresh whenever progress is poor. Every step and

@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Optimization;
 
 /// <summary>
 /// One descent from one start. It yields the trials that it wants and finds their values in <see cref="Replies"/>,

@@ -1,4 +1,7 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Optimization;
 
 /// <summary>Starting points for a criterion that may have several minima.</summary>
 internal static class Starts

@@ -1,3 +1,7 @@
+using GpuEstim.Estimators.Figures;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+
 namespace GpuEstim;
 
 /// <summary>What a fit found. A member that does not apply to the method is null or empty.</summary>
@@ -81,10 +85,13 @@ public record FitResult
     public int Evaluations { get; internal init; }
 
     /// <summary>Reasons to doubt the result.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings => [.. WarningMessages.Select(warning => warning.Text.InCSharp())];
+
+    /// <summary>For each of the <see cref="Warnings"/>, a name that is the same in every release.</summary>
+    public IReadOnlyList<string> WarningCodes => [.. WarningMessages.Select(warning => warning.Code)];
 
     /// <summary>Choices made on your behalf, and advice.</summary>
-    public IReadOnlyList<string> Notes { get; internal init; } = [];
+    public IReadOnlyList<string> Notes => [.. NotePhrases.Select(note => note.InCSharp())];
 
     /// <summary>The time that the fit took.</summary>
     public TimeSpan Elapsed { get; internal init; }
@@ -92,7 +99,13 @@ public record FitResult
     /// <summary>The coefficient with a name.</summary>
     /// <exception cref="InputException">There is none.</exception>
     public Coefficient this[string name] =>
-        Coefficients[Estimator.IndexOf(name, [.. Coefficients.Select(coefficient => coefficient.Name)], "The index")];
+        Coefficients[
+            ParameterNames.IndexOf(name, [.. Coefficients.Select(coefficient => coefficient.Name)], $"The index")
+        ];
+
+    internal IReadOnlyList<Message> WarningMessages { get; init; } = [];
+
+    internal IReadOnlyList<Phrase> NotePhrases { get; init; } = [];
 
     internal Table? Source { get; init; }
 

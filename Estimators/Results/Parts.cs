@@ -1,3 +1,5 @@
+using GpuEstim.Estimators.Numerics;
+
 namespace GpuEstim;
 
 /// <summary>An estimate with its uncertainty.</summary>

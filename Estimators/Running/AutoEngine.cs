@@ -1,4 +1,8 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Neighbors;
+
+namespace GpuEstim.Estimators.Running;
 
 /// <summary>Sends a job to a GPU if it is large enough to repay finding, checking and compiling for one, and else to the CPU.</summary>
 /// <param name="cpu">The fallback.</param>

@@ -1,6 +1,10 @@
 using System.Diagnostics;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+using GpuEstim.Estimators.Numerics;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Running;
 
 /// <summary>A device beside the CPU on one dense problem: Gaussian weights in four dimensions, one moment.</summary>
 /// <param name="Device">The device's figures.</param>

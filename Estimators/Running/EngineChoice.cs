@@ -1,8 +1,9 @@
 using System.Globalization;
+using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Cpu;
 using GpuEstim.Engine.Gpu;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Running;
 
 /// <summary>The one place that knows the engines by type. ILGPU is loaded only if a GPU is asked for or could help.</summary>
 internal static class EngineChoice

@@ -1,8 +1,10 @@
 using System.Collections;
 using System.Globalization;
 using System.Reflection;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Running;
 
 /// <summary>A 64-bit digest that tells one job from another: for checkpoints, and for ranks to compare.</summary>
 internal static class Fingerprint

@@ -1,8 +1,9 @@
 using System.Buffers.Binary;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using GpuEstim.Engine.Contract;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Running;
 
 /// <summary>
 /// The small results of a fit's expensive steps, in order. A fit is deterministic, so a second run that is handed

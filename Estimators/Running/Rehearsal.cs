@@ -1,4 +1,9 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+using GpuEstim.Estimators.Inference;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Running;
 
 /// <summary>The steps of a fit on a few made-up rows, so that their code is loaded and compiled before a real fit needs it.</summary>
 internal static class Rehearsal

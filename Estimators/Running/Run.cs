@@ -1,6 +1,10 @@
 using System.Diagnostics;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Smoothing;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Running;
 
 /// <summary>What one call of Fit works with: its rows, engine, journal, progress and messages.</summary>
 internal sealed class Run : IWarnings, IDisposable
@@ -12,8 +16,8 @@ internal sealed class Run : IWarnings, IDisposable
     private readonly long _started = Stopwatch.GetTimestamp();
     private readonly List<Smoother> _smoothers = [],
         _auxiliary = [];
-    private readonly List<string> _warnings = [],
-        _notes = [];
+    private readonly List<Message> _warnings = [];
+    private readonly List<Phrase> _notes = [];
     private string _stage = "preparing";
     private int _evaluations;
     private long _lastReport;
@@ -82,15 +86,21 @@ internal sealed class Run : IWarnings, IDisposable
         _workers.Checkpoint(0);
     }
 
-    public void Warn(string warning) => _warnings.Add(warning);
+    public void Warn(string code, Phrase text) => _warnings.Add(new(code, text));
 
-    public void Note(string? note) => _notes.AddRange(note is null ? [] : [note]);
+    // For the warnings that have no code yet.
+    public void Warn(string warning) => Warn("warning", $"{warning}");
+
+    public void Note(Phrase note) => _notes.Add(note);
+
+    // For the notes that are not phrases yet.
+    public void Note(string? note) => _notes.AddRange(note is null ? [] : [Phrase.Of($"{note}")]);
 
     /// <summary>A smoother that lives until the run ends.</summary>
     /// <param name="smoothing">Defines the weights.</param>
     /// <param name="auxiliary">It only finds a start, so its route is not reported.</param>
     /// <param name="onHost">Use the CPU rather than the chosen engine.</param>
-    public Smoother Smoother(Smoothing smoothing, bool auxiliary = false, bool onHost = false)
+    public Smoother Smoother(KernelSpace smoothing, bool auxiliary = false, bool onHost = false)
     {
         Smoother smoother = smoothing.Open(onHost ? Host : Engine, _settings.DenseSums && !auxiliary);
         (auxiliary ? _auxiliary : _smoothers).Add(smoother);
@@ -98,7 +108,7 @@ internal sealed class Run : IWarnings, IDisposable
     }
 
     /// <summary>A smoother on the chosen engine for one piece of work.</summary>
-    public T With<T>(Smoothing smoothing, Func<Smoother, T> work)
+    public T With<T>(KernelSpace smoothing, Func<Smoother, T> work)
     {
         using Smoother smoother = smoothing.Open(Engine, _settings.DenseSums);
         T result = work(smoother);
@@ -122,13 +132,16 @@ internal sealed class Run : IWarnings, IDisposable
                     ?? result.Route,
                 Level = _settings.Level,
                 Evaluations = _evaluations,
-                Warnings = [.. _warnings.Distinct()],
-                Notes =
+                WarningMessages = [.. _warnings.DistinctBy(warning => warning.Text.InCSharp())],
+                NotePhrases =
                 [
-                    .. _notes.Distinct(),
+                    .. _notes.DistinctBy(note => note.InCSharp()),
                     .. Journal.Replayed == 0
                         ? []
-                        : new[] { $"Resumed from the checkpoint, which held {Wording.Count(Journal.Replayed)} steps." },
+                        : new Phrase[]
+                        {
+                            $"Resumed from the checkpoint, which held {Wording.Count(Journal.Replayed)} steps.",
+                        },
                 ],
                 Elapsed = Stopwatch.GetElapsedTime(_started),
                 Source = Table,

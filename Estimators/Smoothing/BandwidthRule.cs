@@ -1,6 +1,10 @@
 using System.Globalization;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Smoothing;
 
 /// <summary>Bandwidths chosen by how many effective neighbours they give the median row.</summary>
 internal static class BandwidthRule
@@ -10,7 +14,7 @@ internal static class BandwidthRule
         MostTrials = 20;
 
     /// <summary>For efficient estimation: 1.2 n^0.8 neighbours and at least 30, where n counts those that exact cells and <see cref="DummyLimits"/> leave the median row.</summary>
-    public static Smoothing Efficient(Smoothing smoothing, IEngine host) =>
+    public static KernelSpace Efficient(KernelSpace smoothing, IEngine host) =>
         Search(
             smoothing,
             host,
@@ -20,15 +24,15 @@ internal static class BandwidthRule
         );
 
     /// <summary>For a criterion that is consistent at any bandwidth: 0.4 on ranks and one standard deviation otherwise, or wider if that gives fewer than 15 neighbours.</summary>
-    public static Smoothing Wide(Smoothing smoothing, IEngine host) =>
+    public static KernelSpace Wide(KernelSpace smoothing, IEngine host) =>
         Search(smoothing, host, cell => Math.Min(15, 0.5 * cell), smoothing.Scale == Scale.Rank ? 0.4 : 1, null);
 
     /// <summary>Three digits are plenty, read well, and are the same on every device.</summary>
     public static double Round(double bandwidth) =>
         double.Parse(bandwidth.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
-    private static Smoothing Search(
-        Smoothing smoothing,
+    private static KernelSpace Search(
+        KernelSpace smoothing,
         IEngine host,
         Func<double, double> wanted,
         double? narrowest,
@@ -38,12 +42,12 @@ internal static class BandwidthRule
         if (smoothing.Values.Length == 0)
             return smoothing;
         double cell = smoothing.Groups is null ? smoothing.Rows : MedianCell(smoothing.Groups);
-        Smoothing unit = smoothing.Relative(1);
-        Smoothing sample =
+        KernelSpace unit = smoothing.Relative(1);
+        KernelSpace sample =
             cell * SampleRows / smoothing.Rows < LeastSampledCell && smoothing.Groups is not null
                 ? unit
                 : unit.Select(Sampling.Stratified(smoothing.Keys, SampleRows));
-        Smoothing Limited(Smoothing free) => dummies?.Apply(free) ?? free;
+        KernelSpace Limited(KernelSpace free) => dummies?.Apply(free) ?? free;
         double Neighbors(double factor)
         {
             using Smoother smoother = Limited(sample.Times(factor)).Open(host, dense: false);

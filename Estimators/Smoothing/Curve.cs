@@ -1,19 +1,9 @@
-namespace GpuEstim;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
 
-/// <summary>A point of a smoothed curve.</summary>
-public sealed record CurvePoint
-{
-    internal CurvePoint(double x, double value, Interval interval) => (X, Value, Interval) = (x, value, interval);
-
-    /// <summary>Where on the horizontal axis.</summary>
-    public double X { get; }
-
-    /// <summary>The curve's height.</summary>
-    public double Value { get; }
-
-    /// <summary>Its pointwise confidence interval.</summary>
-    public Interval Interval { get; }
-}
+namespace GpuEstim.Estimators.Smoothing;
 
 /// <summary>A kernel regression on a grid, with a band.</summary>
 internal static class Curve

@@ -1,4 +1,9 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Smoothing;
 
 /// <summary>
 /// Limits on the bandwidths of dummies. Too wide a one drowns a small level in the others, so that its coefficient is hardly
@@ -14,12 +19,12 @@ internal sealed class DummyLimits
     private const double FewNeighbors = 15,
         LeastBorrowed = 5;
 
-    private readonly Smoothing _smoothing;
+    private readonly KernelSpace _smoothing;
     private readonly double[] _widest,
         _narrowest,
         _shares;
 
-    public DummyLimits(Smoothing smoothing)
+    public DummyLimits(KernelSpace smoothing)
     {
         int columns = smoothing.Values.Length;
         (_smoothing, _widest, _narrowest, _shares) = (
@@ -58,7 +63,7 @@ internal sealed class DummyLimits
                     : 0;
     }
 
-    public Smoothing Apply(Smoothing smoothing) =>
+    public KernelSpace Apply(KernelSpace smoothing) =>
         smoothing with
         {
             Bandwidths = Columns.Of(_shares.Length, c =>

@@ -1,4 +1,10 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Neighbors;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Smoothing;
 
 /// <summary>Scales conditioning variables for nearest neighbours, so that distances which tie in the data also tie in floating point.</summary>
 internal static class NeighborSpace

@@ -1,7 +1,12 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Smoothing;
 
 /// <summary>A smoother with the weights w_ij = K_ij / Σ_j K_ij and the trimming T_i that follow from it.</summary>
-internal sealed class Neighborhoods(Smoothing smoothing, Smoother smoother, double? trim = null)
+internal sealed class Neighborhoods(KernelSpace smoothing, Smoother smoother, double? trim = null)
 {
     // A row whose neighbours together weigh less than this, beside its own weight of 1, is alone.
     private const double LeastCompany = 1e-4;
@@ -10,7 +15,7 @@ internal sealed class Neighborhoods(Smoothing smoothing, Smoother smoother, doub
         _kept,
         _effective;
 
-    public Smoothing Smoothing => smoothing;
+    public KernelSpace Smoothing => smoothing;
 
     public Smoother Smoother => smoother;
 

@@ -1,4 +1,8 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Smoothing;
 
 /// <summary>
 /// Estimates of Newey's optimal instruments D(x)'V(x)⁻¹ that leave each row out of its own neighbourhood, and the
@@ -70,9 +74,9 @@ internal sealed class OptimalInstruments
     }
 
     /// <summary>The bandwidth that cross-validation picks, from a quarter to four times the rule's.</summary>
-    public static Smoothing ChooseBandwidth(
+    public static KernelSpace ChooseBandwidth(
         Run run,
-        Smoothing rule,
+        KernelSpace rule,
         BoundModel model,
         Vector theta,
         Matrix variance,

@@ -1,6 +1,7 @@
 using System.Collections;
+using GpuEstim.Estimators.Numerics;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.MonteCarlo;
 
 /// <summary>Data-generating processes that several studies share.</summary>
 internal static class Designs
@@ -72,5 +73,5 @@ internal static class Designs
     }
 
     public static double[] LineErrors(FitResult? fit) =>
-        [MonteCarlo.Error(fit, "(Intercept)", 1), MonteCarlo.Error(fit, "x", 1)];
+        [Simulation.Error(fit, "(Intercept)", 1), Simulation.Error(fit, "x", 1)];
 }

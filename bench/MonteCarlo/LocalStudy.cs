@@ -1,6 +1,7 @@
-using static GpuEstim.Bench.MonteCarlo;
+using GpuEstim.Estimators.Numerics;
+using static GpuEstim.Bench.MonteCarlo.Simulation;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.MonteCarlo;
 
 /// <summary>The comparison of Kitamura, Tripathi and Ahn with the local family added, and the specification tests.</summary>
 internal static class LocalStudy
@@ -23,7 +24,7 @@ internal static class LocalStudy
         ("local GMM", With(new Local { Form = LocalForm.Gmm }), ["", "", ""]),
     ];
 
-    public static void Run(MonteCarlo study)
+    public static void Run(Simulation study)
     {
         if (
             study.Part(

@@ -1,11 +1,11 @@
-using static GpuEstim.Bench.MonteCarlo;
+using static GpuEstim.Bench.MonteCarlo.Simulation;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.MonteCarlo;
 
 /// <summary>SEL with its defaults: efficiency and coverage.</summary>
 internal static class SelStudy
 {
-    public static void Run(MonteCarlo study)
+    public static void Run(Simulation study)
     {
         if (
             study.Part(

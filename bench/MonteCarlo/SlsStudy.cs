@@ -1,7 +1,8 @@
+using GpuEstim.Estimators.Numerics;
 using MathNet.Numerics.LinearAlgebra;
-using static GpuEstim.Bench.MonteCarlo;
+using static GpuEstim.Bench.MonteCarlo.Simulation;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.MonteCarlo;
 
 /// <summary>Ichimura's six binary designs, the coverage of the default variance, and the gain from weighting.</summary>
 internal static class SlsStudy
@@ -18,7 +19,7 @@ internal static class SlsStudy
         (true, 3, 0.69, 1.24),
     ];
 
-    public static void Run(MonteCarlo study)
+    public static void Run(Simulation study)
     {
         if (
             study.Part(

@@ -1,13 +1,14 @@
-using static GpuEstim.Bench.MonteCarlo;
+using GpuEstim.Estimators.Numerics;
+using static GpuEstim.Bench.MonteCarlo.Simulation;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.MonteCarlo;
 
 /// <summary>Section 4 of Lavergne and Patilea, and the coverage of the defaults.</summary>
 internal static class SmdStudy
 {
     private const int Rows = 100;
 
-    public static void Run(MonteCarlo study)
+    public static void Run(Simulation study)
     {
         if (
             study.Part(
@@ -147,7 +148,7 @@ internal static class SmdStudy
 
     private static Smd Raw(double bandwidth) => new() { Scale = Scale.None, Bandwidth = Bandwidth.Fixed(bandwidth) };
 
-    private static Outcomes[] Levels(MonteCarlo study, Smd smd, Model model, Func<Random, Table> draw) =>
+    private static Outcomes[] Levels(Simulation study, Smd smd, Model model, Func<Random, Table> draw) =>
         study.Repeat(1000, random =>
         {
             FitResult? fit = Fit(smd with { Bootstrap = 199, Seed = random.Next() }, draw(random), model);
@@ -155,7 +156,7 @@ internal static class SmdStudy
         });
 
     // The scaled error has variance 1 and correlation ½ with U whether or not its spread varies; E√((1 + x²)/2) = 0.9578.
-    private static void Structural(MonteCarlo study, bool varying, bool efficient, string paper)
+    private static void Structural(Simulation study, bool varying, bool efficient, string paper)
     {
         Outcomes[] o = study.Repeat(5000, random =>
         {

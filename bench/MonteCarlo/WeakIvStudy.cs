@@ -1,6 +1,7 @@
-using static GpuEstim.Bench.MonteCarlo;
+using GpuEstim.Estimators.Numerics;
+using static GpuEstim.Bench.MonteCarlo.Simulation;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.MonteCarlo;
 
 /// <summary>The three designs of Jun and Pinkse: n = 200, k = 70, eight instruments, θ = 1.</summary>
 internal static class WeakIvStudy
@@ -11,7 +12,7 @@ internal static class WeakIvStudy
     private static readonly string[] Tests = ["jun_pinkse", "anderson_rubin", "kleibergen", "clr", "n_test"];
     private static readonly double[] Strengths = [0, 0.05, 0.1, 0.3, 0.5, 0.7, 1, 2];
 
-    public static void Run(MonteCarlo study)
+    public static void Run(Simulation study)
     {
         foreach (int controls in new[] { 0, 2 })
         {
@@ -38,7 +39,7 @@ internal static class WeakIvStudy
     }
 
     private static IEnumerable<string> Rejections(
-        MonteCarlo study,
+        Simulation study,
         int design,
         double strength,
         int controls,

@@ -1,7 +1,11 @@
 using System.Reflection;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu;
+using GpuEstim.Engine.Gpu.Kernels;
+using GpuEstim.Engine.Multipliers;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.Speed;
 
 /// <summary>Counts the PTX instructions of each pair loop, and projects from them. No figure here was measured on a GPU.</summary>
 internal static class PtxReport

@@ -1,6 +1,7 @@
+using GpuEstim.Bench.MonteCarlo;
 using ScottPlot;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.Speed;
 
 /// <summary>Plots the time of default fits, standard errors included, against the number of rows.</summary>
 internal static class Scaling

@@ -1,4 +1,7 @@
-namespace GpuEstim.Bench;
+using GpuEstim.Bench.MonteCarlo;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Bench.Speed;
 
 /// <summary>The data of the speed jobs.</summary>
 internal static class SpeedData

@@ -1,6 +1,10 @@
 using System.Diagnostics;
+using GpuEstim.Bench.MonteCarlo;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Running;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.Speed;
 
 /// <summary>The speed targets. Each is a ratio of two times taken one after the other, so it carries over between machines.</summary>
 internal static class SpeedTargets

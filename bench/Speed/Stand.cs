@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.Speed;
 
 /// <summary>A whole process: its time, peak memory and output.</summary>
 internal sealed record Timed(double Seconds, double Megabytes, string Output)

@@ -1,4 +1,4 @@
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.CommandLine;
 
 public class BadInputTests
 {

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.CommandLine;
 
 public sealed class CheckpointTests : IDisposable
 {

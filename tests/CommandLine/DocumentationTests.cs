@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using GpuEstim.Cli;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.CommandLine;
 
 /// <summary>Runs the examples of the README, the manual and the help.</summary>
 public partial class DocumentationTests
@@ -89,7 +89,7 @@ public partial class DocumentationTests
         using TempFolder folder = WithExamples();
         foreach (string name in new[] { "sel.json", "tsls.json" })
             File.Copy(Project.Fixture("result-v1-sel.json"), folder[name]);
-        foreach (Subcommand subcommand in CommandLine.Subcommands)
+        foreach (Subcommand subcommand in Cli.CommandLine.Subcommands)
             Run(folder, subcommand.Example["gpuestim ".Length..]);
         Assert.Contains("\\begin{tabular}", File.ReadAllText(folder["table.tex"]), StringComparison.Ordinal);
     }

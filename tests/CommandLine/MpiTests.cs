@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.CommandLine;
 
 /// <summary>Real launchers on this machine, over shared memory.</summary>
 public sealed class MpiTests : IDisposable

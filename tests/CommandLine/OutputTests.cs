@@ -1,8 +1,7 @@
 using System.Xml.Linq;
-using GpuEstim.Cli;
 using SkiaSharp;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.CommandLine;
 
 public sealed class OutputTests : IDisposable
 {
@@ -119,7 +118,7 @@ public sealed class OutputTests : IDisposable
 
     [Fact]
     public void EveryCommandsHelpHasAnExample() =>
-        Assert.All(CommandLine.Subcommands, subcommand =>
+        Assert.All(Cli.CommandLine.Subcommands, subcommand =>
             Assert.Contains(
                 $"gpuestim {subcommand.Name} ",
                 Project.Run(subcommand.Name, "--help").Output.Split("Usage:")[0],

@@ -1,7 +1,8 @@
 using CsCheck;
-using GpuEstim.Engine;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Layout;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Engines;
 
 public class ArithmeticTests
 {

@@ -1,7 +1,11 @@
-using GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Cpu;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Neighbors;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Engines;
 
 /// <summary>There is no GPU to test on, so CPU engines under other names stand in for one.</summary>
 public class DeviceChoiceTests

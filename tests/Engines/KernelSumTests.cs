@@ -1,6 +1,8 @@
-using GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Engines;
 
 [Collection(TestEngines.SharedDevice)]
 public class KernelSumTests

@@ -1,6 +1,9 @@
-using GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+using GpuEstim.Estimators.Numerics;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Engines;
 
 [Collection(TestEngines.SharedDevice)]
 public class MultiplierTests

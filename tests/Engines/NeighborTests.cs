@@ -1,6 +1,7 @@
-using GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Neighbors;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Engines;
 
 [Collection(TestEngines.SharedDevice)]
 public class NeighborTests

@@ -1,9 +1,12 @@
 using System.Reflection;
 using System.Text.RegularExpressions;
-using GpuEstim.Engine;
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu;
+using GpuEstim.Engine.Gpu.Kernels;
+using GpuEstim.Engine.Multipliers;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Engines;
 
 /// <summary>CUDA is compiled and read here, never run.</summary>
 public partial class PtxTests

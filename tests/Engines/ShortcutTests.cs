@@ -1,6 +1,8 @@
-using GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Engines;
 
 /// <summary>The sub-quadratic routes against the dense one, which other tests hold to the definitions.</summary>
 public class ShortcutTests

@@ -1,9 +1,10 @@
 using System.Data;
 using CsCheck;
+using GpuEstim.Estimators.Numerics;
 using Microsoft.Data.Analysis;
 using Parquet.Serialization;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Files;
 
 /// <summary>The same four made-up rows from every source. pandas and openpyxl wrote the fixtures.</summary>
 public class OtherSourceTests

@@ -2,8 +2,9 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using CsCheck;
+using GpuEstim.Estimators.Numerics;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Files;
 
 public sealed class TextFileTests : IDisposable
 {

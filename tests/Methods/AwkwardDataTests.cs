@@ -1,4 +1,7 @@
-namespace GpuEstim.Tests;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Tests.Methods;
 
 /// <summary>Data on which a formula, applied blindly, gives a wrong standard error: the fit must be right, or say that it is not.</summary>
 public class AwkwardDataTests

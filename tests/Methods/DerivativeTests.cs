@@ -1,6 +1,14 @@
+using GpuEstim.Estimators.Criteria;
+using GpuEstim.Estimators.Methods.Local;
+using GpuEstim.Estimators.Methods.Sls;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Optimization;
+using GpuEstim.Estimators.Running;
+using GpuEstim.Estimators.Smoothing;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Methods;
 
 /// <summary>Every criterion's gradient and Hessian against central differences.</summary>
 public class DerivativeTests
@@ -85,7 +93,7 @@ public class DerivativeTests
     {
         Run run = new(new Sel(), Project.Data("mean_variance").Rows(Enumerable.Range(0, 150)), source, Fits.Token);
         BoundModel model = source.Bind(run.Table, []);
-        Smoothing smoothing = Smoothing.Of(model.Given, model.Rows, Scale.Rank, Kernel.Biweight).Times(0.7);
+        KernelSpace smoothing = KernelSpace.Of(model.Given, model.Rows, Scale.Rank, Kernel.Biweight).Times(0.7);
         return (run, model, new(smoothing, run.Smoother(smoothing), trim: 0.9));
     }
 

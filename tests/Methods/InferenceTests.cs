@@ -1,7 +1,8 @@
+using GpuEstim.Estimators.Numerics;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Methods;
 
 public class InferenceTests
 {

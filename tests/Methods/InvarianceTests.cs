@@ -1,6 +1,6 @@
 using CsCheck;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Methods;
 
 /// <summary>Changes that must change no answer, for every method.</summary>
 public class InvarianceTests

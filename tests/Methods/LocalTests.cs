@@ -1,6 +1,8 @@
+using GpuEstim.Estimators.Methods.Local;
+using GpuEstim.Estimators.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Methods;
 
 public class LocalTests
 {

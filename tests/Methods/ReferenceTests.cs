@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Methods;
 
 /// <summary>Values from an independent dense implementation in NumPy, each with an absolute tolerance.</summary>
 [Collection(TestEngines.SharedDevice)]

@@ -1,4 +1,6 @@
-namespace GpuEstim.Tests;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Tests.Methods;
 
 public class SmdTests
 {

@@ -1,4 +1,7 @@
-namespace GpuEstim.Tests;
+using GpuEstim.Estimators.Methods.WeakIv;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Tests.Methods;
 
 [Collection(TestEngines.SharedDevice)]
 public class WeakIvTests

@@ -1,6 +1,10 @@
 using CsCheck;
+using GpuEstim.Estimators.Inference;
+using GpuEstim.Estimators.Models.Expressions;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Optimization;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Models;
 
 public class ExpressionTests
 {

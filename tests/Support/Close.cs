@@ -1,4 +1,4 @@
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Support;
 
 internal static class Close
 {

@@ -1,4 +1,4 @@
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Support;
 
 /// <summary>Seeded random columns, some of them awkward on purpose.</summary>
 internal sealed class Draws(int seed)

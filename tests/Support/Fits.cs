@@ -1,6 +1,7 @@
 using System.Collections;
+using GpuEstim.Estimators.Numerics;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Support;
 
 /// <summary>Shorthands for fitting and comparing.</summary>
 internal static class Fits

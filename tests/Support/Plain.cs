@@ -1,6 +1,7 @@
-using GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Multipliers;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Support;
 
 /// <summary>The engines' operations as their definitions read: scalar, dense, and sharing no code with the product.</summary>
 internal static class Plain

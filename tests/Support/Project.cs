@@ -1,8 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using GpuEstim.Cli;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Support;
 
 internal sealed record Outcome(int Status, string Output, string Error)
 {
@@ -29,7 +28,7 @@ internal static class Project
     {
         using StringWriter output = new(),
             error = new();
-        int status = CommandLine.Run([.. arguments.Select(Locate)], new(output, error, () => false));
+        int status = Cli.CommandLine.Run([.. arguments.Select(Locate)], new(output, error, () => false));
         return new(status, output.ToString(), error.ToString());
     }
 

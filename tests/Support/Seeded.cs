@@ -1,6 +1,6 @@
 using CsCheck;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Support;
 
 internal static class Seeded
 {

@@ -1,8 +1,8 @@
-using GpuEstim.Engine;
+using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Cpu;
 using GpuEstim.Engine.Gpu;
 
-namespace GpuEstim.Tests;
+namespace GpuEstim.Tests.Support;
 
 /// <summary>Every engine by name: the CPU at each vector width, and the first OpenCL device.</summary>
 internal static class TestEngines

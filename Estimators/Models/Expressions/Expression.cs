@@ -1,4 +1,4 @@
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Models.Expressions;
 
 /// <summary>An arithmetic expression as typed, before its names are known to be columns or parameters.</summary>
 internal abstract record Expression

@@ -1,4 +1,4 @@
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Models.Expressions;
 
 /// <summary>Parses arithmetic with R's operators and precedence.</summary>
 /// <param name="scanner">The text.</param>

@@ -1,4 +1,4 @@
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Models.Expressions;
 
 /// <summary>One step of a <see cref="Graph"/>. A column or parameter keeps its number in <paramref name="Value"/>.</summary>
 internal sealed record Node(Operation Operation, int A = -1, int B = -1, int C = -1, double Value = 0)

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace GpuEstim.Estimators;
+namespace GpuEstim.Estimators.Models.Expressions;
 
 /// <summary>Reads the symbols, names and numbers of a formula or expression, and points at the place of an error.</summary>
 internal sealed class Scanner

@@ -1,4 +1,6 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Models.Expressions;
 
 /// <summary>Evaluates some outputs of a <see cref="Graph"/> for every row, a cache-sized block at a time.</summary>
 internal sealed class Tape(Graph graph, int[] outputs)

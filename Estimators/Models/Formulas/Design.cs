@@ -1,4 +1,7 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models.Expressions;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Models.Formulas;
 
 /// <summary>The columns that some terms stand for. It keeps the levels of each factor, so it can be applied to new rows.</summary>
 internal sealed class Design

@@ -1,4 +1,7 @@
-namespace GpuEstim.Estimators;
+using GpuEstim.Estimators.Models.Expressions;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Models.Formulas;
 
 /// <param name="Label">As typed, without spaces.</param>
 /// <param name="Expression">Its value.</param>

@@ -1,0 +1,55 @@
+using GpuEstim.Estimators.Methods.Sls;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim;
+
+/// <summary>
+/// Semiparametric least squares for E[y | x] = φ(index) with φ unknown (Ichimura, 1993). It minimises the squared
+/// errors of a leave-one-out kernel regression of y on the index.
+/// </summary>
+public sealed record Sls : PointEstimator
+{
+    /// <summary>A column of weights, which apply both to the errors and within the kernel regression.</summary>
+    [Option("weights", "COLUMN|optimal", "Weighted SLS.")]
+    public string? Weights { get; init; }
+
+    /// <summary>Weight by the inverse of a first-step estimate of Var(y | x).</summary>
+    public bool OptimalWeights { get; init; }
+
+    /// <summary>Leave out of the criterion the rows in which a continuous regressor lies in either tail of this share.</summary>
+    [Option("trim-tails", "F", "Leave out rows in the F tails of any continuous regressor.")]
+    public double? TrimTails { get; init; }
+
+    internal override IEnumerable<string> ColumnNames => base.ColumnNames.Concat(Weights is null ? [] : [Weights]);
+
+    /// <inheritdoc/>
+    public override IndexFit Fit(Table data, Model model, CancellationToken cancellationToken = default)
+    {
+        using Run run = new(this, data, model, cancellationToken);
+        return new SlsFitter(run, this, model).Fit();
+    }
+
+    internal override void Validate()
+    {
+        base.Validate();
+        Allow(
+            "sls",
+            [GpuEstim.Variance.Robust, GpuEstim.Variance.Sandwich, GpuEstim.Variance.Bootstrap],
+            [IntervalKind.Wald]
+        );
+        Require(Weights is null || !OptimalWeights, "Give either a column of weights or optimal ones, not both.");
+        Require(
+            TrimTails is null or > 0 and < 0.5,
+            "--trim-tails is the share cut from each tail, between 0 and 0.5, such as 0.02."
+        );
+        Require(Bandwidth.Values is null or [_], "An index has one bandwidth. Give one value.");
+        Require(
+            Bootstrap is null || Variance is null or GpuEstim.Variance.Bootstrap,
+            "In sls, --bootstrap gives the standard errors. Leave out --se, or make it --se bootstrap."
+        );
+        Require(
+            At is null || !OptimalWeights,
+            "--at gives the criterion with no search, and optimal weights need one. Give a column of weights instead."
+        );
+    }
+}

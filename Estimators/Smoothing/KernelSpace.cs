@@ -1,0 +1,106 @@
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Smoothing;
+
+/// <summary>Transformed conditioning variables with a kernel and bandwidths: all that defines K_ij.</summary>
+internal sealed record KernelSpace(
+    string[] Names,
+    double[][] Values,
+    double[]? Groups,
+    int Rows,
+    Scale Scale,
+    Kernel Kernel,
+    double[] Bandwidths
+)
+{
+    /// <summary>The logarithm of K_ii. Engines leave this factor out of every weight.</summary>
+    public double LogPeak => Bandwidths.Sum(bandwidth => Math.Log(Kernel.Peak() / bandwidth));
+
+    /// <summary>What sorts the rows in an order that does not depend on the file's.</summary>
+    public double[][] Keys =>
+        Groups is not null ? [Groups, .. Values]
+        : Values.Length > 0 ? Values
+        : [new double[Rows]];
+
+    public static KernelSpace Of(Conditioning given, int rows, Scale scale, Kernel kernel) =>
+        new(
+            given.Names,
+            Array.ConvertAll(given.Values, column => Transform(column, scale)),
+            given.Groups,
+            rows,
+            scale,
+            kernel,
+            Columns.Constant(given.Names.Length, 1)
+        );
+
+    /// <summary>One variable as it stands.</summary>
+    public static KernelSpace Line(double[] x, Kernel kernel, double bandwidth) =>
+        new(["index"], [x], null, x.Length, Scale.None, kernel, [bandwidth]);
+
+    /// <summary>The same bandwidth for every variable; on untransformed ones, so many standard deviations of each.</summary>
+    public KernelSpace Relative(double bandwidth) =>
+        this with
+        {
+            Bandwidths = Array.ConvertAll(Values, column =>
+                bandwidth * (Scale == Scale.None && column.StandardDeviation() is > 0 and double spread ? spread : 1)
+            ),
+        };
+
+    public KernelSpace Times(double factor) => this with { Bandwidths = Bandwidths.Times(factor) };
+
+    /// <summary>Takes one value for all, one for each variable as typed, or one for each column once factors are dummies.</summary>
+    public KernelSpace With(double[] values, Conditioning given) =>
+        this with
+        {
+            Bandwidths =
+                values.Length == 1 ? Columns.Constant(Names.Length, values[0])
+                : values.Length == given.Smoothed.Length ? Geometry.Gather(values, given.VariableOf)
+                : values.Length == Names.Length ? values
+                : throw new InputException(
+                    $"There are {values.Length} bandwidths for {Names.Length} conditioning variable{(Names.Length == 1 ? "" : "s")} ({string.Join(", ", Names)}). Give one for all, or one each."
+                ),
+        };
+
+    public KernelSpace Select(int[] rows) =>
+        this with
+        {
+            Values = Array.ConvertAll(Values, column => Geometry.Gather(column, rows)),
+            Groups = Groups is null ? null : Geometry.Gather(Groups, rows),
+            Rows = rows.Length,
+        };
+
+    public Smoother Open(IEngine engine, bool dense) =>
+        new(
+            engine,
+            Values.Length == 0
+                ? new([new double[Rows]], [1], Groups, Kernel, dense)
+                : new(Values, Bandwidths, Groups, Kernel, dense)
+        );
+
+    public SmoothingSummary Summarize(double[]? effectiveNeighbors = null, int trimmed = 0)
+    {
+        double[]? quantiles = effectiveNeighbors?.Quantiles(0, 0.5);
+        return new(Names)
+        {
+            Scale = Scale,
+            Kernel = Kernel,
+            Bandwidth = [.. Bandwidths],
+            LeastEffectiveNeighbors = quantiles?[0],
+            MedianEffectiveNeighbors = quantiles?[1],
+            Trimmed = trimmed,
+        };
+    }
+
+    private static double[] Transform(double[] column, Scale scale) =>
+        scale switch
+        {
+            Scale.Rank => Array.ConvertAll(Ordering.Midranks(column), rank => (rank - 0.5) / column.Length),
+            Scale.Sd when column.StandardDeviation() is > 0 and double spread => Array.ConvertAll(column, value =>
+                value / spread
+            ),
+            _ => column,
+        };
+}

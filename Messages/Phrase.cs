@@ -1,0 +1,85 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Text;
+
+namespace GpuEstim.Messages;
+
+/// <summary>
+/// Words for the user, in which the options are not yet spelled. Write one as an interpolated string, with each
+/// <see cref="Mention"/> in double brackets:
+/// <code>Phrase advice = $"{rows:N0} rows are alone. Widen [[Bandwidth]], or use [[Scale = Scale.Rank]].";</code>
+/// Brackets count only in the literal text, so nothing that a user typed can pass for an option.
+/// </summary>
+[InterpolatedStringHandler]
+internal sealed class Phrase
+{
+    private const string Open = "[[";
+    private const string Close = "]]";
+
+    // Each part is a string or a Mention.
+    private readonly List<object> _parts;
+
+    /// <summary>The compiler calls this, and then the Append methods, for an interpolated string.</summary>
+    public Phrase(int literalLength, int formattedCount)
+    {
+        _ = literalLength;
+        _parts = new(2 * formattedCount + 1);
+    }
+
+    public static Phrase Empty => $"";
+
+    public IEnumerable<Mention> Mentions => _parts.OfType<Mention>();
+
+    /// <summary>Gives an interpolated string this type where C# would make it a string, as in a ?: expression.</summary>
+    public static Phrase Of(Phrase phrase) => phrase;
+
+    /// <summary>Lists alternatives: "a", "a, or b", "a, b, or c".</summary>
+    public static Phrase AnyOf(IReadOnlyList<Phrase> choices)
+    {
+        Phrase list = Empty;
+        for (int k = 0; k < choices.Count; k++)
+        {
+            if (k > 0)
+                list._parts.Add(k == choices.Count - 1 ? ", or " : ", ");
+            list.AppendFormatted(choices[k]);
+        }
+
+        return list;
+    }
+
+    public void AppendLiteral(string literal)
+    {
+        string[] pieces = literal.Split([Open, Close], StringSplitOptions.None);
+        for (int k = 0; k < pieces.Length; k++)
+        {
+            bool isInBrackets = k % 2 == 1;
+            _parts.Add(isInBrackets ? Mention.Parse(pieces[k]) : pieces[k]);
+        }
+    }
+
+    public void AppendFormatted(string? text) => _parts.Add(text ?? "");
+
+    public void AppendFormatted(char character) => _parts.Add(character.ToString());
+
+    public void AppendFormatted(long count, string? format = null) =>
+        _parts.Add(count.ToString(format, CultureInfo.InvariantCulture));
+
+    public void AppendFormatted(double figure, string? format = null) =>
+        _parts.Add(figure.ToString(format, CultureInfo.InvariantCulture));
+
+    public void AppendFormatted(Mention mention) => _parts.Add(mention);
+
+    public void AppendFormatted(Phrase? inner) => _parts.AddRange(inner?._parts ?? []);
+
+    /// <summary>The text as one front end words it.</summary>
+    public string Worded(Func<Mention, string> spell)
+    {
+        StringBuilder text = new();
+        foreach (object part in _parts)
+            text.Append(part is Mention mention ? spell(mention) : (string)part);
+        return text.ToString();
+    }
+
+    /// <summary>The text for a caller of the library.</summary>
+    public string InCSharp() => Worded(mention => mention.InCSharp());
+}
