@@ -7,18 +7,23 @@ public sealed record ReadOptions
     public IReadOnlyCollection<string>? Columns { get; init; }
 
     /// <summary>What separates the fields of a text file. A space stands for any run of spaces and tabs.</summary>
+    [Option("separator", "CHAR|tab|space", "The field separator of a text file, if not detected.")]
     public char? Separator { get; init; }
 
     /// <summary>'.' or ','. The other one may then separate thousands.</summary>
+    [Option("decimal", "point|comma", "The decimal mark, where the file leaves it open.")]
     public char? DecimalMark { get; init; }
 
     /// <summary>The number of lines above the header.</summary>
+    [Option("skip", "LINES", "The number of lines above the header, if not detected.")]
     public int? SkipLines { get; init; }
 
     /// <summary>Further texts that stand for a missing value.</summary>
+    [Option("missing", "TEXTS", "Further texts that mean a missing value.")]
     public IReadOnlyCollection<string> Missing { get; init; } = [];
 
     /// <summary>The name of a workbook's sheet, or its number counted from 1.</summary>
+    [Option("sheet", "NAME|N", "The sheet of an Excel workbook.")]
     public string? Sheet { get; init; }
 
     internal bool Keeps(string column) => Columns is null || Columns.Contains(column, StringComparer.OrdinalIgnoreCase);
