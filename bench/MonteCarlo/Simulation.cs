@@ -2,46 +2,61 @@ using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Bench.MonteCarlo;
 
-/// <summary>Runs replications on all cores. Each has a seed of its own, so the results do not depend on the machine's threads.</summary>
+/// <summary>
+/// Runs replications on all cores. Each has a seed of its own, so the results do not depend on the machine's threads.
+/// </summary>
 /// <param name="replications">In place of each study's own number.</param>
 /// <param name="seed">Shifts every replication's seed.</param>
 /// <param name="only">Runs just the parts whose title holds this.</param>
 internal sealed class Simulation(int? replications, int seed, string? only)
 {
+    private const double TestLevel = 0.05;
+
     /// <summary>Prints a part's title and column headings. False if the part is not wanted.</summary>
     public bool Part(string title, params string[] headings)
     {
-        if (only is not null && !title.Contains(only, StringComparison.OrdinalIgnoreCase))
+        bool wanted = only is null || title.Contains(only, StringComparison.OrdinalIgnoreCase);
+        if (!wanted)
             return false;
+
         Console.WriteLine($"\n{title}\n");
         Row(headings);
-        Row([.. headings.Select(_ => "---")]);
+        Row(Array.ConvertAll(headings, _ => "---"));
         return true;
     }
 
-    public static void Row(params object[] cells) =>
-        Console.WriteLine(
-            $"| {string.Join(" | ", cells.Select(cell => cell is double number ? $"{number:F3}" : cell))} |"
-        );
+    /// <summary>Prints a row of a Markdown table, with three decimals for each double.</summary>
+    public static void Row(params object[] cells)
+    {
+        IEnumerable<object> shown = cells.Select(cell => cell is double number ? $"{number:F3}" : cell);
+        Console.WriteLine($"| {string.Join(" | ", shown)} |");
+    }
 
     /// <summary>One column for each number that a replication returns. NaN marks a fit that failed.</summary>
     public Outcomes[] Repeat(int usual, Func<Random, IEnumerable<double>> replicate)
     {
         double[][] records = new double[replications ?? usual][];
-        Parallel.For(0, records.Length, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, r =>
-            records[r] = [.. replicate(new((int)(Sampling.Uniform(seed, 0, r) * int.MaxValue)))]
-        );
-        return [.. records[0].Select((_, k) => new Outcomes([.. records.Select(record => record[k])]))];
+        ParallelOptions everyCore = new() { MaxDegreeOfParallelism = Environment.ProcessorCount };
+        Parallel.For(0, records.Length, everyCore, replication =>
+        {
+            int ownSeed = (int)(Sampling.Uniform(seed, 0, replication) * int.MaxValue);
+            records[replication] = replicate(new Random(ownSeed)).ToArray();
+        });
+
+        Outcomes[] columns = new Outcomes[records[0].Length];
+        for (int k = 0; k < columns.Length; k++)
+            columns[k] = new Outcomes(Array.ConvertAll(records, record => record[k]));
+        return columns;
     }
 
     /// <summary>A fit on one thread, or null if it fails or is refused.</summary>
     public static FitResult? Fit(Estimator estimator, Table data, Model model)
     {
+        Estimator onOneThread = estimator with { Device = "cpu", Threads = 1 };
         try
         {
-            return (estimator with { Device = "cpu", Threads = 1 }).Fit(data, model) is { Converged: true } fit
-                ? fit
-                : null;
+            FitResult fit = onOneThread.Fit(data, model);
+            return fit.Converged ? fit : null;
         }
         catch (InputException)
         {
@@ -49,42 +64,30 @@ internal sealed class Simulation(int? replications, int seed, string? only)
         }
     }
 
-    public static double Error(FitResult? fit, string name, double truth) => fit?[name].Estimate - truth ?? double.NaN;
+    /// <summary>The estimate less the truth, or NaN without a fit.</summary>
+    public static double Error(FitResult? fit, string name, double truth) =>
+        fit is null ? double.NaN : fit[name].Estimate - truth;
 
-    public static double Covers(Coefficient? coefficient, double truth) =>
-        coefficient?.Interval is { } interval
-            ? interval.Low <= truth && truth <= interval.High
-                ? 1
-                : 0
-            : double.NaN;
+    /// <summary>1 if the confidence interval holds the truth, 0 if not, and NaN without an interval.</summary>
+    public static double Covers(Coefficient? coefficient, double truth)
+    {
+        if (coefficient?.Interval is not { } interval)
+            return double.NaN;
+        return interval.Low <= truth && truth <= interval.High ? 1 : 0;
+    }
 
-    public static double Rejects(double? pValue) =>
-        pValue is null ? double.NaN
-        : pValue <= 0.05 ? 1
-        : 0;
+    /// <summary>1 if the test rejects at 5%, 0 if not, and NaN without a p-value.</summary>
+    public static double Rejects(double? pValue)
+    {
+        if (pValue is null)
+            return double.NaN;
+        return pValue <= TestLevel ? 1 : 0;
+    }
 
-    public static double? PValue(FitResult? fit, string test, bool asymptotic = false) =>
-        fit?.Tests.FirstOrDefault(result => result.Name == test) is { } found
-            ? asymptotic
-                ? found.AsymptoticPValue
-                : found.PValue
-            : null;
-}
-
-/// <summary>One number from every replication. Summaries leave out the failed ones, and say how many those were.</summary>
-internal sealed class Outcomes(double[] all)
-{
-    private readonly double[] _values = [.. all.Where(double.IsFinite)];
-
-    public double Mean => _values.Average();
-
-    public double Rmse => Columns.RootMeanSquare(_values);
-
-    public double Deviation => _values.StandardDeviation();
-
-    public double MedianAbsolute => Array.ConvertAll(_values, Math.Abs).Quantiles(0.5)[0];
-
-    public string Percent => $"{100 * Mean:F1}%{Failures}";
-
-    public string Failures => _values.Length == all.Length ? "" : $" ({all.Length - _values.Length} failed)";
+    /// <summary>The p-value of a named test, or null if the fit has none.</summary>
+    public static double? PValue(FitResult? fit, string test, bool asymptotic = false)
+    {
+        TestResult? found = fit?.Tests.FirstOrDefault(result => result.Name == test);
+        return asymptotic ? found?.AsymptoticPValue : found?.PValue;
+    }
 }
