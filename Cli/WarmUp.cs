@@ -1,5 +1,5 @@
 using GpuEstim.Cli.Output;
-using GpuEstim.Estimators.Running;
+using GpuEstim.Estimators.Methods;
 
 namespace GpuEstim.Cli;
 

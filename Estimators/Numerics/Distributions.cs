@@ -12,6 +12,44 @@ internal static class Distributions
     /// <summary>The z that a standard normal exceeds with a given probability.</summary>
     public static double NormalCritical(double tail) => Math.Sqrt(2) * SpecialFunctions.ErfcInv(2 * tail);
 
+    /// <summary>The probability that Student's t exceeds a value: one tail, as in <see cref="NormalTail"/>.</summary>
+    public static double StudentTail(double t, double degrees)
+    {
+        double bothTails = FTail(t * t, 1, degrees);
+        return t >= 0 ? bothTails / 2 : 1 - bothTails / 2;
+    }
+
+    /// <summary>The value that Student's t exceeds with a given probability.</summary>
+    public static double StudentCritical(double tail, double degrees)
+    {
+        if (tail > 0.5)
+            return -StudentCritical(1 - tail, degrees);
+        if (double.IsNaN(degrees))
+            return double.NaN;
+        double low = NormalCritical(tail);
+        if (!(low > 0) || double.IsInfinity(low))
+            return low;
+
+        // Student's tail is the heavier, so the normal's value is a lower bound. Double it, and then bisect.
+        while (StudentTail(2 * low, degrees) > tail)
+            low *= 2;
+        for (double step = low / 2; low + step > low; step /= 2)
+        {
+            if (StudentTail(low + step, degrees) > tail)
+                low += step;
+        }
+
+        return low;
+    }
+
+    /// <summary>The probability that F, with these degrees of freedom, exceeds a value.</summary>
+    public static double FTail(double f, double numerator, double denominator)
+    {
+        if (double.IsPositiveInfinity(denominator))
+            return ChiSquareTail(f * numerator, numerator);
+        return IncompleteBeta.AtOdds(f * numerator / denominator, denominator / 2, numerator / 2);
+    }
+
     public static double ChiSquareTail(double x, double degrees) =>
         x <= 0 ? 1 : SpecialFunctions.GammaUpperRegularized(degrees / 2, x / 2);
 

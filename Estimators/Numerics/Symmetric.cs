@@ -48,6 +48,19 @@ internal sealed class Symmetric
     /// <summary>L with LL' the inverse. It is the symmetric root if the matrix was not scaled.</summary>
     public Matrix InverseRoot() => Map(value => value > Floor ? 1 / Math.Sqrt(value) : 0, scaleRight: false);
 
+    /// <summary>
+    /// The matrix with its negative eigenvalues set to zero. If it was scaled they are those of the scaled matrix,
+    /// so that the result does not depend on the units.
+    /// </summary>
+    public Matrix NonNegativePart()
+    {
+        int size = _values.Length;
+        Matrix root = Matrix.Build.Dense(size, size, (k, l) =>
+            _vectors[k, l] * Math.Sqrt(Math.Max(_values[l], 0)) / _scale[k]
+        );
+        return root.TransposeAndMultiply(root);
+    }
+
     /// <summary>The parameters that take part in the direction of least curvature.</summary>
     public IEnumerable<int> Weakest()
     {

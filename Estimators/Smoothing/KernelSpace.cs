@@ -80,6 +80,23 @@ internal sealed record KernelSpace(
                 : new(Values, Bandwidths, Groups, Kernel, dense)
         );
 
+    /// <summary>
+    /// A sentence on how to give rows more neighbours, which advises nothing that is already in force:
+    /// "Widen Bandwidth, use Scale = Scale.Rank, or …."
+    /// </summary>
+    /// <param name="others">The caller's own remedies, each a clause in lower case. They come last.</param>
+    public Phrase Remedies(params Phrase[] others)
+    {
+        List<Phrase> remedies = [];
+        remedies.Add($"Widen [[Bandwidth]]");
+        if (Scale != Scale.Rank)
+            remedies.Add($"use [[Scale = Scale.Rank]]");
+        if (Groups is not null)
+            remedies.Add($"match on fewer columns with [[Exact]]");
+        remedies.AddRange(others);
+        return $"{Phrase.AnyOf(remedies)}.";
+    }
+
     public SmoothingSummary Summarize(double[]? effectiveNeighbors = null, int trimmed = 0)
     {
         double[]? quantiles = effectiveNeighbors?.Quantiles(0, 0.5);

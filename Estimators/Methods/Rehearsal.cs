@@ -2,8 +2,9 @@ using GpuEstim.Engine.Layout;
 using GpuEstim.Engine.Multipliers;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
 
-namespace GpuEstim.Estimators.Running;
+namespace GpuEstim.Estimators.Methods;
 
 /// <summary>The steps of a fit on a few made-up rows, so that their code is loaded and compiled before a real fit needs it.</summary>
 internal static class Rehearsal
