@@ -19,5 +19,15 @@ internal sealed record Mention(string Name, string? Value = null, bool WithUsage
     }
 
     /// <summary>The spelling for a caller of the library.</summary>
-    public string InCSharp() => Value is null ? Name : $"{Name} = {Value}";
+    public string InCSharp()
+    {
+        // In C# these are arguments of Model.Formula and Model.Moments, not properties.
+        if (Name is "Controls" or "Absorb" or "Given")
+        {
+            string argument = Name.ToLowerInvariant();
+            return Value is null ? $"the {argument} argument" : $"{argument}: {Value}";
+        }
+
+        return Value is null ? Name : $"{Name} = {Value}";
+    }
 }

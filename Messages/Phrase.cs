@@ -8,7 +8,8 @@ namespace GpuEstim.Messages;
 /// Words for the user, in which the options are not yet spelled. Write one as an interpolated string, with each
 /// <see cref="Mention"/> in double brackets:
 /// <code>Phrase advice = $"{rows:N0} rows are alone. Widen [[Bandwidth]], or use [[Scale = Scale.Rank]].";</code>
-/// Brackets count only in the literal text, so nothing that a user typed can pass for an option.
+/// A value may be filled in, as in <c>[[Bandwidth = {wider}]]</c>. Brackets count only in the literal text, so nothing
+/// that a user typed can pass for an option.
 /// </summary>
 [InterpolatedStringHandler]
 internal sealed class Phrase
@@ -18,6 +19,9 @@ internal sealed class Phrase
 
     // Each part is a string or a Mention.
     private readonly List<object> _parts;
+
+    // What has been written since an opening bracket, until the closing one comes.
+    private string? _unclosed;
 
     /// <summary>The compiler calls this, and then the Append methods, for an interpolated string.</summary>
     public Phrase(int literalLength, int formattedCount)
@@ -30,7 +34,7 @@ internal sealed class Phrase
 
     public IEnumerable<Mention> Mentions => _parts.OfType<Mention>();
 
-    /// <summary>Gives an interpolated string this type where C# would make it a string, as in a ?: expression.</summary>
+    /// <summary>Gives an interpolated string this type where C# would make it a string, as in a ?: choice.</summary>
     public static Phrase Of(Phrase phrase) => phrase;
 
     /// <summary>Lists alternatives: "a", "a, or b", "a, b, or c".</summary>
@@ -47,25 +51,50 @@ internal sealed class Phrase
         return list;
     }
 
-    public void AppendLiteral(string literal)
+    /// <summary>Reads a constant that has mentions in it, such as an option's help.</summary>
+    public static Phrase Parse(string literal)
     {
-        string[] pieces = literal.Split([Open, Close], StringSplitOptions.None);
-        for (int k = 0; k < pieces.Length; k++)
-        {
-            bool isInBrackets = k % 2 == 1;
-            _parts.Add(isInBrackets ? Mention.Parse(pieces[k]) : pieces[k]);
-        }
+        Phrase phrase = Empty;
+        phrase.AppendLiteral(literal);
+        return phrase;
     }
 
-    public void AppendFormatted(string? text) => _parts.Add(text ?? "");
+    public void AppendLiteral(string literal)
+    {
+        string bracket = _unclosed is null ? Open : Close;
+        string[] beforeAndAfter = literal.Split(bracket, 2);
+        AppendFormatted(beforeAndAfter[0]);
+        if (beforeAndAfter.Length == 1)
+            return;
 
-    public void AppendFormatted(char character) => _parts.Add(character.ToString());
+        if (_unclosed is null)
+        {
+            _unclosed = "";
+        }
+        else
+        {
+            _parts.Add(Mention.Parse(_unclosed));
+            _unclosed = null;
+        }
+
+        AppendLiteral(beforeAndAfter[1]);
+    }
+
+    public void AppendFormatted(string? text)
+    {
+        if (_unclosed is null)
+            _parts.Add(text ?? "");
+        else
+            _unclosed += text;
+    }
+
+    public void AppendFormatted(char character) => AppendFormatted(character.ToString());
 
     public void AppendFormatted(long count, string? format = null) =>
-        _parts.Add(count.ToString(format, CultureInfo.InvariantCulture));
+        AppendFormatted(count.ToString(format, CultureInfo.InvariantCulture));
 
     public void AppendFormatted(double figure, string? format = null) =>
-        _parts.Add(figure.ToString(format, CultureInfo.InvariantCulture));
+        AppendFormatted(figure.ToString(format, CultureInfo.InvariantCulture));
 
     public void AppendFormatted(Mention mention) => _parts.Add(mention);
 

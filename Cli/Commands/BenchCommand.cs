@@ -1,92 +1,128 @@
 using System.Runtime.InteropServices;
+using GpuEstim.Cli.Options;
 using GpuEstim.Cli.Output;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Cli.Commands;
 
-/// <summary>Times each device beside the CPU on one dense problem, sized to the time allowed, and checks the answers.</summary>
+/// <summary>Times each device beside the CPU on a dense problem sized to the time allowed, and checks it.</summary>
 internal static class BenchCommand
 {
-    private const int FirstRows = 2048,
-        MostRows = 1 << 20;
+    private const int FirstRows = 2048;
+    private const int MostRows = 1 << 20;
+    private const double UsualSeconds = 40;
+
+    // Doubling the rows takes four times as long, and a measurement is three or four solves' worth of work.
+    private const int SolvesInNextMeasurement = 16;
+
+    private static readonly Flag Seconds = new("--seconds", "S", "About how long to take in all; 40 unless given.");
 
     public static Subcommand Definition =>
-        new(
-            "bench",
-            "Measure each device beside the CPU, in under a minute.",
-            "gpuestim bench --seconds 10",
-            [],
-            [Flags.Seconds],
-            Run
-        );
+        new("bench", "Measure each device beside the CPU, in under a minute.", "gpuestim bench --seconds 10")
+        {
+            OwnFlags = [Seconds],
+            Run = Run,
+        };
 
     private static ExitStatus Run(Arguments given, Terminal terminal)
     {
-        double seconds = given.Number(Flags.Seconds) ?? 40;
-        Estimator.Require(seconds is > 0 and <= 3600, "--seconds takes a time up to 3600.");
-        (DeviceInfo Device, Precision Precision)[] cases =
-        [
-            .. DeviceInfo
-                .List()
-                .SelectMany(device =>
-                    Enum.GetValues<Precision>()
-                        .Where(precision => device.HasDoubles || precision == Precision.Single)
-                        .Select(precision => (device, precision))
-                ),
-        ];
+        double seconds = given[Seconds]?.Number() ?? UsualSeconds;
+        Require.That(seconds is > 0 and <= 3600, "invalid_value", $"--seconds takes a time up to 3600.");
+
+        List<Trial> trials = Trials();
         Workers workers = new(Environment.ProcessorCount);
+        foreach (Trial trial in trials)
+        {
+            try
+            {
+                Measure(trial, workers, seconds / trials.Count);
+            }
+            catch (DeviceException failure)
+            {
+                terminal.Error.WriteLine($"warning: {failure.Text.InFlags()}");
+            }
+        }
+
+        string version = typeof(Model).Assembly.GetName().Version!.ToString(3);
+        string machine = $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}";
+        const string Problem = "Dense Gaussian weights, four conditioning variables, one moment.";
+        terminal.Output.Write($"GpuEstim {version} on {machine}. {Problem}\n\n{Tabulate(trials).AsMarkdown()}");
+
+        bool passed = trials.TrueForAll(trial => trial.Check is { Passed: true });
+        return passed ? ExitStatus.Done : ExitStatus.DeviceFailed;
+    }
+
+    // The CPU in double precision comes first.
+    private static List<Trial> Trials()
+    {
+        List<Trial> trials = [];
+        foreach (DeviceInfo device in DeviceInfo.List())
+        {
+            if (device.HasDoubles)
+                trials.Add(new(device, Precision.Double));
+            trials.Add(new(device, Precision.Single));
+        }
+
+        return trials;
+    }
+
+    private static void Measure(Trial trial, Workers workers, double seconds)
+    {
+        using IEngine engine = EngineChoice.Open(trial.Device.Id, trial.Precision, workers);
+        DeviceCheck check = DeviceCheck.Run(engine, EngineChoice.Host(workers), FirstRows);
+        DeviceCheck.Timing timing = check.Device;
+        while (timing.Rows < MostRows && SolvesInNextMeasurement * timing.SolveSeconds < seconds)
+            timing = DeviceCheck.Measure(engine, 2 * timing.Rows);
+        trial.Check = check;
+        trial.Timing = timing;
+    }
+
+    private static Grid Tabulate(List<Trial> trials)
+    {
         Grid grid = new(
             ["device", "precision", "rows", "kernel sum, pairs/s", "SEL, pairs/s", "SEL against CPU", "error", "check"],
             leftAligned: 2
         );
         double? cpuRate = null;
-        bool passed = true;
-        foreach ((DeviceInfo device, Precision precision) in cases)
+        foreach (Trial trial in trials)
         {
-            string[] label =
-            [
-                $"{device.Id}: {device.Name}{(device.IsGpu || device.Id == "cpu" ? "" : " (not a GPU)")}",
-                Wording.Name(precision),
-            ];
-            try
+            string precision = Wording.Name(trial.Precision);
+            if (trial is not { Check: { } check, Timing: { } timing })
             {
-                using IEngine engine = EngineChoice.Open(device.Id, precision, workers);
-                DeviceCheck check = DeviceCheck.Run(engine, EngineChoice.Host(workers), FirstRows);
-                DeviceCheck.Timing timing = Grow(engine, check.Device, seconds / cases.Length);
-                double pairs = Math.Pow(timing.Rows, 2),
-                    rate = pairs / timing.SolveSeconds;
-                passed &= check.Passed;
-                grid.Add([
-                    .. label,
-                    Wording.Count(timing.Rows),
-                    $"{pairs / timing.SumSeconds:0.00e0}",
-                    $"{rate:0.00e0}",
-                    $"{rate / (cpuRate ??= rate):0.00}x",
-                    $"{check.Error:0.0e0}",
-                    check.Passed ? "ok" : "FAILED",
-                ]);
+                grid.Add(Label(trial.Device), precision, "", "", "", "", "", "FAILED");
+                continue;
             }
-            catch (DeviceException failure)
-            {
-                passed = false;
-                grid.Add([.. label, "", "", "", "", "", "FAILED"]);
-                terminal.Error.WriteLine($"warning: {failure.Message}");
-            }
+
+            double pairs = Math.Pow(timing.Rows, 2);
+            double rate = pairs / timing.SolveSeconds;
+            cpuRate ??= rate;
+            grid.Add(
+                Label(trial.Device),
+                precision,
+                Wording.Count(timing.Rows),
+                $"{pairs / timing.SumSeconds:0.00e0}",
+                $"{rate:0.00e0}",
+                $"{rate / cpuRate:0.00}x",
+                $"{check.Error:0.0e0}",
+                check.Passed ? "ok" : "FAILED"
+            );
         }
 
-        terminal.Output.Write(
-            $"GpuEstim {typeof(Model).Assembly.GetName().Version!.ToString(3)} on {RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}. "
-                + $"Dense Gaussian weights, four conditioning variables, one moment.\n\n{grid.AsMarkdown()}"
-        );
-        return passed ? ExitStatus.Done : ExitStatus.DeviceFailed;
+        return grid;
     }
 
-    // Doubling the rows takes four times as long, and a measurement is about three solves' worth of work.
-    private static DeviceCheck.Timing Grow(IEngine engine, DeviceCheck.Timing timing, double budget)
+    private static string Label(DeviceInfo device)
     {
-        while (timing.Rows < MostRows && 16 * timing.SolveSeconds < budget)
-            timing = DeviceCheck.Measure(engine, 2 * timing.Rows);
-        return timing;
+        bool posesAsGpu = !device.IsGpu && device.Id != "cpu";
+        return $"{device.Id}: {device.Name}" + (posesAsGpu ? " (not a GPU)" : "");
+    }
+
+    /// <summary>A device in one precision. Its results stay null if it fails.</summary>
+    private sealed record Trial(DeviceInfo Device, Precision Precision)
+    {
+        public DeviceCheck? Check { get; set; }
+
+        public DeviceCheck.Timing? Timing { get; set; }
     }
 }

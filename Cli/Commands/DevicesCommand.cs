@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using GpuEstim.Cli.Options;
 using GpuEstim.Cli.Output;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Running;
@@ -9,84 +10,88 @@ namespace GpuEstim.Cli.Commands;
 internal static class DevicesCommand
 {
     private const int CheckRows = 3000;
+    private const double Gigabyte = 1 << 30;
+
+    private static readonly Flag Check = new("--check", null, "Compare each device's answers with the CPU's.");
 
     public static Subcommand Definition =>
-        new(
-            "devices",
-            "List the CPU and every CUDA and OpenCL device.",
-            "gpuestim devices --check",
-            [],
-            [Flags.Check, Flags.Json],
-            Run
-        );
+        new("devices", "List the CPU and every CUDA and OpenCL device.", "gpuestim devices --check")
+        {
+            OwnFlags = [Check, OutputFlags.Json],
+            Run = Run,
+        };
 
     private static ExitStatus Run(Arguments given, Terminal terminal)
     {
-        bool check = given.Has(Flags.Check);
-        (DeviceInfo Device, bool? Passed, string? Verdict)[] found =
-        [
-            .. DeviceInfo.List().Select(device => check ? Check(device) : (device, null, null)),
-        ];
-        if (given.Has(Flags.Json))
-        {
-            JsonNode[] entries =
-            [
-                .. found.Select(entry => new JsonObject
-                {
-                    ["id"] = entry.Device.Id,
-                    ["name"] = entry.Device.Name,
-                    ["gpu"] = entry.Device.IsGpu,
-                    ["doubles"] = entry.Device.HasDoubles,
-                    ["memory"] = entry.Device.Memory,
-                    ["passed"] = entry.Passed,
-                    ["check"] = entry.Verdict,
-                }),
-            ];
-            terminal.Output.Write(JsonReport.Text(new JsonObject { ["devices"] = new JsonArray(entries) }));
-        }
-        else
-        {
-            Grid grid = new(
-                ["device", "name", "kind", "memory", "doubles", .. check ? ["check"] : Array.Empty<string>()],
-                leftAligned: 6
-            );
-            foreach ((DeviceInfo device, _, string? verdict) in found)
-                grid.Add([
-                    device.Id,
-                    device.Name,
-                    device.IsGpu ? "GPU" : "processor",
-                    $"{device.Memory / Math.Pow(2, 30):F1} GB",
-                    device.HasDoubles ? "yes" : "no",
-                    .. check ? new[] { verdict! } : [],
-                ]);
-            terminal.Output.Write(grid.AsText());
-        }
+        bool checks = given.Has(Check);
+        List<Finding> findings = [];
+        foreach (DeviceInfo device in DeviceInfo.List())
+            findings.Add(checks ? Checked(device) : new(device));
 
-        return found.Any(entry => entry.Passed == false) ? ExitStatus.DeviceFailed : ExitStatus.Done;
+        terminal.Output.Write(given.Has(OutputFlags.Json) ? AsJson(findings) : AsText(findings, checks));
+        bool anyFailed = findings.Exists(finding => finding.Passed == false);
+        return anyFailed ? ExitStatus.DeviceFailed : ExitStatus.Done;
     }
 
-    private static (DeviceInfo, bool?, string?) Check(DeviceInfo device)
+    private static Finding Checked(DeviceInfo device)
     {
         if (device.Id == "cpu")
-            return (device, true, "the reference");
+            return new(device, true, "the reference");
         try
         {
             Workers workers = new(Environment.ProcessorCount);
-            using IEngine engine = EngineChoice.Open(
-                device.Id,
-                device.HasDoubles ? Precision.Double : Precision.Single,
-                workers
-            );
+            Precision precision = device.HasDoubles ? Precision.Double : Precision.Single;
+            using IEngine engine = EngineChoice.Open(device.Id, precision, workers);
             DeviceCheck check = DeviceCheck.Run(engine, EngineChoice.Host(workers), CheckRows);
-            return (
-                device,
-                check.Passed,
-                $"{(check.Passed ? "ok" : "FAILED")}: differs from the CPU by {check.Error:0.0e0}"
-            );
+            string verdict = check.Passed ? "ok" : "FAILED";
+            return new(device, check.Passed, $"{verdict}: differs from the CPU by {check.Error:0.0e0}");
         }
         catch (DeviceException failure)
         {
-            return (device, false, $"FAILED: {failure.Message}");
+            return new(device, false, $"FAILED: {failure.Text.InFlags()}");
         }
     }
+
+    private static string AsJson(List<Finding> findings)
+    {
+        JsonArray devices = [];
+        foreach (Finding finding in findings)
+        {
+            JsonNode entry = new JsonObject
+            {
+                ["id"] = finding.Device.Id,
+                ["name"] = finding.Device.Name,
+                ["gpu"] = finding.Device.IsGpu,
+                ["doubles"] = finding.Device.HasDoubles,
+                ["memory"] = finding.Device.Memory,
+                ["passed"] = finding.Passed,
+                ["check"] = finding.Verdict,
+            };
+            devices.Add(entry);
+        }
+
+        return JsonReport.Text(new JsonObject { ["devices"] = devices });
+    }
+
+    private static string AsText(List<Finding> findings, bool checks)
+    {
+        List<string> heading = ["device", "name", "kind", "memory", "doubles"];
+        if (checks)
+            heading.Add("check");
+
+        Grid grid = new([.. heading], leftAligned: heading.Count);
+        foreach ((DeviceInfo device, _, string? verdict) in findings)
+        {
+            string kind = device.IsGpu ? "GPU" : "processor";
+            string memory = $"{device.Memory / Gigabyte:F1} GB";
+            List<string> row = [device.Id, device.Name, kind, memory, device.HasDoubles ? "yes" : "no"];
+            if (verdict is not null)
+                row.Add(verdict);
+            grid.Add([.. row]);
+        }
+
+        return grid.AsText();
+    }
+
+    private sealed record Finding(DeviceInfo Device, bool? Passed = null, string? Verdict = null);
 }

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using GpuEstim.Cli.Options;
 
 namespace GpuEstim.Cli.Output;
 

@@ -6,6 +6,8 @@ internal sealed record Report(FitResult Fit, double ReadSeconds, double TotalSec
     public IReadOnlyList<double?>? Predictions { get; init; }
 
     public RankTraffic? Ranks { get; init; }
+
+    public ExitStatus Status => Fit.Converged ? ExitStatus.Done : ExitStatus.NotConverged;
 }
 
 internal sealed record RankTraffic(int Ranks, int Gathers, long Bytes);

@@ -1,4 +1,5 @@
 using System.Text;
+using GpuEstim.Cli.Options;
 
 namespace GpuEstim.Cli.Output;
 

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using GpuEstim.Cli;
+using GpuEstim.Cli.Commands;
 
 namespace GpuEstim.Tests.CommandLine;
 

@@ -1,0 +1,103 @@
+using System.Diagnostics;
+using GpuEstim.Cli.Options;
+using GpuEstim.Cli.Output;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Estimators.Api;
+
+namespace GpuEstim.Cli.Commands;
+
+/// <summary>One fit as the arguments state it: checks them, reads the file, and fits the model.</summary>
+internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
+{
+    /// <param name="terminal">Shows progress.</param>
+    /// <param name="ranks">The processes that share the work, if any do.</param>
+    /// <param name="writes">Whether this is the process that writes the outputs.</param>
+    public Report Run(Terminal terminal, IRanks? ranks, bool writes)
+    {
+        Stopwatch clock = Stopwatch.StartNew();
+        Estimator estimator = ReadEstimator();
+        Model model = ReadModel(estimator);
+        estimator.Validate();
+        CheckCriterionAlone(estimator);
+        if (writes)
+            CheckDestinations();
+
+        ReadOptions reading = new() { Columns = estimator.ColumnsFor(model) };
+        Given.ApplyTo(reading);
+        Table table = Tables.Read(Given.Operands[0], reading);
+        Table? newRows = ReadRowsToPredict(reading);
+        double readSeconds = clock.Elapsed.TotalSeconds;
+
+        using Watcher watcher = new(terminal);
+        bool keepsCheckpoint = writes || ranks is not null;
+        estimator = estimator with
+        {
+            Progress = watcher,
+            Ranks = ranks,
+            Checkpoint = keepsCheckpoint ? estimator.Checkpoint : null,
+        };
+        FitResult fit = estimator.Fit(table, model, watcher.Token);
+
+        Report report = new(fit, readSeconds, clock.Elapsed.TotalSeconds);
+        if (newRows is null)
+            return report;
+        return report with { Predictions = ((IndexFit)fit).Predict(newRows) };
+    }
+
+    private Estimator ReadEstimator()
+    {
+        Estimator estimator = Method.Create() with { WantsFigures = Given.Has(OutputFlags.Plot) };
+        Given.ApplyTo(estimator);
+        if (estimator is WeakIv weakIv)
+            return IrregularOptions.WithParameterOfNull(weakIv, Given);
+        return estimator;
+    }
+
+    private Model ReadModel(Estimator estimator)
+    {
+        ModelInputs inputs = new() { Formula = Given.Operands.Length > 1 ? Given.Operands[1] : null };
+        Given.ApplyTo(inputs);
+        if (inputs.Formula is null && inputs.Moments.Count == 0)
+            throw NoModel(inputs);
+        return inputs.ToModel(estimator);
+    }
+
+    private InputException NoModel(ModelInputs inputs)
+    {
+        const string IndexExample = "gpuestim sls data.csv y --index \"x1 + b*x2\" --start b=1";
+        if (inputs.Index is not null)
+            return new("missing_option", $"Name the outcome after the file, as in: {IndexExample}");
+
+        string ways = Method.FitsAnIndex ? "a formula" : "a formula or --moment";
+        return new("missing_option", $"There is no model. Give {ways}, as in: {FitCommand.Example(Method)}");
+    }
+
+    private void CheckCriterionAlone(Estimator estimator)
+    {
+        if (estimator is not PointEstimator { At: not null })
+            return;
+
+        bool setsLevel = Given.Named("--level") is not null;
+        Require.That(
+            !Given.Has(OutputFlags.Plot) && !Given.Has(OutputFlags.Predict) && !setsLevel,
+            "option_conflict",
+            $"--at gives the criterion alone. Leave out --plot, --predict and --level, or leave out --at."
+        );
+    }
+
+    private void CheckDestinations()
+    {
+        Destinations destinations = new([Given.Operands[0], .. Given.All(OutputFlags.Predict)]);
+        destinations.Check(Given[OutputFlags.File], ".json", ".csv", ".md", ".tex");
+        destinations.Check(Given[OutputFlags.Plot], ".png", ".svg");
+        destinations.Check(Given[OutputFlags.SaveRows], ".csv");
+        destinations.Check(Given.Named("--checkpoint"));
+    }
+
+    private Table? ReadRowsToPredict(ReadOptions reading)
+    {
+        if (Given[OutputFlags.Predict] is not { } file)
+            return null;
+        return Tables.Read(file.Text(), reading with { Sheet = null, SkipLines = null });
+    }
+}
