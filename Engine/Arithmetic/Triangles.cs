@@ -22,10 +22,17 @@ internal interface ITriangle<T, TTuple>
     T Quadratic(in TTuple v);
 
     /// <summary>Lifts the diagonal by a few units of rounding, so that a singular matrix can be solved.</summary>
-    void Regularize();
+    /// <param name="lifts">Receives what was added to each diagonal element.</param>
+    void Regularize(ref TTuple lifts);
 
-    /// <summary>Replaces v with A⁻¹v by elimination, which overwrites the matrix.</summary>
-    void Solve(ref TTuple v);
+    /// <summary>
+    /// Replaces v with A⁻¹v by elimination, which overwrites the matrix. A column that the earlier ones span, as far
+    /// as rounding can tell, is left out and gets a zero.
+    /// </summary>
+    /// <param name="v">The right-hand side, and then the solution.</param>
+    /// <param name="lifts">From <see cref="Regularize"/>. It is overwritten.</param>
+    /// <param name="inUse">A column is never left out where this is not zero.</param>
+    void Solve(ref TTuple v, ref TTuple lifts, in TTuple inUse);
 }
 
 internal struct Corner<T> : ITriangle<T, One<T>>
@@ -52,11 +59,26 @@ internal struct Corner<T> : ITriangle<T, One<T>>
     public readonly T Quadratic(in One<T> v) => Value * v.Head * v.Head;
 
     [MethodImpl(Inline)]
-    public void Regularize() =>
-        Value = T.MultiplyAdd(Value, T.Of(T.IsSingle ? 1 + 2e-6 : 1 + 1e-13), T.Of(T.IsSingle ? 1e-30 : 1e-280));
+    public void Regularize(ref One<T> lifts) => lifts.Head = Lift();
 
     [MethodImpl(Inline)]
-    public readonly void Solve(ref One<T> v) => v.Head /= Value;
+    public readonly void Solve(ref One<T> v, ref One<T> lifts, in One<T> inUse) =>
+        v.Head = T.IfLess(Margin(lifts.Head, inUse.Head), T.Of(0), T.Of(0), v.Head / Value);
+
+    /// <summary>Raises the element by a share of itself, and off zero. Returns the rise.</summary>
+    [MethodImpl(Inline)]
+    public T Lift()
+    {
+        T before = Value;
+        T growth = T.Of(T.IsSingle ? 1 + 2e-6 : 1 + 1e-13);
+        T floor = T.Of(T.IsSingle ? 1e-30 : 1e-280);
+        Value = T.MultiplyAdd(before, growth, floor);
+        return Value - before;
+    }
+
+    /// <summary>Negative if this pivot's column is to be left out: it is unused, and over half of it is lift.</summary>
+    [MethodImpl(Inline)]
+    public readonly T Margin(T lift, T inUse) => T.IfLess(T.Of(0), T.Abs(inUse), T.Of(0), Value - lift - lift);
 }
 
 internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
@@ -108,19 +130,26 @@ internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
         v.Head * (Corner.Value * v.Head + T.Of(2) * Edge.Dot(v.Tail)) + Rest.Quadratic(v.Tail);
 
     [MethodImpl(Inline)]
-    public void Regularize()
+    public void Regularize(ref Longer<T, TTail> lifts)
     {
-        Corner.Regularize();
-        Rest.Regularize();
+        lifts.Head = Corner.Lift();
+        Rest.Regularize(ref lifts.Tail);
     }
 
     [MethodImpl(Inline)]
-    public void Solve(ref Longer<T, TTail> v)
+    public void Solve(ref Longer<T, TTail> v, ref Longer<T, TTail> lifts, in Longer<T, TTail> inUse)
     {
-        T negatedInverse = T.Of(-1) / Corner.Value;
+        // An inverse of zero leaves the first column out.
+        T margin = Corner.Margin(lifts.Head, inUse.Head);
+        T negatedInverse = T.IfLess(margin, T.Of(0), T.Of(0), T.Of(-1) / Corner.Value);
+
+        // Eliminate the first unknown. Its lift leaks into each later pivot, by the square of their coefficient.
         Rest.AddOuter(negatedInverse, Edge);
         v.Tail.AddScaled(v.Head * negatedInverse, Edge);
-        Rest.Solve(ref v.Tail);
+        lifts.Tail.AddSquares(lifts.Head * negatedInverse * negatedInverse, Edge);
+
+        // Solve for the others, and substitute back.
+        Rest.Solve(ref v.Tail, ref lifts.Tail, inUse.Tail);
         v.Head = (Edge.Dot(v.Tail) - v.Head) * negatedInverse;
     }
 }

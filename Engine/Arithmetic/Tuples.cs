@@ -36,6 +36,9 @@ internal interface ITuple<T, TSelf>
 
     void AddScaled(T factor, in TSelf other);
 
+    /// <summary>Adds factor·x² for each element x of <paramref name="other"/>.</summary>
+    void AddSquares(T factor, in TSelf other);
+
     /// <summary>Takes <paramref name="other"/> in the lanes where a &lt; b.</summary>
     void TakeIfLess(T a, T b, in TSelf other);
 }
@@ -65,6 +68,9 @@ internal struct One<T> : ITuple<T, One<T>>
 
     [MethodImpl(Inline)]
     public void AddScaled(T factor, in One<T> other) => Head = T.MultiplyAdd(factor, other.Head, Head);
+
+    [MethodImpl(Inline)]
+    public void AddSquares(T factor, in One<T> other) => Head = T.MultiplyAdd(factor * other.Head, other.Head, Head);
 
     [MethodImpl(Inline)]
     public void TakeIfLess(T a, T b, in One<T> other) => Head = T.IfLess(a, b, other.Head, Head);
@@ -116,6 +122,13 @@ internal struct Longer<T, TTail> : ITuple<T, Longer<T, TTail>>
     {
         Head = T.MultiplyAdd(factor, other.Head, Head);
         Tail.AddScaled(factor, other.Tail);
+    }
+
+    [MethodImpl(Inline)]
+    public void AddSquares(T factor, in Longer<T, TTail> other)
+    {
+        Head = T.MultiplyAdd(factor * other.Head, other.Head, Head);
+        Tail.AddSquares(factor, other.Tail);
     }
 
     [MethodImpl(Inline)]

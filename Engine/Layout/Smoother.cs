@@ -37,8 +37,9 @@ internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
     /// <summary>Solves max_λ Σ_j w_ij ρ(λ'g_j) for each row, with w_ij = K_ij / Σ_j K_ij.</summary>
     public LocalSolution Solve(Divergence divergence, double[][] moments)
     {
-        double[] units = ColumnPacker.Units(moments);
-        using Block packed = _rows.Total(moments, units),
+        MomentBasis basis = new(moments, engine.Precision);
+        double[] units = ColumnPacker.Units(basis.Columns);
+        using Block packed = _rows.Total(basis.Columns, units),
             records = new(geometry.Sites.Count, MultiplierRecord.Lambda + moments.Length);
         _session.Multipliers(divergence, packed, records, geometry.Sites.AllTiles);
         for (int s = 0; s < records.Rows; s++)
@@ -48,6 +49,7 @@ internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
         }
 
         double[][] columns = _sites.Spread(records, [1, 1, 1, 1, .. units.Select(unit => 1 / unit)]);
+        basis.Restore(columns[MultiplierRecord.Lambda..]);
         return new(
             columns[MultiplierRecord.Mass],
             columns[MultiplierRecord.Value],

@@ -56,6 +56,20 @@ internal struct LocalSums<T, TTuple, TTriangle>
         Extra = T.MultiplyAdd(weight, tilt.Continued, Extra);
     }
 
+    /// <summary>Newton's step from the λ at which the sums were taken. It uses up the curvature.</summary>
+    /// <remarks>
+    /// A moment that the earlier ones span in this neighbourhood keeps a multiplier of zero. Once a moment has moved
+    /// it stays in: near a barrier one row swamps the curvature, and any moments look collinear.
+    /// </remarks>
+    public TTuple NewtonStep(in TTuple lambda)
+    {
+        TTuple step = Gradient;
+        TTuple lifts = default;
+        Curvature.Regularize(ref lifts);
+        Curvature.Solve(ref step, ref lifts, inUse: lambda);
+        return step;
+    }
+
     [MethodImpl(Inline)]
     public void Read<TReader>(in TReader reader)
         where TReader : struct, IReader<T>

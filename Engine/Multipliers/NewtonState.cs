@@ -79,9 +79,7 @@ internal struct NewtonState<T, TTuple, TTriangle>
         this = default;
         Mass = moments.Level;
         Searching = Stride = T.Of(1);
-        Step = moments.Gradient;
-        moments.Curvature.Regularize();
-        moments.Curvature.Solve(ref Step);
+        Step = moments.NewtonStep(Lambda);
         if (TTuple.Length == 1)
         {
             // Reverting the series of ρ′ to third order usually leaves a single pass to do.
@@ -104,10 +102,8 @@ internal struct NewtonState<T, TTuple, TTriangle>
             half = T.Of(0.5);
         T slope = Step.Dot(sums.Gradient),
             bend = sums.Curvature.Quadratic(Step);
-        TTuple trial = Trial(),
-            next = sums.Gradient;
-        sums.Curvature.Regularize();
-        sums.Curvature.Solve(ref next);
+        TTuple trial = Trial();
+        TTuple next = sums.NewtonStep(trial);
         T decrement = T.Abs(next.Dot(sums.Gradient));
 
         // The last step is taken unseen. That leaves an error of order decrement^1.5 in the value.
