@@ -1,5 +1,6 @@
 using GpuEstim.Estimators.Methods.Sls;
 using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Models.Formulas;
 
 namespace GpuEstim;
 
@@ -21,9 +22,26 @@ public abstract class Model
     /// <summary>The names that may be columns.</summary>
     internal abstract IEnumerable<string> ColumnNames { get; }
 
-    /// <summary>A linear model, such as <c>y ~ x + w | z + w</c>. The part after | gives the conditioning variables.</summary>
+    /// <summary>The effects that the model absorbs.</summary>
+    internal virtual Term[] Effects => [];
+
+    /// <summary>
+    /// A linear model. In <c>y ~ x + w | z + w</c>, the part after | gives the conditioning variables.
+    /// <c>y ~ w | firm | x ~ z</c> is a model with controls, which also absorbs an effect for each firm.
+    /// </summary>
     /// <exception cref="InputException">The formula has a syntax error.</exception>
-    public static Model Formula(string formula) => new FormulaModel(formula);
+    public static Model Formula(string formula) => Formula(formula, controls: null, absorb: null);
+
+    /// <summary>A linear model, which is a model with controls if either controls or effects are given.</summary>
+    /// <param name="formula">In any form. Regressors that stand on both sides of a | become controls.</param>
+    /// <param name="controls">More controls, such as <c>age + I(age^2)</c>.</param>
+    /// <param name="absorb">More effects to absorb: columns, or pairs such as <c>state^year</c>.</param>
+    /// <exception cref="InputException">One of them has a syntax error.</exception>
+    public static Model Formula(string formula, string? controls, IEnumerable<string>? absorb)
+    {
+        ArgumentNullException.ThrowIfNull(formula);
+        return new FormulaModel(formula, controls, [.. absorb ?? []]);
+    }
 
     /// <summary>E[moments | given] = 0, for expressions in columns and parameters. Derivatives are exact.</summary>
     /// <param name="moments">One expression for each moment.</param>

@@ -8,37 +8,34 @@ internal sealed class Conditioning
 {
     private readonly Table _table;
     private readonly Term[] _terms;
-    private readonly HashSet<string> _determined;
+    private readonly KnownValues _known;
 
     /// <param name="terms">The variables, perhaps with the intercept.</param>
     /// <param name="table">The rows.</param>
     /// <param name="exact">Columns on which rows must match. They count as given, and need no smoothing.</param>
     public Conditioning(Term[] terms, Table table, IReadOnlyList<string> exact)
     {
-        (_table, _terms) = (table, terms);
+        _table = table;
+        _terms = terms;
+        _known = new(terms, table, exact);
+
         string[] matched = [.. exact.Select(name => table[name].Name)];
-        Term[] variables = [.. terms.Where(term => term.Variables.Length > 0)];
-        Smoothed = Array.ConvertAll(variables, term =>
-            !Formula.NamesIn([term]).All(name => matched.Contains(table[name].Name))
-        );
-        Design design = new([.. variables.Where((_, k) => Smoothed[k])], table, intercept: false);
-        (Names, Values) = (design.Names, design.Evaluate(table));
-        VariableOf =
-        [
-            .. Names.Select(
-                (_, c) => Array.FindIndex(variables, term => term.Key == new Term([.. design.VariablesOf(c)]).Key)
-            ),
-        ];
-        Groups =
-            matched.Length == 0 ? null : Grouping.Of([.. matched.Select(name => table[name].Identifiers())]).AsColumn();
-        _determined =
-        [
-            .. matched,
-            .. variables
-                .Where(term => term.Variables.Length == 1)
-                .Select(term => Invertible(term.Variables[0].Expression))
-                .OfType<string>(),
-        ];
+        bool IsSmoothed(Term term) => Formula.NamesIn([term]).Any(name => !matched.Contains(table[name].Name));
+        Term[] variables = Array.FindAll(terms, term => !term.IsIntercept);
+        Smoothed = Array.ConvertAll(variables, IsSmoothed);
+
+        Design design = new(Array.FindAll(variables, IsSmoothed), table, intercept: false);
+        Names = design.Names;
+        Values = design.Evaluate(table);
+        VariableOf = new int[Names.Length];
+        for (int c = 0; c < Names.Length; c++)
+        {
+            string key = design.TermOf(c).Key;
+            VariableOf[c] = Array.FindIndex(variables, term => term.Key == key);
+        }
+
+        if (matched.Length > 0)
+            Groups = Grouping.Of(Array.ConvertAll(matched, name => table[name].Identifiers())).AsColumn();
     }
 
     public string[] Names { get; }
@@ -54,47 +51,47 @@ internal sealed class Conditioning
     /// <summary>A number for each combination of the exact columns, if there are any.</summary>
     public double[]? Groups { get; }
 
-    /// <summary>One term for each of some columns, after the intercept.</summary>
-    public static Term[] OfColumns(IEnumerable<string> names) =>
-        [new([]), .. names.Select(name => new Term([new(name, new NameExpression(name), false)]))];
+    /// <summary>Parses variables given one by one. A name that is no term, such as "log wage", is a column.</summary>
+    public static Term[] Parse(string[] given)
+    {
+        Require.That(
+            given.Length > 0,
+            "missing_option",
+            $"Moments need conditioning variables. Name them with [[Given]]."
+        );
+        return [.. given.SelectMany(ParseOne).DistinctBy(term => term.Key)];
+    }
 
-    /// <summary>Parses conditioning variables given one by one. A name that is no term, such as "log wage", is taken as a column.</summary>
-    public static Term[] Parse(string[] given) =>
-        given.Length == 0
-            ? throw new InputException(
-                "Moments need conditioning variables. Name them with --given, as in --given x,z."
-            )
-            :
-            [
-                .. given
-                    .SelectMany(text =>
-                        text.Contains('(') || text.Contains('`') ? Formula.ParseTerms(text) : OfColumns([text.Trim()])
-                    )
-                    .DistinctBy(term => term.Key),
-            ];
+    /// <summary>The intercept, and one term for each column that some regressors use.</summary>
+    public static Term[] ColumnsOf(Term[] regressors, Table table)
+    {
+        // A column in factor() has levels with no order, so it conditions as a text column does.
+        Dictionary<string, Variable> factors = [];
+        foreach (Variable variable in regressors.SelectMany(term => term.Variables))
+        {
+            if (variable is { IsFactor: true, Expression: NameExpression name })
+                factors.TryAdd(table[name.Name].Name, variable);
+        }
+
+        List<Term> terms = [Term.Intercept];
+        foreach (string column in Formula.NamesIn(regressors).Select(name => table[name].Name).Distinct())
+            terms.Add(new([factors.GetValueOrDefault(column) ?? Variable.OfColumn(column)]));
+        return [.. terms];
+    }
 
     /// <summary>The variables as linear instruments, with the intercept unless the formula removed it.</summary>
     public double[][] Instruments() => new Design(_terms, _table).Evaluate(_table);
 
     /// <summary>Whether the conditioning variables fix the values of these columns.</summary>
-    public bool Determines(IEnumerable<string> columns) => columns.All(name => _determined.Contains(_table[name].Name));
+    public bool Determines(IEnumerable<string> columns) => _known.Determines(columns);
 
     /// <summary>Whether the conditioning variables fix a product of variables, as typed.</summary>
-    public bool Determines(Term product) =>
-        _terms.Any(term => term.Key == product.Key)
-        || product.Variables.All(variable =>
-            Determines(variable.Expression.Names()) || _terms.Any(term => term.Key == variable.Label)
-        );
+    public bool Determines(Term product) => _known.Determines(product);
 
-    private string? Invertible(Expression expression) =>
-        expression switch
-        {
-            NameExpression name => _table[name.Name].Name,
-            CallExpression
-            {
-                Operation: Operation.Log or Operation.Exp or Operation.Sqrt,
-                Arguments: [Expression inner]
-            } => Invertible(inner),
-            _ => null,
-        };
+    private static Term[] ParseOne(string text)
+    {
+        if (text.Contains('(') || text.Contains('`'))
+            return FormulaParser.ParseTerms(text, "conditioning variable");
+        return [Term.Intercept, new([Variable.OfColumn(text.Trim())])];
+    }
 }

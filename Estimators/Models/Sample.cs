@@ -1,104 +1,66 @@
-using GpuEstim.Estimators.Models.Expressions;
-
 namespace GpuEstim.Estimators.Models;
 
-/// <summary>The rows that a fit uses: those that meet the condition and miss no value, each repeated by its frequency.</summary>
-/// <param name="Table">The columns in use, on those rows.</param>
-/// <param name="Excluded">Rows that the condition left out.</param>
-/// <param name="Dropped">Rows that met the condition, or could not be judged by it, and miss a value.</param>
-/// <param name="MissingBy">How many of the dropped rows miss each column.</param>
-internal sealed record Sample(
-    Table Table,
-    int Excluded,
-    int Dropped,
-    IReadOnlyList<(string Column, int Rows)> MissingBy
-)
+/// <summary>The options that decide which rows a fit uses, and how much each counts.</summary>
+internal sealed record RowChoice
 {
-    public static Sample Select(Table table, IEnumerable<string> names, string? where, string? frequency)
-    {
-        Column[] used =
-        [
-            .. names
-                .Concat(frequency is null ? [] : [frequency])
-                .Select(name => table[name])
-                .DistinctBy(column => column.Name),
-        ];
-        double[]? condition = where is null ? null : Graph.Evaluate(ExpressionParser.Parse(where, "condition"), table);
-        int[] copies = new int[table.RowCount];
-        int considered = 0;
-        for (int i = 0; i < copies.Length; i++)
-            considered += copies[i] = condition?[i] == 0 ? 0 : 1;
+    /// <summary>The columns that other options name. A row that misses one of them is dropped.</summary>
+    public IEnumerable<string> Columns { get; init; } = [];
 
-        List<(string, int)> missingBy = [];
-        bool[] dropped = new bool[table.RowCount];
-        void DropMissing(string name, double[] values)
-        {
-            int missing = 0;
-            for (int i = 0; i < values.Length; i++)
-            {
-                if (double.IsNaN(values[i]) && copies[i] > 0)
-                    (missing, dropped[i]) = (missing + 1, true);
-            }
+    public string? Where { get; init; }
 
-            if (missing > 0)
-                missingBy.Add((name, missing));
-        }
+    public string? Frequency { get; init; }
 
-        Array.ForEach(used, column => DropMissing(column.Name, column.Values));
-        if (condition is not null)
-            DropMissing("--where", condition);
+    public string? Weights { get; init; }
 
-        double[]? counts = frequency is null ? null : table[frequency].Numbers();
-        long total = 0;
-        for (int i = 0; i < copies.Length; i++)
-            total += copies[i] =
-                dropped[i] || copies[i] == 0 ? 0
-                : counts is null ? 1
-                : Frequency(counts[i], frequency!, table, i);
-        if (total > Limits.Rows)
-            throw new InputException(
-                $"The frequencies add up to more than {Limits.Rows:N0} rows, the limit. Check that '{frequency}' counts observations; it is not a sampling weight."
-            );
+    public string? Time { get; init; }
 
-        int droppedCount = dropped.Count(flag => flag);
-        Sample sample = new(
-            table.Select(used, Array.TrueForAll(copies, count => count == 1) ? null : Repeat(copies, (int)total)),
-            table.RowCount - considered,
-            droppedCount,
-            missingBy
-        );
-        return total > 0
-            ? sample
-            : throw new InputException(
-                table.RowCount == 0
-                    ? "The data have no rows. Check that this is the right file."
-                    : $"No rows are left of {table.RowCount:N0}: {sample.Excluded:N0} fail --where, and {droppedCount:N0} miss a value{sample.Causes}. Check the condition and the columns used."
-            );
-    }
+    public string? Panel { get; init; }
 
-    /// <summary>The columns behind the dropped rows, in brackets.</summary>
-    public string Causes =>
-        MissingBy.Count == 0
-            ? ""
-            : $" ({string.Join(", ", MissingBy.Select(cause => $"{cause.Column}: {Wording.Count(cause.Rows)}"))})";
+    /// <summary>Copy each row as often as its frequency says. False gives <see cref="Sample.Frequencies"/>.</summary>
+    public bool RepeatRows { get; init; } = true;
+}
+
+/// <summary>The rows that a fit uses. Counts of the others are of rows in the source, whatever their frequency.</summary>
+/// <param name="Table">The columns in use, on those rows.</param>
+internal sealed record Sample(Table Table)
+{
+    /// <summary>Rows that the condition left out.</summary>
+    public int Excluded { get; init; }
+
+    /// <summary>Rows that met the condition, or could not be judged by it, and miss a value.</summary>
+    public int Dropped { get; init; }
+
+    /// <summary>Complete rows that were left out for a weight of zero.</summary>
+    public int ZeroWeights { get; init; }
+
+    /// <summary>Rows that were left out for being alone in a level of an absorbed effect.</summary>
+    public int Singletons { get; init; }
+
+    /// <summary>A positive weight for each row, if a column of weights was named.</summary>
+    public double[]? Weights { get; init; }
+
+    /// <summary>A positive count for each row, if rows have frequencies and were not repeated.</summary>
+    public double[]? Frequencies { get; init; }
+
+    /// <summary>What the user should know of the rows, and of how the model was read.</summary>
+    public IReadOnlyList<Phrase> Notes { get; init; } = [];
+
+    public IReadOnlyList<Message> Warnings { get; init; } = [];
+
+    // For Run, until it passes on the notes.
+    public string Causes { get; init; } = "";
+
+    public static Sample Select(Table table, Model model, RowChoice choice) =>
+        new RowSelection(table, model.ColumnNames, choice).Select(model.Effects);
+
+    // For Run, until it gives a RowChoice.
+    public static Sample Select(Table table, IEnumerable<string> names, string? where, string? frequency) =>
+        new RowSelection(table, names, new() { Where = where, Frequency = frequency }).Select([]);
 
     public static InputException TooFewRows(int rows, int parameters) =>
         new(
-            $"There are {rows} usable rows for {parameters} parameters. Use more rows than parameters, or a smaller model."
+            "too_few_rows",
+            $"There are {rows} usable rows for {parameters} parameters. "
+                + $"Use more rows than parameters, or a smaller model."
         );
-
-    private static int Frequency(double count, string column, Table table, int row) =>
-        count >= 0 && count == Math.Floor(count)
-            ? (int)Math.Min(count, Limits.Rows + 1)
-            : throw new InputException(
-                $"The frequency '{column}' is {Column.Format(count)} on {table.Locate(row)}. Frequencies count repeats, so use whole numbers from zero up."
-            );
-
-    private static int[] Repeat(int[] copies, int total)
-    {
-        int[] rows = new int[total];
-        for (int i = 0, next = 0; i < copies.Length; next += copies[i++])
-            rows.AsSpan(next, copies[i]).Fill(i);
-        return rows;
-    }
 }

@@ -144,12 +144,10 @@ internal sealed class ExpressionParser(Scanner scanner, IReadOnlyList<string>? k
         );
         if (found is null)
         {
-            throw scanner.Error(
-                name == "poly"
-                    ? "write the powers out, as in x + I(x^2)"
-                    : $"there is no function '{Spelling.Shorten(name)}'. {Spelling.Suggest(name, [.. Functions.Select(function => function.Name)])}",
-                start
-            );
+            string suggestion = Spelling.Suggest(name, [.. Functions.Select(function => function.Name)]);
+            if (name == "poly")
+                throw scanner.Error($"write the powers out, as in x + I(x^2)", start);
+            throw scanner.Error($"there is no function '{Spelling.Shorten(name)}'. {suggestion}", start);
         }
 
         List<Expression> arguments = [scanner.Nested(Whole)];

@@ -3,76 +3,35 @@ using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Models.Formulas;
 
-/// <summary>The columns that some terms stand for. It keeps the levels of each factor, so it can be applied to new rows.</summary>
+/// <summary>The columns that some terms stand for. It keeps each factor's levels, to apply them to new rows.</summary>
 internal sealed class Design
 {
+    private const int NoLevel = -1;
+
+    // Null for a variable that is a number.
     private readonly Dictionary<string, Coding?> _codings = [];
-    private readonly List<(Variable Variable, int Level)[]> _products = [];
+    private readonly List<Piece[]> _products = [];
 
     /// <param name="terms">In the order of their columns.</param>
     /// <param name="table">Gives the levels.</param>
-    /// <param name="intercept">Whether the intercept gets a column, if the terms have it. False codes factors as if it were there.</param>
+    /// <param name="intercept">False gives the intercept no column, and codes factors as if it were there.</param>
     public Design(IReadOnlyList<Term> terms, Table table, bool intercept = true)
     {
         HashSet<string> spanned = [.. terms.Select(term => term.Key)];
         if (!intercept)
-            spanned.Add("");
-        foreach (Term term in terms.Where(term => intercept || term.Variables.Length > 0))
+            spanned.Add(Term.Intercept.Key);
+        foreach (Term term in terms)
         {
-            List<(Variable, int)[]> products =
-            [
-                [],
-            ];
-            foreach (Variable variable in term.Variables)
-            {
-                // As in R, a factor drops its base level when the term without it is in the model.
-                bool dropsBase = spanned.Contains(new Term([.. term.Variables.Where(other => other != variable)]).Key);
-                int[] levels = CodingOf(variable, table) is { } coding
-                    ? [.. Enumerable.Range(0, coding.Labels.Length).Skip(dropsBase ? 1 : 0)]
-                    : [-1];
-                if (levels.Length == 0 && intercept)
-                    throw new InputException(
-                        $"'{variable.Label}' has only the level '{_codings[variable.Label]!.Labels[0]}' in the rows used. Remove it from the model."
-                    );
-                if (levels is [>= 0, ..] && term.Variables.Length == 1)
-                    spanned.Add("");
-                if (_products.Count + (long)products.Count * levels.Length > Limits.ConditioningVariables)
-                    throw new InputException(
-                        $"With '{variable.Label}' the model has more than {Limits.Parameters} columns, the limit. Merge some levels, or leave out some interactions."
-                    );
-                products =
-                [
-                    .. levels.SelectMany(level =>
-                        products.Select(product => product.Append((variable, level)).ToArray())
-                    ),
-                ];
-            }
-
-            _products.AddRange(products);
+            if (intercept || !term.IsIntercept)
+                Add(term, table, spanned, allowsOneLevel: !intercept);
         }
 
-        Names =
-        [
-            .. _products.Select(product =>
-                product.Length == 0
-                    ? Intercept
-                    : string.Join(
-                        ':',
-                        product.Select(factor =>
-                            factor.Level < 0
-                                ? factor.Variable.Label
-                                : $"{factor.Variable.Label}[{_codings[factor.Variable.Label]!.Labels[factor.Level]}]"
-                        )
-                    )
-            ),
-        ];
+        Names = [.. _products.Select(NameOf)];
     }
 
     public static string Intercept => "(Intercept)";
 
     public string[] Names { get; }
-
-    public IEnumerable<Variable> VariablesOf(int column) => _products[column].Select(factor => factor.Variable);
 
     /// <summary>A variable's numbers, which must all be finite.</summary>
     public static double[] Numbers(Variable variable, Table table)
@@ -80,80 +39,135 @@ internal sealed class Design
         double[] values = variable.Expression is NameExpression name
             ? table[name.Name].Numbers()
             : Graph.Evaluate(variable.Expression, table);
-        return Columns.FirstNonFinite(values) is >= 0 and int row
-            ? throw new InputException(
-                $"{variable.Label} is not a finite number on {table.Locate(row)}, where "
-                    + $"{string.Join(", ", variable.Expression.Names().Distinct().Select(used => $"{used} = {Column.Format(table[used].Values[row])}").DefaultIfEmpty("it is a constant"))}. "
-                    + "Correct the data, or leave such rows out with --where."
-            )
-            : values;
-    }
+        int row = Columns.FirstNonFinite(values);
+        if (row < 0)
+            return values;
 
-    public double[][] Evaluate(Table table)
-    {
-        Dictionary<string, double[]> values = [];
-        return
-        [
-            .. _products.Select(product =>
-                product.Length == 0
-                    ? Columns.Constant(table.RowCount, 1)
-                    : product
-                        .Select(factor =>
-                        {
-                            (Variable variable, int level) = factor;
-                            if (!values.TryGetValue(variable.Label, out double[]? column))
-                                values[variable.Label] = column =
-                                    level < 0 ? Numbers(variable, table) : Places(variable, table);
-                            return level < 0 ? column : Array.ConvertAll(column, place => place == level ? 1.0 : 0);
-                        })
-                        .Aggregate(Columns.Times)
-            ),
-        ];
-    }
-
-    private static Column? TextOf(Variable variable, Table table) =>
-        variable.Expression is NameExpression name && table[name.Name] is { Levels: not null } column ? column : null;
-
-    private Coding? CodingOf(Variable variable, Table table)
-    {
-        if (_codings.TryGetValue(variable.Label, out Coding? coding))
-            return coding;
-        if (TextOf(variable, table) is { } text)
-        {
-            coding =
-                text.Fault is not null && !variable.IsFactor
-                    ? throw new InputException(text.Fault)
-                    : new(text.Levels!, null);
-        }
-        else if (variable.IsFactor)
-        {
-            double[] numbers = [.. Numbers(variable, table).Distinct().Order()];
-            coding = new(Array.ConvertAll(numbers, Column.Format), numbers);
-        }
-
-        return coding?.Labels.Length > Limits.FactorLevels
-            ? throw new InputException(
-                $"'{variable.Label}' has {coding.Labels.Length:N0} levels, and the limit is {Limits.FactorLevels}. Merge some, or use it with --cluster or --exact instead."
-            )
-            : _codings[variable.Label] = coding;
-    }
-
-    private double[] Places(Variable variable, Table table)
-    {
-        Coding coding = _codings[variable.Label]!;
-        Column? text = TextOf(variable, table);
-        double[] values = text?.Values ?? Numbers(variable, table);
-        int[]? byLevel = text is null
-            ? null
-            : Array.ConvertAll(text.Levels!, level => Array.IndexOf(coding.Labels, level));
-        return Columns.Of(values.Length, i =>
-            (byLevel?[(int)values[i]] ?? Array.BinarySearch(coding.Numbers ?? [], values[i])) is >= 0 and int place
-                ? place
-                : throw new InputException(
-                    $"On {table.Locate(i)}, '{variable.Label}' has a level that the fit never saw. Use one of: {string.Join(", ", coding.Labels.Take(12))}."
-                )
+        IEnumerable<string> used = variable.Expression.Names().Distinct();
+        IEnumerable<string> inputs = used.Select(column => $"{column} = {Column.Format(table[column].Values[row])}");
+        throw new InputException(
+            "not_finite",
+            $"{variable.Label} is not a finite number on {table.Locate(row)}, "
+                + $"where {string.Join(", ", inputs.DefaultIfEmpty("it is a constant"))}. "
+                + $"Correct the data, or leave such rows out with [[Where]]."
         );
     }
 
-    private sealed record Coding(string[] Labels, double[]? Numbers);
+    public Term TermOf(int column) => new(Array.ConvertAll(_products[column], piece => piece.Variable));
+
+    public double[][] Evaluate(Table table) => Evaluate(table, _ => true).Values;
+
+    /// <summary>The columns of some of the terms.</summary>
+    public NamedColumns Evaluate(Table table, Func<Term, bool> isWanted)
+    {
+        Dictionary<string, double[]> evaluated = [];
+        List<string> names = [];
+        List<double[]> columns = [];
+        for (int c = 0; c < Names.Length; c++)
+        {
+            if (!isWanted(TermOf(c)))
+                continue;
+
+            double[]? product = null;
+            foreach (Piece piece in _products[c])
+            {
+                double[] values = Evaluate(piece, table, evaluated);
+                product = product is null ? values : product.Times(values);
+            }
+
+            names.Add(Names[c]);
+            columns.Add(product ?? Columns.Constant(table.RowCount, 1));
+        }
+
+        return new([.. names], [.. columns]);
+    }
+
+    private double[] Evaluate(Piece piece, Table table, Dictionary<string, double[]> evaluated)
+    {
+        Variable variable = piece.Variable;
+        if (!evaluated.TryGetValue(variable.Label, out double[]? values))
+        {
+            values = _codings[variable.Label]?.Places(table) ?? Numbers(variable, table);
+            evaluated[variable.Label] = values;
+        }
+
+        if (piece.Level == NoLevel)
+            return values;
+        return Columns.Of(values.Length, i => values[i] == piece.Level ? 1 : 0);
+    }
+
+    private void Add(Term term, Table table, HashSet<string> spanned, bool allowsOneLevel)
+    {
+        List<Piece[]> products = [Array.Empty<Piece>()];
+        foreach (Variable variable in term.Variables)
+        {
+            // As in R, a factor drops its base level when the term without it is in the model.
+            bool dropsBase = spanned.Contains(term.Without(variable).Key);
+            List<Piece> pieces = PiecesOf(variable, table, dropsBase);
+            Coding? coding = _codings[variable.Label];
+            if (pieces.Count == 0 && !allowsOneLevel)
+            {
+                throw new InputException(
+                    "collinear",
+                    $"'{variable.Label}' has only the level '{coding!.Labels[0]}' in the rows used. "
+                        + $"Remove it from the model."
+                );
+            }
+
+            // A factor alone spans the intercept, so the next one drops its base level.
+            if (coding is not null && term.Variables.Length == 1)
+                spanned.Add(Term.Intercept.Key);
+
+            Require.That(
+                _products.Count + (long)products.Count * pieces.Count <= Limits.ConditioningVariables,
+                "limit_exceeded",
+                $"With '{variable.Label}' the model has more than {Limits.ConditioningVariables} columns, the limit. "
+                    + $"Merge some levels, leave out some interactions, or absorb a factor with [[Absorb]]."
+            );
+            products = Crossed(products, pieces);
+        }
+
+        _products.AddRange(products);
+    }
+
+    // As in R, the levels of the earlier factors vary fastest.
+    private static List<Piece[]> Crossed(List<Piece[]> products, List<Piece> pieces)
+    {
+        List<Piece[]> crossed = [];
+        foreach (Piece piece in pieces)
+        {
+            foreach (Piece[] product in products)
+                crossed.Add([.. product, piece]);
+        }
+
+        return crossed;
+    }
+
+    private List<Piece> PiecesOf(Variable variable, Table table, bool dropsBase)
+    {
+        if (!_codings.TryGetValue(variable.Label, out Coding? coding))
+        {
+            coding = Coding.Of(variable, table);
+            _codings[variable.Label] = coding;
+        }
+
+        if (coding is null)
+            return [new(variable, NoLevel)];
+
+        List<Piece> pieces = [];
+        for (int level = dropsBase ? 1 : 0; level < coding.Labels.Length; level++)
+            pieces.Add(new(variable, level));
+        return pieces;
+    }
+
+    private string NameOf(Piece[] product) => product.Length == 0 ? Intercept : string.Join(':', product.Select(NameOf));
+
+    private string NameOf(Piece piece)
+    {
+        string label = piece.Variable.Label;
+        return piece.Level == NoLevel ? label : $"{label}[{_codings[label]!.Labels[piece.Level]}]";
+    }
+
+    /// <summary>A numeric variable, or the dummy of one level of a factor.</summary>
+    private sealed record Piece(Variable Variable, int Level);
 }

@@ -1,0 +1,260 @@
+using GpuEstim.Estimators.Models.Expressions;
+using GpuEstim.Estimators.Models.Formulas;
+
+namespace GpuEstim.Estimators.Models;
+
+/// <summary>Leaves out rows for one cause after another, and counts them.</summary>
+internal sealed class RowSelection
+{
+    private readonly Table _table;
+    private readonly RowChoice _choice;
+    private readonly Column[] _used;
+
+    // How many times each row counts: zero once it is left out.
+    private readonly int[] _copies;
+    private Phrase? _missingCauses;
+    private int _excluded;
+    private int _dropped;
+    private int _zeroFrequencies;
+    private int _zeroWeights;
+    private int _singletons;
+
+    /// <param name="table">Every row of the source.</param>
+    /// <param name="modelColumns">The columns that the model uses.</param>
+    /// <param name="choice">The options.</param>
+    public RowSelection(Table table, IEnumerable<string> modelColumns, RowChoice choice)
+    {
+        _table = table;
+        _choice = choice;
+        string?[] optional = [choice.Weights, choice.Time, choice.Panel, choice.Frequency];
+        IEnumerable<string> names = modelColumns.Concat(choice.Columns).Concat(optional.OfType<string>());
+        _used = [.. names.Select(name => table[name]).DistinctBy(column => column.Name)];
+        _copies = new int[table.RowCount];
+        Array.Fill(_copies, 1);
+    }
+
+    private Phrase MissingCauses => _missingCauses is null ? Phrase.Empty : Phrase.Of($" ({_missingCauses})");
+
+    /// <param name="effects">The absorbed effects, whose singletons are dropped.</param>
+    public Sample Select(Term[] effects)
+    {
+        double[]? condition = ApplyCondition();
+        DropMissing(condition);
+        ApplyFrequencies();
+        ApplyWeights();
+        DropSingletons(effects);
+
+        bool repeats = _choice.RepeatRows || _choice.Frequency is null;
+        RequireUsableTotal(repeats ? Limits.Rows : int.MaxValue);
+        Table kept = _table.Select(_used, KeptRows(repeats));
+        return new(kept)
+        {
+            Excluded = _excluded,
+            Dropped = _dropped,
+            ZeroWeights = _zeroWeights,
+            Singletons = _singletons,
+            Weights = _choice.Weights is null ? null : kept[_choice.Weights].Numbers(),
+            Frequencies = repeats ? null : kept[_choice.Frequency!].Numbers(),
+            Notes = Notes(),
+            Causes = MissingCauses.InCSharp(),
+        };
+    }
+
+    private static string Were(int count) => count == 1 ? "was" : "were";
+
+    private double[]? ApplyCondition()
+    {
+        if (_choice.Where is null)
+            return null;
+
+        double[] condition = Graph.Evaluate(ExpressionParser.Parse(_choice.Where, "condition"), _table);
+        for (int i = 0; i < condition.Length; i++)
+        {
+            if (condition[i] != 0)
+                continue;
+            _copies[i] = 0;
+            _excluded++;
+        }
+
+        return condition;
+    }
+
+    // Rows are marked first, so that one that misses two columns counts under both.
+    private void DropMissing(double[]? condition)
+    {
+        bool[] isIncomplete = new bool[_copies.Length];
+        foreach (Column column in _used)
+            MarkMissing($"{column.Name}", column.Values, isIncomplete);
+        if (condition is not null)
+            MarkMissing($"[[Where]]", condition, isIncomplete);
+
+        for (int i = 0; i < isIncomplete.Length; i++)
+        {
+            if (!isIncomplete[i])
+                continue;
+            _copies[i] = 0;
+            _dropped++;
+        }
+    }
+
+    private void MarkMissing(Phrase cause, double[] values, bool[] isIncomplete)
+    {
+        int missing = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!double.IsNaN(values[i]) || _copies[i] == 0)
+                continue;
+            isIncomplete[i] = true;
+            missing++;
+        }
+
+        if (missing == 0)
+            return;
+        string separator = _missingCauses is null ? "" : ", ";
+        _missingCauses = $"{_missingCauses}{separator}{cause}: {missing:N0}";
+    }
+
+    private void ApplyFrequencies()
+    {
+        if (_choice.Frequency is null)
+            return;
+
+        double[] counts = _table[_choice.Frequency].Numbers();
+        for (int i = 0; i < counts.Length; i++)
+        {
+            if (_copies[i] == 0)
+                continue;
+            if (counts[i] < 0 || !double.IsInteger(counts[i]))
+            {
+                throw new InputException(
+                    "invalid_data",
+                    $"The frequency '{_choice.Frequency}' is {Column.Format(counts[i])} on {_table.Locate(i)}. "
+                        + $"Frequencies count repeats, so use whole numbers from zero up."
+                );
+            }
+
+            if (counts[i] > int.MaxValue)
+                throw TooManyRows(_choice.RepeatRows ? Limits.Rows : int.MaxValue);
+            _copies[i] = (int)counts[i];
+            if (_copies[i] == 0)
+                _zeroFrequencies++;
+        }
+    }
+
+    private void ApplyWeights()
+    {
+        if (_choice.Weights is null)
+            return;
+
+        double[] weights = _table[_choice.Weights].Numbers();
+        for (int i = 0; i < weights.Length; i++)
+        {
+            if (_copies[i] == 0)
+                continue;
+            if (weights[i] < 0 || double.IsInfinity(weights[i]))
+            {
+                throw new InputException(
+                    "invalid_data",
+                    $"The weight '{_choice.Weights}' is {Column.Format(weights[i])} on {_table.Locate(i)}. "
+                        + $"Weights must be finite and not negative. Correct it, or leave such rows out with [[Where]]."
+                );
+            }
+
+            if (weights[i] > 0)
+                continue;
+            _copies[i] = 0;
+            _zeroWeights++;
+        }
+    }
+
+    private void DropSingletons(Term[] effects)
+    {
+        if (effects.Length == 0)
+            return;
+
+        int[]? rows = KeptRows(repeats: false);
+        Column[] keys = [.. Formula.NamesIn(effects).Select(name => _table[name]).DistinctBy(column => column.Name)];
+        Table kept = _table.Select(keys, rows);
+        Grouping[] levels = Array.ConvertAll(effects, effect => AbsorbedEffect.Of(effect, kept).Levels);
+        int[] copies = rows is null ? _copies : Array.ConvertAll(rows, row => _copies[row]);
+
+        List<int> singletons = SingletonRows.Among(levels, copies);
+        foreach (int place in singletons)
+            _copies[rows?[place] ?? place] = 0;
+        _singletons = singletons.Count;
+    }
+
+    // Null stands for every row once.
+    private int[]? KeptRows(bool repeats)
+    {
+        if (!_copies.AsSpan().ContainsAnyExcept(1))
+            return null;
+
+        List<int> rows = [];
+        for (int i = 0; i < _copies.Length; i++)
+        {
+            int times = repeats ? _copies[i] : Math.Min(_copies[i], 1);
+            for (int copy = 0; copy < times; copy++)
+                rows.Add(i);
+        }
+
+        return [.. rows];
+    }
+
+    private void RequireUsableTotal(int most)
+    {
+        long total = 0;
+        foreach (int count in _copies)
+            total += count;
+        if (total > most)
+            throw TooManyRows(most);
+        if (total == 0)
+            throw NoRowsLeft();
+    }
+
+    private InputException TooManyRows(int most) =>
+        new(
+            "limit_exceeded",
+            $"The frequencies add up to more than {most:N0} rows, the limit. "
+                + $"Check that '{_choice.Frequency}' counts observations; a sampling weight goes in [[Weights]]."
+        );
+
+    private InputException NoRowsLeft()
+    {
+        if (_table.RowCount == 0)
+            return new("too_few_rows", $"The data have no rows. Check that this is the right file.");
+
+        Phrase? causes = null;
+        void Add(int rows, Phrase cause)
+        {
+            if (rows > 0)
+                causes = $"{causes}{(causes is null ? "" : ", ")}{rows:N0} {cause}";
+        }
+
+        Add(_excluded, $"fail [[Where]]");
+        Add(_dropped, $"miss a value{MissingCauses}");
+        Add(_zeroFrequencies, $"have a frequency of zero");
+        Add(_zeroWeights, $"have a weight of zero");
+        Add(_singletons, $"are alone in a level of an absorbed effect");
+        string suspects = _excluded > 0 ? "the condition and the columns used" : "the columns used";
+        return new("too_few_rows", $"No rows are left of {_table.RowCount:N0}: {causes}. Check {suspects}.");
+    }
+
+    private List<Phrase> Notes()
+    {
+        List<Phrase> notes = [];
+        if (_dropped > 0)
+            notes.Add($"{Wording.Rows(_dropped)} with missing values {Were(_dropped)} dropped{MissingCauses}.");
+        if (_zeroWeights > 0)
+            notes.Add($"{Wording.Rows(_zeroWeights)} of weight zero {Were(_zeroWeights)} left out.");
+        if (_singletons > 0)
+        {
+            notes.Add(
+                $"{Wording.Count(_singletons, "singleton")} {Were(_singletons)} dropped: "
+                    + $"a row that is alone in a level of an absorbed effect is fitted exactly."
+            );
+        }
+
+        return notes;
+    }
+}
