@@ -21,7 +21,7 @@ internal sealed record Restriction(string Text, Func<Vector, Vector> Values, Fun
                 scanner.Expect("=", $"expected = here, as in {names[^1]}=0. Write coefficients as they are printed");
             equations.Add(graph.Bind(ExpressionParser.Difference(left, parser.Sum())));
             if (!graph.UsesParameters(equations[^1]))
-                throw scanner.Error("this restriction names no coefficient. Add one", start);
+                throw scanner.Error($"this restriction names no coefficient. Add one", start);
         } while (scanner.Accept(","));
         scanner.ExpectEnd("expected a comma between restrictions here");
 

@@ -160,7 +160,8 @@ internal sealed class Design
         return pieces;
     }
 
-    private string NameOf(Piece[] product) => product.Length == 0 ? Intercept : string.Join(':', product.Select(NameOf));
+    private string NameOf(Piece[] product) =>
+        product.Length == 0 ? Intercept : string.Join(':', product.Select(NameOf));
 
     private string NameOf(Piece piece)
     {

@@ -130,7 +130,9 @@ internal sealed class FormulaParser
         if (_scanner.Sees(")"))
             return _scanner.Error($"this bracket was never opened. Remove it");
         if (_scanner.Sees("|"))
-            return _scanner.Error($"this is one | too many. The fullest form is {FullForm}; clusters go in [[Cluster]]");
+            return _scanner.Error(
+                $"this is one | too many. The fullest form is {FullForm}; clusters go in [[Cluster]]"
+            );
         if (_scanner.Sees("~"))
             return _scanner.Error($"a second ~ follows a |, as in y ~ 1 | x ~ z. The fullest form is {FullForm}");
         return _terms.Unexpected();
