@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Reflection;
+using GpuEstim.Data.Cells;
 using Parquet;
 using Parquet.Schema;
 
@@ -35,14 +36,16 @@ internal static class ParquetFile
                 columns.Add(
                     new(field.Name, new double[rows])
                     {
-                        Unreadable =
-                            $"Column '{field.Name}' holds lists, records or bytes. Export it as a column of numbers or text.",
+                        Unreadable = new(
+                            "invalid_data",
+                            $"Column '{field.Name}' holds lists, records or bytes. Export it as a column of numbers or text."
+                        ),
                     }
                 );
                 continue;
             }
 
-            CellColumn cells = new(field.Name);
+            CellColumn cells = new(field.Name, options);
             for (int group = 0; group < reader.RowGroupCount; group++)
             {
                 using ParquetRowGroupReader part = reader.OpenRowGroupReader(group);

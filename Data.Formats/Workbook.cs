@@ -64,6 +64,7 @@ internal static class Workbook
     private static void AddCell(IExcelDataReader reader, int field, TextColumn column, ReadOptions options)
     {
         object? cell = reader.GetValue(field);
+        column.Cells.Spellings.AreCodes = true;
         if (cell is string text)
             column.Add(text.AsSpan().Trim());
         else

@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Data;
 using GpuEstim.Data;
+using GpuEstim.Data.Cells;
 
 namespace GpuEstim;
 
@@ -23,9 +24,12 @@ public sealed class Table
         string unit = "row"
     )
     {
-        (Columns, RowCount, _origins, _unit) = (columns, rows, origins, unit);
+        Columns = columns;
+        RowCount = rows;
         ColumnNames = [.. columns.Select(column => column.Name)];
         SourceNames = names ?? ColumnNames;
+        _origins = origins;
+        _unit = unit;
     }
 
     /// <summary>The number of rows.</summary>
@@ -38,71 +42,106 @@ public sealed class Table
 
     internal IReadOnlyList<string> SourceNames { get; }
 
-    /// <summary>Remarks on how the source was read, which a result passes on.</summary>
+    /// <summary>Doubts about which rows the source holds, which a result passes on.</summary>
     internal IReadOnlyList<Message> Warnings { get; init; } = [];
 
-    /// <summary>Reads delimited text or a Stata file, either of them perhaps gzipped. The path "-" is standard input.</summary>
+    internal Column this[string name]
+    {
+        get
+        {
+            if (Find(name) is { } column)
+                return column;
+            if (Spelling.Match(name, SourceNames) is not null)
+            {
+                throw new InputException(
+                    "unknown_column",
+                    $"Column '{name}' was not read. Add it to ReadOptions.Columns."
+                );
+            }
+
+            throw new InputException(
+                "unknown_column",
+                $"There is no column '{Spelling.Shorten(name)}'. {SuggestFor(name)}"
+            );
+        }
+    }
+
+    /// <summary>Reads delimited text or a Stata file, perhaps gzipped. The path "-" is standard input.</summary>
     /// <exception cref="InputException">The file cannot be read, or could mean two things.</exception>
     public static Table Read(string path, ReadOptions? options = null) => DataFile.Read(path, options ?? new(), null);
 
-    /// <summary>Copies arrays or lists of numbers, booleans or strings. Null and NaN are missing.</summary>
+    /// <summary>Copies arrays or lists of numbers, booleans, strings or dates. Null and NaN are missing.</summary>
     public static Table FromColumns(params IEnumerable<(string Name, IEnumerable Values)> columns)
     {
-        Column[] built =
-        [
-            .. columns.Select(column =>
-                column.Values is double[] numbers
-                    ? new(column.Name, [.. numbers])
-                    : CellColumn.Of(column.Name, column.Values)
-            ),
-        ];
-        if (Array.Find(built, column => column.Values.Length != built[0].Values.Length) is { } odd)
+        List<Column> built = [];
+        foreach ((string name, IEnumerable values) in columns)
+            built.Add(values is double[] numbers ? new(name, [.. numbers]) : CellColumn.Of(name, values));
+
+        int rows = built.Count == 0 ? 0 : built[0].Values.Length;
+        if (built.Find(column => column.Values.Length != rows) is { } odd)
+        {
             throw new InputException(
-                $"Column '{odd.Name}' has {odd.Values.Length} values, but '{built[0].Name}' has {built[0].Values.Length}. Give columns of one length."
+                "invalid_data",
+                $"Column '{odd.Name}' has {odd.Values.Length} values, but '{built[0].Name}' has {rows}. "
+                    + $"Give columns of one length."
             );
-        return new(built, built.FirstOrDefault()?.Values.Length ?? 0);
+        }
+
+        return new(built, rows);
     }
 
     /// <summary>Copies the remaining rows of a data reader.</summary>
     public static Table FromDataReader(IDataReader reader)
     {
         ArgumentNullException.ThrowIfNull(reader);
-        CellColumn[] columns =
-        [
-            .. Enumerable.Range(0, reader.FieldCount).Select(field => new CellColumn(reader.GetName(field))),
-        ];
+        CellColumn[] columns = new CellColumn[reader.FieldCount];
+        for (int field = 0; field < columns.Length; field++)
+            columns[field] = new(reader.GetName(field), new());
+
         int rows = 0;
-        for (; reader.Read(); rows++)
+        while (reader.Read())
         {
             for (int field = 0; field < columns.Length; field++)
                 columns[field].Add(reader.GetValue(field));
+            rows++;
         }
 
-        return new([.. columns.Select(column => column.Build(row => $"row {row + 1}"))], rows);
+        return new(Array.ConvertAll(columns, column => column.Build()), rows);
     }
 
     /// <summary>A numeric column, with NaN where a value is missing.</summary>
     public IReadOnlyList<double> Numbers(string column) => Array.AsReadOnly(this[column].Numbers());
 
-    internal Column this[string name] =>
-        Find(name)
-        ?? throw new InputException(
-            Spelling.Match(name, SourceNames) is null
-                ? $"There is no column '{Spelling.Shorten(name)}'. {SuggestFor(name)}"
-                : $"Column '{name}' was not read. Add it to ReadOptions.Columns."
-        );
-
     internal Column? Find(string name)
     {
         string? match = Spelling.Match(name, ColumnNames);
         Column[] found = [.. Columns.Where(column => column.Name == match)];
-        return found switch
+        if (found.Length == 0)
+            return null;
+        if (found.Length > 1)
         {
-            [] => null,
-            [{ Unreadable: { } reason }] => throw new InputException(reason),
-            [Column only] => only,
-            _ => throw new InputException($"{found.Length} columns are named '{match}'. Rename all but one."),
-        };
+            throw new InputException(
+                "ambiguous_file",
+                $"{found.Length} columns are named '{match}'. Rename all but one."
+            );
+        }
+
+        if (found[0].Unreadable is { } reason)
+            throw new InputException(reason);
+        return found[0];
+    }
+
+    /// <summary>The guesses made in reading some columns. Names that are no column are passed over.</summary>
+    internal List<Phrase> NotesOn(IReadOnlyCollection<string> names)
+    {
+        List<Phrase> notes = [];
+        foreach (Column column in Columns)
+        {
+            if (column.Notes.Count > 0 && names.Any(name => Spelling.Match(name, ColumnNames) == column.Name))
+                notes.AddRange(column.Notes);
+        }
+
+        return notes;
     }
 
     internal int Origin(int row) => _origins?[row] ?? row + 1;
@@ -110,21 +149,23 @@ public sealed class Table
     /// <summary>Where a user finds a row, such as "line 12".</summary>
     internal string Locate(int row) => $"{_unit} {Origin(row)}";
 
-    internal Table Select(IEnumerable<Column> columns, int[]? rows) =>
-        rows is null
-            ? new([.. columns], RowCount, SourceNames, _origins, _unit)
-            : new(
-                [.. columns.Select(column => column.Select(rows))],
-                rows.Length,
-                SourceNames,
-                Array.ConvertAll(rows, Origin),
-                _unit
-            );
+    /// <summary>Some columns, on the rows given or else on all.</summary>
+    internal Table Select(IEnumerable<Column> columns, int[]? rows)
+    {
+        if (rows is null)
+            return new([.. columns], RowCount, SourceNames, _origins, _unit);
 
-    internal string SuggestFor(string name) =>
-        name is ['i', '.', .. string stataFactor] && Spelling.Match(stataFactor, SourceNames) is { } match
-            ? $"For its levels, write factor({match})."
-            : Spelling.Suggest(name, SourceNames);
+        Column[] selected = [.. columns.Select(column => column.Select(rows))];
+        return new(selected, rows.Length, SourceNames, Array.ConvertAll(rows, Origin), _unit);
+    }
+
+    internal string SuggestFor(string name)
+    {
+        bool isStataFactor = name.StartsWith("i.", StringComparison.Ordinal);
+        if (isStataFactor && Spelling.Match(name[2..], SourceNames) is { } match)
+            return $"For its levels, write factor({match}).";
+        return Spelling.Suggest(name, SourceNames);
+    }
 
     internal Table With(Column replacement) =>
         Select(Columns.Select(column => column.Name == replacement.Name ? replacement : column), null);

@@ -1,3 +1,5 @@
+using GpuEstim.Data.Cells;
+
 namespace GpuEstim.Data.Stata;
 
 /// <summary>Reads a Stata .dta file in one pass. A variable whose every value has a label becomes a text column of those labels.</summary>
@@ -18,7 +20,7 @@ internal static class StataReader
         foreach (StataVariable variable in layout.Variables)
         {
             if (options.Keeps(variable.Name))
-                kept.Add(new(variable, width, new(variable.Name), []));
+                kept.Add(new(variable, width, new(variable.Name, options), []));
             width += variable.Width;
         }
 

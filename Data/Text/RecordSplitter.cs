@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace GpuEstim.Data.Text;
 
 /// <summary>Where a field lies in a buffer, without its quotes.</summary>
-internal readonly record struct Field(int Start, int Length, bool HasDoubledQuotes)
+internal readonly record struct Field(int Start, int Length, bool IsQuoted, bool HasDoubledQuotes)
 {
     public string Text(ReadOnlySpan<byte> buffer)
     {
@@ -51,7 +51,7 @@ internal sealed class RecordSplitter(byte separator)
                     ? buffer[at..].IndexOfAny(" \t\r\n"u8)
                     : buffer[at..].IndexOfAny(separator, Return, Feed);
                 length = length < 0 ? buffer.Length - at : length;
-                fields.Add(new(at, length, false));
+                fields.Add(new(at, length, false, false));
                 at += length;
             }
 
@@ -93,7 +93,7 @@ internal sealed class RecordSplitter(byte separator)
         }
 
         BadQuote |= at >= buffer.Length;
-        fields.Add(new(opening + 1, at - opening - 1, doubled));
+        fields.Add(new(opening + 1, at - opening - 1, true, doubled));
         return Math.Min(at + 1, buffer.Length);
     }
 }

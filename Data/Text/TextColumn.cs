@@ -1,5 +1,7 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Text;
+using GpuEstim.Data.Cells;
 
 namespace GpuEstim.Data.Text;
 
@@ -9,46 +11,54 @@ namespace GpuEstim.Data.Text;
 /// </summary>
 internal sealed class TextColumn(string name, ReadOptions options)
 {
-    private readonly List<(int Row, double WithComma)> _doubtful = [];
-    private readonly string[] _missing = [.. options.Missing];
-    private (int Row, string Text)? _point,
-        _comma,
-        _firstDoubtful;
+    private const int LongestQuickText = 128;
 
-    public CellColumn Cells { get; } = new(name);
+    // The rows that have two readings, and what each means if the comma is the decimal mark.
+    private readonly List<int> _doubtfulRows = [];
+    private readonly List<double> _commaReadings = [];
+    private readonly bool _hasMissingCodes = options.Missing.Count > 0;
 
-    /// <summary>The decimal mark that this column proves, or 0.</summary>
-    public char Evidence =>
-        (_point, _comma) switch
-        {
-            (not null, null) => '.',
-            (null, not null) => ',',
-            _ => '\0',
-        };
+    // The first cell that proves each mark, and the first that has two readings.
+    private Example? _point;
+    private Example? _comma;
+    private Example? _doubtful;
+
+    public CellColumn Cells { get; } = new(name, options);
+
+    /// <summary>The decimal mark that this column proves, if any.</summary>
+    public char Evidence => NumberText.OnlyMark(_point is not null, _comma is not null);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ReadOnlySpan<byte> buffer, Field field)
     {
         ReadOnlySpan<byte> text = buffer.Slice(field.Start, field.Length);
+        if (field.IsQuoted)
+            Cells.Spellings.AreCodes = true;
+
         if (
-            _missing.Length == 0
-            && NumberText.TryPlain(text, out double value, out byte mark)
-            && (mark == 0 || (mark == '.' ? _point : _comma) is not null)
+            !_hasMissingCodes
+            && NumberText.TryPlain(text, out double value, out int markAt)
+            && (markAt < 0 || IsProven(text[markAt]))
+            && !NumberSpellings.IsTooLong(value, text.Length)
         )
+        {
+            Cells.Spellings.AddPlain(Cells.Numbers.Count, text, markAt < 0 ? 0 : text.Length - markAt - 1);
             Cells.Numbers.Add(value);
+        }
         else
+        {
             AddSlowly(buffer, field);
+        }
     }
 
     public void Add(ReadOnlySpan<char> text)
     {
-        if (NumberText.IsMissing(text) || IsDeclaredMissing(text))
+        if (NumberText.IsMissing(text) || Cells.IsDeclaredMissing(text))
         {
-            Cells.Numbers.Add(double.NaN);
+            Cells.AddMissing();
             return;
         }
 
-        int row = Cells.Numbers.Count;
         double withPoint = options.DecimalMark == ',' ? double.NaN : NumberText.Parse(text, '.');
         double withComma = options.DecimalMark == '.' ? double.NaN : NumberText.Parse(text, ',');
         if (double.IsNaN(withPoint) && double.IsNaN(withComma))
@@ -57,63 +67,122 @@ internal sealed class TextColumn(string name, ReadOptions options)
             return;
         }
 
-        Cells.Numbers.Add(double.IsNaN(withPoint) ? withComma : withPoint);
-        if (double.IsNaN(withComma))
-        {
-            _point ??= (row, text.ToString());
-        }
-        else if (double.IsNaN(withPoint))
-        {
-            _comma ??= (row, text.ToString());
-        }
-        else if (withPoint != withComma && _point is null)
-        {
-            _firstDoubtful ??= (row, text.ToString());
-            _doubtful.Add((row, withComma));
-        }
+        WeighEvidence(text, withPoint, withComma);
+        if (double.IsNaN(withPoint))
+            AddNumber(text, withComma, ',');
+        else
+            AddNumber(text, withPoint, '.');
     }
 
-    /// <param name="fileMark">The decimal mark that the rest of the file proves, or 0.</param>
+    /// <param name="fileMark">The decimal mark that the rest of the file proves, if any.</param>
     /// <param name="pointIsUsual">With no proof at all, 1.234 may be taken as a decimal.</param>
-    /// <param name="locate">Names a row.</param>
+    /// <param name="locate">Says where a user finds a row.</param>
     public Column Build(char fileMark, bool pointIsUsual, Func<int, string> locate)
     {
-        char mark = Evidence != 0 ? Evidence : fileMark;
-        string? fault = null;
-        if (_point is var (pointRow, point) && _comma is var (commaRow, comma))
-            fault =
-                $"Column '{name}' mixes decimal marks: {locate(pointRow)} has '{point}' and {locate(commaRow)} has '{comma}'. Correct the file so that it uses one.";
-        else if (mark == 0 && _firstDoubtful is var (row, text) && !(pointIsUsual && text.Contains('.')))
-            fault =
-                $"In column '{name}', '{text}' on {locate(row)} could have decimals or thousands. Say which mark is the decimal one with --decimal point or --decimal comma.";
+        char mark = Evidence == NumberText.NoMark ? fileMark : Evidence;
+        if (mark == ',')
+            TakeCommaReadings();
 
-        foreach ((int doubtful, double withComma) in mark == ',' ? _doubtful : [])
-            Cells.Numbers[doubtful] = withComma;
         Column column = Cells.Build(locate);
-        return fault is null || column.Levels is not null ? column : column with { Unreadable = fault };
+        if (column.Levels is not null)
+            return column;
+        if (_point is not null && _comma is not null)
+            return column with { Unreadable = MixedMarks(_point, _comma, locate) };
+        if (mark != NumberText.NoMark || _doubtful is null)
+            return column;
+
+        string place = locate(_doubtful.Row);
+        if (!pointIsUsual || !_doubtful.Text.Contains('.'))
+            return column with { Unreadable = OpenMark(_doubtful.Text, place) };
+        return column.WithNote(
+            $"In column '{name}', '{_doubtful.Text}' on {place} was read as a decimal. "
+                + $"If its point separates thousands, use [[DecimalMark = ',']]."
+        );
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsProven(byte mark) => (mark == '.' ? _point : _comma) is not null;
 
     private void AddSlowly(ReadOnlySpan<byte> buffer, Field field)
     {
-        Span<char> ascii = stackalloc char[128];
-        bool simple =
-            Ascii.ToUtf16(buffer.Slice(field.Start, field.Length), ascii, out int length)
-                == System.Buffers.OperationStatus.Done
-            && !field.HasDoubledQuotes;
-        Add(simple ? ascii[..length].Trim() : field.Text(buffer));
+        Span<char> ascii = stackalloc char[LongestQuickText];
+        OperationStatus status = Ascii.ToUtf16(buffer.Slice(field.Start, field.Length), ascii, out int length);
+        if (status == OperationStatus.Done && !field.HasDoubledQuotes)
+            Add(ascii[..length].Trim());
+        else
+            Add(field.Text(buffer));
     }
 
-    private bool IsDeclaredMissing(ReadOnlySpan<char> text)
+    private void WeighEvidence(ReadOnlySpan<char> text, double withPoint, double withComma)
     {
-        foreach (string code in _missing)
+        int row = Cells.Numbers.Count;
+        if (double.IsNaN(withComma))
         {
-            if (
-                text.SequenceEqual(code)
-                || NumberText.Parse(text, options.DecimalMark ?? '.') == NumberText.Parse(code, '.')
-            )
-                return true;
+            _point ??= new(row, text.ToString());
+        }
+        else if (double.IsNaN(withPoint))
+        {
+            _comma ??= new(row, text.ToString());
+        }
+        else if (withPoint != withComma && _point is null)
+        {
+            _doubtful ??= new(row, text.ToString());
+            _doubtfulRows.Add(row);
+            _commaReadings.Add(withComma);
+        }
+    }
+
+    private void AddNumber(ReadOnlySpan<char> text, double value, char mark)
+    {
+        int row = Cells.Numbers.Count;
+        Cells.Numbers.Add(value);
+
+        // Programs write 1e+05 or 1.2E5. A text like 12E3 is more likely a code.
+        int exponentAt = text.IndexOfAny('e', 'E');
+        if (exponentAt >= 0 && !text.ContainsAny('.', ',') && char.IsAsciiDigit(text[exponentAt + 1]))
+            Cells.Spellings.AddInFull(row, text);
+        else if (exponentAt < 0 && double.IsFinite(value))
+            KeepDigits(row, text, value, mark);
+    }
+
+    private void KeepDigits(int row, ReadOnlySpan<char> text, double value, char mark)
+    {
+        Span<char> plain = stackalloc char[text.Length];
+        plain = plain[..NumberText.Simplify(text, mark, plain)];
+        if (NumberSpellings.IsTooLong(value, plain.Length))
+        {
+            Cells.Spellings.AddInFull(row, plain);
+            return;
         }
 
-        return false;
+        Span<byte> bytes = stackalloc byte[plain.Length];
+        Ascii.FromUtf16(plain, bytes, out _);
+        int point = plain.IndexOf('.');
+        Cells.Spellings.AddPlain(row, bytes, point < 0 ? 0 : plain.Length - point - 1);
     }
+
+    private void TakeCommaReadings()
+    {
+        for (int k = 0; k < _doubtfulRows.Count; k++)
+        {
+            Cells.Numbers[_doubtfulRows[k]] = _commaReadings[k];
+            Cells.Spellings.ForgetPadding(_doubtfulRows[k]);
+        }
+    }
+
+    private Message MixedMarks(Example point, Example comma, Func<int, string> locate) =>
+        new(
+            "malformed_file",
+            $"Column '{name}' mixes decimal marks: {locate(point.Row)} has '{point.Text}' and "
+                + $"{locate(comma.Row)} has '{comma.Text}'. Correct the file so that it uses one."
+        );
+
+    private Message OpenMark(string text, string place) =>
+        new(
+            "ambiguous_file",
+            $"In column '{name}', '{text}' on {place} could have decimals or thousands. "
+                + $"Say which mark is the decimal one with [[DecimalMark = '.']] or [[DecimalMark = ',']]."
+        );
+
+    private sealed record Example(int Row, string Text);
 }

@@ -134,8 +134,11 @@ internal sealed record Outcome(string Name, double[] Values, string? Note)
                     )
                     : throw new InputException(
                         text.Fault
-                            ?? $"The outcome '{variable.Label}' is text with {levels.Length} level{(levels.Length == 1 ? "" : "s")}. "
-                                + $"It must be numeric or have two levels; for one level against the rest, write I({variable.Label} == \"{levels[^1]}\")."
+                            ?? new(
+                                "invalid_data",
+                                $"The outcome '{variable.Label}' is text with {levels.Length} level{(levels.Length == 1 ? "" : "s")}. "
+                                    + $"It must be numeric or have two levels; for one level against the rest, write I({variable.Label} == \"{levels[^1]}\")."
+                            )
                     )
             : new(variable.Label, Design.Numbers(variable, table), null);
 }

@@ -37,6 +37,7 @@ internal sealed class Run : IWarnings, IDisposable
             settings.Frequency
         );
         _warnings.AddRange(table.Warnings);
+        _notes.AddRange(table.NotesOn(settings.ColumnsFor(model)));
         if (_sample.Dropped > 0)
             Note(
                 $"{Wording.Rows(_sample.Dropped)} with missing values {(_sample.Dropped == 1 ? "was" : "were")} dropped{_sample.Causes}."
