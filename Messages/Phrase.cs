@@ -16,6 +16,7 @@ internal sealed class Phrase
 {
     private const string Open = "[[";
     private const string Close = "]]";
+    private const string Interpolate = "Put a phrase inside an interpolated one: $\"{phrase} more words\".";
 
     // Each part is a string or a Mention.
     private readonly List<object> _parts;
@@ -33,6 +34,13 @@ internal sealed class Phrase
     public static Phrase Empty => $"";
 
     public IEnumerable<Mention> Mentions => _parts.OfType<Mention>();
+
+    // Without these two, C# would add a phrase to a string by the name of its type.
+    [Obsolete(Interpolate, error: true)]
+    public static string operator +(string text, Phrase phrase) => throw new NotSupportedException(Interpolate);
+
+    [Obsolete(Interpolate, error: true)]
+    public static string operator +(Phrase phrase, string text) => throw new NotSupportedException(Interpolate);
 
     /// <summary>Gives an interpolated string this type where C# would make it a string, as in a ?: choice.</summary>
     public static Phrase Of(Phrase phrase) => phrase;

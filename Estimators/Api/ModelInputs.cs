@@ -40,9 +40,7 @@ internal sealed record ModelInputs
             "option_conflict",
             $"[[Given]] goes with [[Model.Moments]]. In a formula, the conditioning variables follow a |."
         );
-        if (Controls is null && Absorb.Count == 0)
-            return Model.Formula(Formula);
-        throw new InputException("not_applicable", $"[[Controls]] and [[Absorb]] cannot be fitted yet.");
+        return Model.Formula(Formula, Controls, Absorb);
     }
 
     private Model MomentModel(Estimator estimator)
