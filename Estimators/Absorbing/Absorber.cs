@@ -1,74 +1,87 @@
 using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Absorbing;
 
-/// <summary>Removes fixed effects from columns, without forming their dummies.</summary>
-internal sealed class Absorber(IReadOnlyList<Grouping> effects, double[]? weights, Workers workers)
+/// <summary>
+/// Removes fixed effects from columns, without forming their dummies. The effect with the most levels is eliminated
+/// exactly, and conjugate gradients find the others. A column's result depends neither on the number of threads, nor
+/// on the columns beside it, nor on earlier calls.
+/// </summary>
+internal sealed class Absorber
 {
-    private const int MostIterations = 20_000;
-    private const double Tolerance = 1e-14;
+    private readonly Cells? _cells;
+    private readonly ReducedSystem? _system;
+    private readonly Lazy<DiagonalPreconditioner> _diagonal;
+    private readonly Lazy<PairPreconditioner> _factors;
+    private readonly Workers _workers;
+    private readonly Lock _tally = new();
 
-    private readonly Grouping[] _effects = [.. effects.OrderByDescending(effect => effect.Count)];
+    /// <param name="effects">Any number, which may be nested or disconnected.</param>
+    /// <param name="weights">Of the rows, none negative; null for equal ones.</param>
+    /// <param name="workers">The threads to use.</param>
+    public Absorber(IReadOnlyList<Grouping> effects, double[]? weights, Workers workers)
+        : this(effects.Count == 0 ? null : new Cells(effects), weights, workers) { }
 
-    /// <summary>False once any call fell short of its accuracy.</summary>
+    private Absorber(Cells? cells, double[]? weights, Workers workers)
+    {
+        _cells = cells;
+        _workers = workers;
+        _system = cells is null ? null : new ReducedSystem(cells, weights);
+        _diagonal = new(() => new DiagonalPreconditioner(_system!));
+        _factors = new(() => new PairPreconditioner(_system!, workers));
+    }
+
+    /// <summary>False once any call fell short of <see cref="Descent.AcceptedError"/>.</summary>
     public bool Converged { get; private set; } = true;
 
-    public Absorber Reweighted(double[]? weights) => new(effects, weights, workers);
+    /// <summary>The most iterations that any column has taken.</summary>
+    public int Iterations { get; private set; }
+
+    /// <summary>The same effects under other weights. The rows are not sorted again.</summary>
+    public Absorber Reweighted(double[]? weights) => new(_cells, weights, _workers);
 
     /// <summary>New columns: each less its weighted least-squares fit on the dummies of all the effects.</summary>
     public double[][] Residuals(IReadOnlyList<double[]> columns)
     {
         double[][] residuals = new double[columns.Count][];
-        workers.For(columns.Count, double.MaxValue, c => residuals[c] = Residual(columns[c]));
+        if (_system is null)
+        {
+            for (int c = 0; c < columns.Count; c++)
+                residuals[c] = [.. columns[c]];
+            return residuals;
+        }
+
+        // Either each thread takes batches of its own, or all share the sweeps of one batch at a time.
+        int batches = (columns.Count + Batch.Width - 1) / Batch.Width;
+        bool batchesFillThreads = batches >= 2 * _workers.Threads;
+        bool sweepsDivideWell = _system.Cells.Pieces >= 4 * batches;
+        bool shareSweeps = batches == 1 || (sweepsDivideWell && !batchesFillThreads);
+        Workers across = shareSweeps ? _workers.Serial : _workers;
+        Workers within = shareSweeps ? _workers : _workers.Serial;
+        across.For(batches, (double)columns.Count * _system.Cells.Rows, number =>
+        {
+            int first = number * Batch.Width;
+            using Batch batch = new(_system, columns, first, within);
+            batch.Residuals(Solve(batch)).CopyTo(residuals, first);
+        });
         return residuals;
     }
 
-    // Conjugate gradients on the other effects, with the largest eliminated.
-    private double[] Residual(double[] column)
+    // Most designs are well connected, and are solved before anything could have been factored.
+    private Four[] Solve(Batch batch)
     {
-        double[] residual = [.. column];
-        if (_effects.Length == 0)
-            return residual;
-        double[] weight = weights ?? Columns.Constant(column.Length, 1);
-        double[][] masses = Array.ConvertAll(_effects, effect => effect.Totals(weight));
-        double[] Means(int e, double[] values)
+        ConjugateGradients solver = new(batch);
+        if (!solver.IsSolved && _diagonal.Value.IsTrusted)
+            solver.Run(_diagonal.Value);
+        if (!solver.IsSolved)
+            solver.Run(_factors.Value);
+        lock (_tally)
         {
-            double[] totals = _effects[e].Totals(values.Times(weight));
-            return Columns.Of(values.Length, i =>
-            {
-                int level = _effects[e].OfRow[i];
-                return masses[e][level] > 0 ? totals[level] / masses[e][level] : 0;
-            });
+            Converged &= solver.IsSolved;
+            Iterations = Math.Max(Iterations, solver.Iterations);
         }
 
-        double goal = Tolerance * Tolerance * column.Dot(column.Times(weight));
-        residual.Add(-1, Means(0, residual));
-        double[] direction = new double[column.Length];
-        double lastSlope = 1;
-        for (int iteration = 0; iteration < MostIterations; iteration++)
-        {
-            workers.ThrowIfCancelled();
-            double[] descent = new double[column.Length];
-            double slope = 0;
-            for (int e = 1; e < _effects.Length; e++)
-            {
-                double[] means = Means(e, residual);
-                slope += means.Dot(means.Times(weight));
-                descent.Add(1, means);
-            }
-
-            if (!(slope > goal))
-                return residual;
-            descent.Add(-1, Means(0, descent));
-            direction = descent.Add(slope / lastSlope, direction);
-            double[] weighted = direction.Times(weight);
-            residual.Add(-weighted.Dot(residual) / weighted.Dot(direction), direction);
-            lastSlope = slope;
-        }
-
-        Converged = false;
-        return residual;
+        return solver.Effects;
     }
 }
