@@ -6,19 +6,25 @@ using GpuEstim.Engine.Multipliers;
 
 namespace GpuEstim.Engine.Cpu;
 
-/// <summary>Picks the route for each operation: a sub-quadratic one where it is faster, and tiles of pairs otherwise.</summary>
+/// <summary>
+/// Picks the route for each operation: a sub-quadratic one where it is faster, and tiles of pairs otherwise.
+/// </summary>
 internal sealed class CpuKernelSession(Geometry geometry, Instructions instructions, Workers workers) : IKernelSession
 {
     // The mean sizes of a group from which each shortcut beats the pairs.
-    private const int LeastLineSites = 512,
-        LeastGridSites = 4096,
-        LeastSeriesSites = 8192;
+    private const int LeastLineSites = 512;
+    private const int LeastGridSites = 4096;
+    private const int LeastSeriesSites = 8192;
 
+    // About how many times a local problem passes over its pairs.
+    private const double UsualPasses = 3;
+
+    // By weight. Null records that no grid suits it.
     private readonly Dictionary<int, SiteGridSums?> _grids = [];
 
     public Routes Routes { get; private set; }
 
-    private Routes Pairs => geometry.Dense ? Routes.Dense : Routes.Tiles;
+    private Routes PairRoute => geometry.Dense ? Routes.Dense : Routes.Tiles;
 
     public void Sums(PairWeight weight, Block values, Block result, TileRange sites)
     {
@@ -34,89 +40,104 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
         }
         else
         {
-            Routes |= Pairs;
-            using Records records = new(geometry.Sites, null, instructions.IsSingle);
-            new TileSums(
-                instructions.Products,
-                instructions.Weigher(geometry.Kernel, weight),
-                records,
-                records,
-                geometry.Reach(weight)
-            )
-            {
-                LeftOut = [.. Enumerable.Range(0, geometry.Sites.Count)],
-                Symmetric = weight is PairWeight.Kernel or PairWeight.Squared,
-            }.Add(values, result, sites, workers);
+            Routes |= PairRoute;
+            SumsByPairs(weight, values, result, sites);
         }
     }
 
     public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites)
     {
-        if (moments.Width == 1 && LineFor(PairWeight.Kernel, LeastSeriesSites) is { } line)
+        if (SeriesLineFor(moments) is { } line)
         {
             using SeriesMultipliers series = new(geometry, line, instructions.InDouble, divergence, moments);
             series.Solve(result, sites, workers);
             Routes |= series.Routes;
-            return;
         }
-
-        Routes |= Pairs;
-        using Records targets = new(geometry.Sites, null, instructions.IsSingle);
-        using MomentRecords sources = new(geometry.Rows, moments, instructions.IsSingle, withPowers: true);
-        workers.For(
-            sites.Count,
-            3.0 * sites.Count * Points.TileSize * moments.Rows,
-            () => instructions.Solver(geometry, divergence, moments.Width),
-            (piece, solver) =>
-                solver.SolveTile(targets, sites.First + piece, sources, geometry.Reach(PairWeight.Kernel), result)
-        );
+        else
+        {
+            Routes |= PairRoute;
+            MultipliersByPairs(divergence, moments, result, sites);
+        }
     }
 
     public void TiltedSums(Tilting tilting, Block values, Block result, TileRange targets)
     {
-        if (tilting.Moments.Width == 1 && LineFor(PairWeight.Kernel, LeastSeriesSites) is { } line)
+        if (SeriesLineFor(tilting.Moments) is { } line)
         {
-            new SeriesTilting(geometry, line, instructions.InDouble, tilting).Add(values, result, targets, workers);
-            return;
+            SeriesTilting series = new(geometry, line, instructions.InDouble, tilting);
+            series.Add(values, result, targets, workers);
         }
-
-        using Records sites = new(geometry.Sites, tilting.Lambda, instructions.IsSingle),
-            rows = new(geometry.Rows, tilting.Moments, instructions.IsSingle);
-        (Records to, Records from) = tilting.Transposed ? (rows, sites) : (sites, rows);
-        new TileSums(
-            instructions.Products,
-            instructions.Weigher(geometry.Kernel, tilting),
-            to,
-            from,
-            geometry.Reach(PairWeight.Kernel)
-        ).Add(values, result, targets, workers);
+        else
+        {
+            TiltedSumsByPairs(tilting, values, result, targets);
+        }
     }
 
     public void Dispose() { }
 
+    private void SumsByPairs(PairWeight weight, Block values, Block result, TileRange range)
+    {
+        using Records sites = new(geometry.Sites, extras: null, instructions.IsSingle);
+        Weigher weigher = instructions.Weigher(geometry.Kernel, weight);
+        TileSums pairs = new(instructions.Products, weigher, sites, sites, geometry.Reach(weight))
+        {
+            // Each site leaves itself out.
+            LeftOut = Enumerable.Range(0, geometry.Sites.Count).ToArray(),
+            Symmetric = weight is PairWeight.Kernel or PairWeight.Squared,
+        };
+        pairs.Add(values, result, range, workers);
+    }
+
+    private void MultipliersByPairs(Divergence divergence, Block moments, Block result, TileRange range)
+    {
+        using Records sites = new(geometry.Sites, extras: null, instructions.IsSingle);
+        using MomentRecords rows = new(geometry.Rows, moments, instructions.IsSingle, withPowers: true);
+        double reach = geometry.Reach(PairWeight.Kernel);
+        double cost = UsualPasses * range.Count * Points.TileSize * moments.Rows;
+        workers.For(
+            range.Count,
+            cost,
+            () => instructions.Solver(geometry, divergence, moments.Width),
+            (piece, solver) => solver.SolveTile(sites, range.First + piece, rows, reach, result)
+        );
+    }
+
+    private void TiltedSumsByPairs(Tilting tilting, Block values, Block result, TileRange range)
+    {
+        using Records sites = new(geometry.Sites, tilting.Lambda, instructions.IsSingle);
+        using Records rows = new(geometry.Rows, tilting.Moments, instructions.IsSingle);
+        Records targets = tilting.Transposed ? rows : sites;
+        Records sources = tilting.Transposed ? sites : rows;
+        Weigher weigher = instructions.Weigher(geometry.Kernel, tilting);
+        TileSums pairs = new(instructions.Products, weigher, targets, sources, geometry.Reach(PairWeight.Kernel));
+        pairs.Add(values, result, range, workers);
+    }
+
     private bool MayShortcut(int leastSites) =>
         !geometry.Dense && geometry.Sites.Count / geometry.Sites.Groups >= leastSites;
 
-    private Line? LineFor(PairWeight weight, int leastSites) =>
-        geometry.Sites.Dimensions == 1 && MayShortcut(leastSites)
-            ? instructions.Line(geometry.Kernel, weight, geometry.Sites)
-            : null;
+    private Line? LineFor(PairWeight weight, int leastSites)
+    {
+        if (geometry.Sites.Dimensions != 1 || !MayShortcut(leastSites))
+            return null;
+        return instructions.Line(geometry.Kernel, weight, geometry.Sites);
+    }
+
+    // The power series is in one multiplier, so it serves one moment only.
+    private Line? SeriesLineFor(Block moments) =>
+        moments.Width == 1 ? LineFor(PairWeight.Kernel, LeastSeriesSites) : null;
 
     private SiteGridSums? GridFor(PairWeight weight)
     {
         if (geometry.Sites.Dimensions == 1 || !MayShortcut(LeastGridSites))
             return null;
-        if (!_grids.TryGetValue((int)weight, out SiteGridSums? sums))
-        {
-            ChebyshevGrid? grid = ChebyshevGrid.For(
-                instructions.InDouble.Register,
-                geometry.Sites,
-                geometry.Kernel,
-                weight
-            );
-            _grids[(int)weight] = sums = grid is null ? null : new(grid, geometry, weight, instructions, workers);
-        }
+        if (_grids.TryGetValue((int)weight, out SiteGridSums? known))
+            return known;
 
+        Type register = instructions.InDouble.Register;
+        ChebyshevGrid? grid = ChebyshevGrid.For(register, geometry.Sites, geometry.Kernel, weight);
+        SiteGridSums? sums = grid is null ? null : new(grid, geometry, weight, instructions, workers);
+        _grids[(int)weight] = sums;
         return sums;
     }
 }

@@ -9,6 +9,11 @@ namespace GpuEstim.Engine.Cpu.Shortcuts;
 /// </summary>
 internal sealed class BoxInteractions
 {
+    private const int LeastPointsPerBox = 8;
+
+    // Further out than this, a double can barely tell one box from the next.
+    private const double LargestCoordinate = 1e15;
+
     private readonly Func<double, double> _profile;
     private readonly double[]?[] _byOffset;
 
@@ -28,7 +33,7 @@ internal sealed class BoxInteractions
 
     public double OwnWeight => _profile(0);
 
-    /// <summary>Whether the boxes hold enough points to pay, and the table covers every distance that matters.</summary>
+    /// <summary>Whether the boxes hold enough points to pay, and the table covers each distance that matters.</summary>
     [MethodImpl(HotLoop)]
     public static bool Suit(Kernel kernel, Points points)
     {
@@ -37,13 +42,20 @@ internal sealed class BoxInteractions
         for (int i = 1; i < x.Length; i++)
             boxes += Math.Floor(x[i]) != Math.Floor(x[i - 1]) ? 1 : 0;
         (double low, double high) = Points.Extent(x);
-        return boxes <= x.Length / 8
-            && Math.Max(-low, high) < 1e15
-            && (kernel != Kernel.Student || high - low < ReachOf(kernel) - 1);
+
+        bool crowded = boxes <= x.Length / LeastPointsPerBox;
+        bool distinct = Math.Max(-low, high) < LargestCoordinate;
+
+        // Student's tails never become negligible, so its table must span all the points.
+        bool covered = kernel != Kernel.Student || high - low < ReachOf(kernel) - 1;
+        return crowded && distinct && covered;
     }
 
-    public double[] At(int offset) => _byOffset[offset + Reach] ??= Chebyshev.Interaction(_profile, offset, 0.5, Order);
+    /// <summary>The coefficients for a box of targets that lies so many boxes above a box of sources.</summary>
+    public double[] At(int offset) =>
+        _byOffset[offset + Reach] ??= Chebyshev.Interaction(_profile, offset, halfWidth: 0.5, Order);
 
+    // The Gaussian and logistic weights fall below 1e-30 within these distances.
     private static int ReachOf(Kernel kernel) =>
         kernel switch
         {

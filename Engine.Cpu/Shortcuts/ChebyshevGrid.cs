@@ -10,59 +10,48 @@ namespace GpuEstim.Engine.Cpu.Shortcuts;
 /// </summary>
 internal abstract class ChebyshevGrid
 {
-    private const int HighestOrder = 96,
-        OrderStep = 8;
-    private const double Tail = 2e-15;
+    private const int MostDimensions = 3;
+    private const double LeastSitesPerNode = 4;
 
     /// <summary>The grid for these sites, or null where it would be inaccurate or no faster than the pairs.</summary>
     public static ChebyshevGrid? For(Type lanes, Points sites, Kernel kernel, PairWeight weight)
     {
-        if (
-            sites.Dimensions > 3
-            || sites.Groups > 1
-            || kernel.IsCompact()
-            || kernel == Kernel.Laplace
-            || weight is not (PairWeight.Kernel or PairWeight.Squared)
-        )
+        bool smoothKernel = !kernel.IsCompact() && kernel != Kernel.Laplace;
+        bool smoothWeight = weight is PairWeight.Kernel or PairWeight.Squared;
+        if (!smoothKernel || !smoothWeight || sites.Dimensions > MostDimensions || sites.Groups > 1)
             return null;
+
         Func<double, double> profile = kernel.Profile(weight);
-        var axes = new Axis[sites.Dimensions];
+        var axes = new ChebyshevAxis[sites.Dimensions];
         double nodes = 1;
         for (int c = 0; c < axes.Length; c++)
         {
-            if (FitAxis(profile, sites.Coordinates[c]) is not { } axis || (nodes *= axis.Order) > sites.Count / 4.0)
+            ChebyshevAxis? axis = ChebyshevAxis.Fit(profile, sites.Coordinates[c]);
+            if (axis is null)
+                return null;
+            nodes *= axis.Order;
+            if (nodes > sites.Count / LeastSitesPerNode)
                 return null;
             axes[c] = axis;
         }
 
-        return (ChebyshevGrid)Activator.CreateInstance(typeof(ChebyshevGrid<>).MakeGenericType(lanes), sites, axes)!;
+        Type grid = typeof(ChebyshevGrid<>).MakeGenericType(lanes);
+        return (ChebyshevGrid)Activator.CreateInstance(grid, sites, axes)!;
     }
 
     /// <summary>Adds Σ_{t≠s} K_st values_t for every site s.</summary>
     public abstract void Add(Block values, Block result, Workers workers);
-
-    private static Axis? FitAxis(Func<double, double> profile, double[] coordinates)
-    {
-        (double low, double high) = Points.Extent(coordinates);
-        double halfWidth = Math.Max(0.5 * (high - low), 1e-3);
-        for (int order = OrderStep; order <= HighestOrder && halfWidth < HighestOrder; order += OrderStep / 2)
-        {
-            double[] interaction = Chebyshev.Interaction(profile, 0, halfWidth, order);
-            if (interaction[^(2 * order)..].All(coefficient => Math.Abs(coefficient) < Tail))
-                return new(0.5 * (low + high), halfWidth, order, interaction);
-        }
-
-        return null;
-    }
-
-    internal sealed record Axis(double Centre, double HalfWidth, int Order, double[] Interaction);
 }
 
-internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[] axes) : ChebyshevGrid
+/// <summary>
+/// The values condense to one moment for each node, the kernel turns the moments into the coefficients of a polynomial,
+/// and each site evaluates that. Columns lie across the lanes.
+/// </summary>
+internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevAxis[] axes) : ChebyshevGrid
     where T : unmanaged, IVector<T>
 {
-    private const int MostPieces = 32,
-        LeastPiece = 1024;
+    private const int MostPieces = 32;
+    private const int LeastPiece = 1024;
 
     private readonly int _nodes = axes.Aggregate(1, (product, axis) => product * axis.Order);
 
@@ -70,29 +59,38 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
     {
         int pieces = Math.Clamp(sites.Count / LeastPiece, 1, MostPieces);
         int Start(int piece) => (int)((long)sites.Count * piece / pieces);
+        double cost = (double)sites.Count * _nodes;
+
+        // One spare set of moments gives Interact room even when there is a single piece.
         using Scratch memory = new();
         var moments = (T*)memory.Take((long)(pieces + 1) * _nodes, sizeof(T));
         for (int column = 0; column < values.Width; column += T.Count)
         {
-            workers.For(pieces, (double)sites.Count * _nodes, piece =>
-                Condense(values, Start(piece), Start(piece + 1), column, moments + (nint)piece * _nodes)
-            );
+            workers.For(pieces, cost, piece =>
+            {
+                T* ownMoments = moments + (nint)piece * _nodes;
+                Condense(values, Start(piece), Start(piece + 1), column, ownMoments);
+            });
+
+            // The later pieces join the first in a fixed order.
             for (nint slot = _nodes; slot < (nint)pieces * _nodes; slot++)
                 moments[slot % _nodes] += moments[slot];
-            T* local = Interact(moments, moments + _nodes);
-            workers.For(pieces, (double)sites.Count * _nodes, piece =>
-                Expand(local, values, result, Start(piece), Start(piece + 1), column)
+
+            T* coefficients = Interact(moments, moments + _nodes);
+            workers.For(pieces, cost, piece =>
+                Expand(coefficients, values, result, Start(piece), Start(piece + 1), column)
             );
         }
     }
 
+    // Each site adds its value times every product of one polynomial from each axis.
     [MethodImpl(HotLoop)]
     private void Condense(Block values, int first, int end, int column, T* moments)
     {
-        int inner = axes[^1].Order,
-            outer = _nodes / inner;
-        double* leading = stackalloc double[outer],
-            last = stackalloc double[inner];
+        int inner = axes[^1].Order;
+        int outer = _nodes / inner;
+        double* leading = stackalloc double[outer];
+        double* last = stackalloc double[inner];
         new Span<T>(moments, _nodes).Clear();
         for (int j = first; j < end; j++)
         {
@@ -115,21 +113,24 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
     [MethodImpl(HotLoop)]
     private T* Interact(T* from, T* to)
     {
-        foreach (Axis axis in axes)
+        foreach (ChebyshevAxis axis in axes)
         {
             int rest = _nodes / axis.Order;
             for (int slot = 0; slot < _nodes; slot++)
             {
+                int onOtherAxes = slot / axis.Order;
+                int degree = slot % axis.Order;
                 T sum = default;
                 for (int k = 0; k < axis.Order; k++)
-                    sum = T.MultiplyAdd(
-                        T.Of(axis.Interaction[slot % axis.Order * axis.Order + k]),
-                        from[k * rest + slot / axis.Order],
-                        sum
-                    );
+                {
+                    T interaction = T.Of(axis.Interaction[degree * axis.Order + k]);
+                    sum = T.MultiplyAdd(interaction, from[k * rest + onOtherAxes], sum);
+                }
+
                 to[slot] = sum;
             }
 
+            // The two buffers swap roles.
             T* done = to;
             to = from;
             from = done;
@@ -139,26 +140,25 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
     }
 
     [MethodImpl(HotLoop)]
-    private void Expand(T* local, Block values, Block result, int first, int end, int column)
+    private void Expand(T* coefficients, Block values, Block result, int first, int end, int column)
     {
-        int inner = axes[^1].Order,
-            outer = _nodes / inner;
-        double* leading = stackalloc double[outer],
-            last = stackalloc double[inner];
-        fixed (
-            double* input = values.Data,
-                output = result.Data
-        )
+        int inner = axes[^1].Order;
+        int outer = _nodes / inner;
+        double* leading = stackalloc double[outer];
+        double* last = stackalloc double[inner];
+        fixed (double* input = values.Data)
+        fixed (double* output = result.Data)
         {
             for (int i = first; i < end; i++)
             {
                 Basis(i, leading, last);
                 T sum = default;
-                T* coefficient = local;
+                T* coefficient = coefficients;
                 for (int a = 0; a < outer; a++)
                 {
-                    T even = default,
-                        odd = default;
+                    // Even and odd terms are summed apart, so that neither sum waits for the other.
+                    T even = default;
+                    T odd = default;
                     for (int b = 0; b < inner; b += 2, coefficient += 2)
                     {
                         even = T.MultiplyAdd(coefficient[0], T.Broadcast(last, b), even);
@@ -168,8 +168,10 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
                     sum = T.MultiplyAdd(even + odd, T.Broadcast(leading, a), sum);
                 }
 
+                // The site leaves itself out, and its own weight is 1.
                 nint slot = (nint)i * values.Width + column;
-                Lane<T>.AddFirst(sum - Unsafe.ReadUnaligned<T>(input + slot), output + slot, values.Width - column);
+                T others = sum - Unsafe.ReadUnaligned<T>(input + slot);
+                Lane<T>.AddFirst(others, output + slot, values.Width - column);
             }
         }
     }
@@ -178,20 +180,20 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevGrid.Axis[]
     [MethodImpl(HotLoop)]
     private void Basis(int site, double* leading, double* last)
     {
-        double* own = stackalloc double[axes[^2].Order];
-        leading[0] = 1;
-        for (int c = 0, count = 1; c < axes.Length; count *= axes[c++].Order)
+        axes[0].Basis(sites.Coordinates[0][site], leading);
+        axes[^1].Basis(sites.Coordinates[^1][site], last);
+        if (axes.Length == 2)
+            return;
+
+        // The products with the middle axis fill in from the back, so no factor is overwritten before its turn.
+        int order = axes[1].Order;
+        double* middle = stackalloc double[order];
+        axes[1].Basis(sites.Coordinates[1][site], middle);
+        for (int a = axes[0].Order - 1; a >= 0; a--)
         {
-            double t = (sites.Coordinates[c][site] - axes[c].Centre) / axes[c].HalfWidth;
-            Chebyshev.Basis(
-                t,
-                axes[c].Order,
-                c == axes.Length - 1 ? last
-                    : c == 0 ? leading
-                    : own
-            );
-            for (int slot = count * axes[c].Order - 1; c > 0 && c < axes.Length - 1 && slot >= 0; slot--)
-                leading[slot] = leading[slot / axes[c].Order] * own[slot % axes[c].Order];
+            double factor = leading[a];
+            for (int b = 0; b < order; b++)
+                leading[a * order + b] = factor * middle[b];
         }
     }
 }

@@ -10,7 +10,8 @@ namespace GpuEstim.Engine.Cpu.Shortcuts;
 internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) : Line
     where T : unmanaged, IVector<T>
 {
-    private const int LargestPiece = 8192;
+    // In pair terms.
+    private const double CostPerPoint = 20;
 
     private readonly BoxInteractions _interactions = new(kernel, weight);
 
@@ -22,67 +23,42 @@ internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) 
 
     public override void Add(LinePoints sources, LinePoints targets, int columns, bool leaveOut, Workers workers)
     {
-        (int[] sourceStarts, double[] sourceBoxes) = Pieces(sources);
-        (int[] targetStarts, double[] targetBoxes) = leaveOut ? (sourceStarts, sourceBoxes) : Pieces(targets);
+        BoxPieces sourcePieces = new(sources);
+        BoxPieces targetPieces = leaveOut ? sourcePieces : new(targets);
         using Scratch memory = new();
-        var moments = (T*)memory.Take((long)sourceBoxes.Length * Order, sizeof(T));
-        T own = T.Of(leaveOut ? -_interactions.OwnWeight : 0);
+        var moments = (T*)memory.Take((long)sourcePieces.Count * Order, sizeof(T));
+
+        // To leave itself out, a target takes its own value back out of its sum.
+        LinePoints leftOut = leaveOut ? sources : default;
+        T ownWeight = T.Of(leaveOut ? -_interactions.OwnWeight : 0);
         for (int column = 0; column < columns; column += T.Count)
         {
-            workers.For(sourceBoxes.Length, 20.0 * sources.Count, piece =>
-                Condense(
-                    sources,
-                    sourceStarts[piece],
-                    sourceStarts[piece + 1],
-                    sourceBoxes[piece],
-                    column,
-                    moments + (nint)piece * Order
-                )
+            workers.For(sourcePieces.Count, CostPerPoint * sources.Count, piece =>
+                Condense(sources, sourcePieces, piece, column, moments + (nint)piece * Order)
             );
-            workers.For(targetBoxes.Length, 20.0 * targets.Count, piece =>
+            workers.For(targetPieces.Count, CostPerPoint * targets.Count, piece =>
             {
-                T* local = stackalloc T[Order];
-                Gather(moments, sourceBoxes, targetBoxes[piece], local);
-                Expand(
-                    local,
-                    targets,
-                    targetStarts[piece],
-                    targetStarts[piece + 1],
-                    targetBoxes[piece],
-                    column,
-                    columns - column,
-                    leaveOut ? sources : null,
-                    own
-                );
+                T* coefficients = stackalloc T[Order];
+                Gather(moments, sourcePieces.Boxes, targetPieces.Boxes[piece], coefficients);
+                Expand(coefficients, targets, targetPieces, piece, column, columns - column, leftOut, ownWeight);
             });
         }
     }
 
-    // A crowded box is cut into pieces, to share among threads.
-    private static (int[] Starts, double[] Boxes) Pieces(LinePoints points)
-    {
-        List<int> starts = [0];
-        List<double> boxes = [];
-        while (starts[^1] < points.Count)
-        {
-            boxes.Add(Math.Floor(points.X[starts[^1]]));
-            starts.Add(Math.Min(points.Rank(boxes[^1] + 1), starts[^1] + LargestPiece));
-        }
-
-        return ([.. starts], [.. boxes]);
-    }
-
+    // Σ T_k(t)·value over a piece's sources, with its box mapped onto [−1, 1].
     [MethodImpl(HotLoop)]
-    private void Condense(LinePoints sources, int first, int end, double box, int column, T* moments)
+    private void Condense(LinePoints sources, BoxPieces pieces, int piece, int column, T* moments)
     {
         new Span<T>(moments, Order).Clear();
-        for (int j = first; j < end; j++)
+        double box = pieces.Boxes[piece];
+        int end = pieces.Starts[piece + 1];
+        for (int j = pieces.Starts[piece]; j < end; j++)
         {
             // The recurrence is linear, so it can carry the row's values along.
-            T t = T.Of(2 * (sources.X[j] - box) - 1),
-                twice = t + t;
-            T even = Unsafe.ReadUnaligned<T>(sources.Row(j) + column),
-                odd = t * even;
+            T t = T.Of(2 * (sources.X[j] - box) - 1);
+            T twice = t + t;
+            T even = Unsafe.ReadUnaligned<T>(sources.Row(j) + column);
+            T odd = t * even;
             for (int k = 0; k < Order; k += 2)
             {
                 moments[k] += even;
@@ -93,58 +69,60 @@ internal sealed unsafe class ChebyshevLine<T>(Kernel kernel, PairWeight weight) 
         }
     }
 
+    // The moments of every piece within reach add to the coefficients of one box of targets.
     [MethodImpl(HotLoop)]
-    private void Gather(T* moments, double[] sourceBoxes, double box, T* local)
+    private void Gather(T* moments, double[] sourceBoxes, double box, T* coefficients)
     {
-        new Span<T>(local, Order).Clear();
-        for (
-            int piece = LinePoints.Rank(sourceBoxes, box - Reach);
-            piece < sourceBoxes.Length && sourceBoxes[piece] <= box + Reach;
-            piece++
-        )
+        new Span<T>(coefficients, Order).Clear();
+        int first = LinePoints.Rank(sourceBoxes, box - Reach);
+        for (int piece = first; piece < sourceBoxes.Length && sourceBoxes[piece] <= box + Reach; piece++)
         {
-            fixed (double* interaction = _interactions.At((int)(box - sourceBoxes[piece])))
+            int offset = (int)(box - sourceBoxes[piece]);
+            fixed (double* interaction = _interactions.At(offset))
             {
                 for (int k = 0; k < Order; k++)
                 {
                     T moment = moments[(nint)piece * Order + k];
                     for (int l = 0; l < Order; l++)
-                        local[l] = T.MultiplyAdd(T.Broadcast(interaction, l * Order + k), moment, local[l]);
+                    {
+                        T effect = T.Broadcast(interaction, l * Order + k);
+                        coefficients[l] = T.MultiplyAdd(effect, moment, coefficients[l]);
+                    }
                 }
             }
         }
     }
 
-    // Clenshaw's recurrence.
     [MethodImpl(HotLoop)]
     private void Expand(
-        T* local,
+        T* coefficients,
         LinePoints targets,
-        int first,
-        int end,
-        double box,
+        BoxPieces pieces,
+        int piece,
         int column,
         int columns,
-        LinePoints? leftOut,
+        LinePoints leftOut,
         T ownWeight
     )
     {
-        LinePoints own = leftOut.GetValueOrDefault();
-        for (int i = first; i < end; i++)
+        double box = pieces.Boxes[piece];
+        int end = pieces.Starts[piece + 1];
+        for (int i = pieces.Starts[piece]; i < end; i++)
         {
-            T t = T.Of(2 * (targets.X[i] - box) - 1),
-                twice = t + t,
-                current = local[Order - 1],
-                later = default;
+            // Clenshaw's recurrence, two steps at a time so that its two terms need not swap.
+            T t = T.Of(2 * (targets.X[i] - box) - 1);
+            T twice = t + t;
+            T current = coefficients[Order - 1];
+            T later = default;
             for (int k = Order - 2; k > 0; k -= 2)
             {
-                later = T.MultiplyAdd(twice, current, local[k] - later);
-                current = T.MultiplyAdd(twice, later, local[k - 1] - current);
+                later = T.MultiplyAdd(twice, current, coefficients[k] - later);
+                current = T.MultiplyAdd(twice, later, coefficients[k - 1] - current);
             }
 
-            T sum = T.MultiplyAdd(t, current, local[0] - later);
-            if (own.Count > 0)
-                sum = T.MultiplyAdd(ownWeight, Unsafe.ReadUnaligned<T>(own.Row(i) + column), sum);
+            T sum = T.MultiplyAdd(t, current, coefficients[0] - later);
+            if (leftOut.Count > 0)
+                sum = T.MultiplyAdd(ownWeight, Unsafe.ReadUnaligned<T>(leftOut.Row(i) + column), sum);
             Lane<T>.AddFirst(sum, targets.Row(i) + column, columns);
         }
     }

@@ -10,6 +10,12 @@ namespace GpuEstim.Engine.Cpu.Shortcuts;
 internal sealed unsafe class ExponentialLine<T>(Kernel kernel, PairWeight weight) : Line
     where T : unmanaged, IVector<T>
 {
+    // In pair terms.
+    private const double CostPerValue = 10;
+
+    // exp(−70) is below 1e-30.
+    private const double DecayReach = 70;
+
     private readonly double _rate = weight switch
     {
         PairWeight.Below or PairWeight.Above => 0,
@@ -20,44 +26,53 @@ internal sealed unsafe class ExponentialLine<T>(Kernel kernel, PairWeight weight
 
     public override Routes Route => Routes.RunningSums;
 
-    public override double Reach => _rate == 0 ? double.PositiveInfinity : 70;
+    public override double Reach => _rate == 0 ? double.PositiveInfinity : DecayReach;
 
-    public override void Add(LinePoints sources, LinePoints targets, int columns, bool leaveOut, Workers workers) =>
-        workers.For((columns + T.Count - 1) / T.Count, 10.0 * targets.Count * columns, panel =>
+    public override void Add(LinePoints sources, LinePoints targets, int columns, bool leaveOut, Workers workers)
+    {
+        // A panel is as many columns as one vector holds.
+        int panels = (columns + T.Count - 1) / T.Count;
+        workers.For(panels, CostPerValue * targets.Count * columns, panel =>
         {
-            AddSide(sources, targets, panel * T.Count, columns - panel * T.Count, leaveOut, 1);
-            AddSide(sources, targets, panel * T.Count, columns - panel * T.Count, leaveOut, -1);
+            int column = panel * T.Count;
+            AddSide(sources, targets, column, columns - column, leaveOut, side: 1);
+            AddSide(sources, targets, column, columns - column, leaveOut, side: -1);
         });
+    }
 
-    // The sum is held relative to an anchor that moves rarely, so rounding does not pile up from point to point.
+    // Side +1 walks upwards and sums the sources below each target. Side −1 walks down, and takes coincident ones too.
     [MethodImpl(HotLoop)]
     private void AddSide(LinePoints sources, LinePoints targets, int column, int columns, bool leaveOut, int side)
     {
-        double factor = Math.Sign(_profile(side)),
-            anchor = side > 0 ? sources.X[0] : sources.X[sources.Count - 1];
+        double factor = Math.Sign(_profile(side));
+        if (factor == 0)
+            return;
+
+        int firstTarget = side > 0 ? 0 : targets.Count - 1;
+        int j = side > 0 ? 0 : sources.Count - 1;
+        double anchor = sources.X[j];
         T sum = default;
-        for (
-            int i = side > 0 ? 0 : targets.Count - 1, j = side > 0 ? 0 : sources.Count - 1;
-            factor != 0 && (uint)i < (uint)targets.Count;
-            i += side
-        )
+        for (int i = firstTarget; targets.Has(i); i += side)
         {
-            for (
-                ;
-                (uint)j < (uint)sources.Count && (leaveOut ? j != i : sources.X[j] < targets.X[i] == side > 0);
-                j += side
-            )
+            for (; sources.Has(j); j += side)
             {
+                bool passed = leaveOut ? j != i : (sources.X[j] < targets.X[i]) == (side > 0);
+                if (!passed)
+                    break;
+
+                // The sum is held relative to an anchor that moves rarely, so rounding does not pile up at each point.
                 if (_rate * Math.Abs(sources.X[j] - anchor) > 1)
-                    (sum, anchor) = (sum * T.Of(Decay(sources.X[j] - anchor)), sources.X[j]);
-                sum = T.MultiplyAdd(
-                    T.Of(1 / Decay(sources.X[j] - anchor)),
-                    Unsafe.ReadUnaligned<T>(sources.Row(j) + column),
-                    sum
-                );
+                {
+                    sum *= T.Of(Decay(sources.X[j] - anchor));
+                    anchor = sources.X[j];
+                }
+
+                T toAnchor = T.Of(1 / Decay(sources.X[j] - anchor));
+                sum = T.MultiplyAdd(toAnchor, Unsafe.ReadUnaligned<T>(sources.Row(j) + column), sum);
             }
 
-            Lane<T>.AddFirst(sum * T.Of(factor * Decay(targets.X[i] - anchor)), targets.Row(i) + column, columns);
+            T toTarget = T.Of(factor * Decay(targets.X[i] - anchor));
+            Lane<T>.AddFirst(sum * toTarget, targets.Row(i) + column, columns);
         }
     }
 

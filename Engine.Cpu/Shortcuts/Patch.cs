@@ -14,24 +14,43 @@ internal sealed class Patch
 {
     public const int Terms = 16;
 
+    /// <summary>The series takes in this many rows at a time, which bounds the memory of their powers.</summary>
+    public const int RowsAtOnce = 1 << 15;
+
     // The first term left out is then below 3e-12 of the leading one, even for a row right at the limit.
     private const double LargestArgument = 0.15;
 
-    private const int LargestTiles = 256,
-        LeastWindow = 2048,
-        FewOutliers = 32,
-        SplitCostPerRow = 60;
+    // It keeps the radius positive when all the multipliers are equal.
+    private const double RadiusSlack = 1e-9;
+
+    private const int MostTiles = 256;
+
+    // Against fewer rows than this, the pairs are faster than the series.
+    private const int LeastRows = 2048;
+
+    // A patch is not split to be rid of so few outliers.
+    private const int FewOutliers = 32;
+
+    // In pair terms: each half must expand its rows anew.
+    private const double SplitCostPerRow = 60;
 
     private Patch(Geometry geometry, double reach, TileRange tiles)
     {
-        (Points sites, Points rows) = (geometry.Sites, geometry.Rows);
+        Points sites = geometry.Sites;
         Tiles = tiles;
-        (FirstSite, EndSite) = (sites.TileStarts[tiles.First], sites.TileStarts[tiles.End]);
-        int group = sites.GroupOf(tiles.First),
-            start = rows.GroupStarts[group];
-        ReadOnlySpan<double> x = rows.Coordinates[0].AsSpan(start..rows.GroupStarts[group + 1]);
-        FirstRow = start + LinePoints.Rank(x, sites.Coordinates[0][FirstSite] - reach);
-        EndRow = start + LinePoints.Rank(x, Math.BitIncrement(sites.Coordinates[0][EndSite - 1] + reach));
+        FirstSite = sites.TileStarts[tiles.First];
+        EndSite = sites.TileStarts[tiles.End];
+
+        // The rows of the same group, from a reach below the first site to a reach above the last.
+        Points rows = geometry.Rows;
+        int group = sites.GroupOf(tiles.First);
+        int groupStart = rows.GroupStarts[group];
+        int groupEnd = rows.GroupStarts[group + 1];
+        ReadOnlySpan<double> x = rows.Coordinates[0].AsSpan(groupStart..groupEnd);
+        double lowest = sites.Coordinates[0][FirstSite] - reach;
+        double highest = sites.Coordinates[0][EndSite - 1] + reach;
+        FirstRow = groupStart + LinePoints.Rank(x, lowest);
+        EndRow = groupStart + LinePoints.Rank(x, Math.BitIncrement(highest));
     }
 
     public TileRange Tiles { get; }
@@ -52,25 +71,27 @@ internal sealed class Patch
 
     public double Radius { get; private set; }
 
-    /// <summary>The rows outside the series, in ascending order; null if the whole patch should go pair by pair.</summary>
+    /// <summary>The rows outside the series, in ascending order; null if the whole patch goes pair by pair.</summary>
     public int[]? Outliers { get; private set; }
 
-    /// <summary>Runs of tiles about half a bandwidth long. They depend on the data alone.</summary>
+    /// <summary>Runs of tiles half a reach long, or one bandwidth at most. They depend on the data alone.</summary>
     public static List<Patch> Cover(Geometry geometry, double reach)
     {
         Points sites = geometry.Sites;
-        double[] x = sites.Coordinates[0];
-        List<Patch> patches = [];
-        for (int first = 0, end; first < sites.AllTiles.End; first = end)
-        {
-            int limit = Math.Min(sites.TilesOf(sites.GroupOf(first)).End, first + LargestTiles);
-            for (
-                end = first + 1;
-                end < limit && x[sites.TileStarts[end]] - x[sites.TileStarts[first]] < 0.5 * Math.Min(reach, 2);
+        double StartOf(int tile) => sites.Coordinates[0][sites.TileStarts[tile]];
+        double length = 0.5 * Math.Min(reach, 2);
 
-            )
+        List<Patch> patches = [];
+        int first = 0;
+        while (first < sites.AllTiles.End)
+        {
+            int groupEnd = sites.TilesOf(sites.GroupOf(first)).End;
+            int limit = Math.Min(groupEnd, first + MostTiles);
+            int end = first + 1;
+            while (end < limit && StartOf(end) - StartOf(first) < length)
                 end++;
-            patches.Add(new(geometry, reach, new(first, end)));
+            patches.Add(new Patch(geometry, reach, new TileRange(first, end)));
+            first = end;
         }
 
         return patches;
@@ -90,28 +111,32 @@ internal sealed class Patch
         Func<Patch, (double Low, double High)> span
     )
     {
-        if (Rows < LeastWindow || Tiles.Count < 2)
+        if (Rows < LeastRows || Tiles.Count < 2)
             return [this];
+
         (double low, double high) = span(this);
         Centre = 0.5 * (low + high);
-        Radius = 0.5 * (high - low) + 1e-9 * (1 + Math.Abs(Centre));
+        Radius = 0.5 * (high - low) + RadiusSlack * (1 + Math.Abs(Centre));
+
         int[] outliers = FindOutliers(divergence, moments.Data);
-        if (outliers.Length <= FewOutliers || (double)Sites * outliers.Length <= (double)SplitCostPerRow * Rows)
+        double outlierCost = (double)Sites * outliers.Length;
+        if (outliers.Length <= FewOutliers || outlierCost <= SplitCostPerRow * Rows)
         {
-            Outliers = outliers.Length <= Rows / 4 ? outliers : null;
+            bool seriesPays = outliers.Length <= Rows / 4;
+            Outliers = seriesPays ? outliers : null;
             return [this];
         }
 
         int middle = (Tiles.First + Tiles.End) / 2;
-        Patch[] halves =
-        [
-            new(geometry, reach, Tiles with { End = middle }),
-            new(geometry, reach, Tiles with { First = middle }),
-        ];
+        Patch lower = new(geometry, reach, new TileRange(Tiles.First, middle));
+        Patch upper = new(geometry, reach, new TileRange(middle, Tiles.End));
+        Patch[] halves = [lower, upper];
         return halves.SelectMany(half => half.Refine(geometry, reach, divergence, moments, span));
     }
 
-    /// <summary>For each row in reach: ρ at the centre, and the series' argument at the radius. Both are zero for an outlier.</summary>
+    /// <summary>
+    /// For each row in reach: ρ at the centre, and the series' argument at the radius. Both are zero for an outlier.
+    /// </summary>
     [MethodImpl(HotLoop)]
     public void Expand(
         Divergence divergence,
@@ -121,16 +146,39 @@ internal sealed class Patch
         Span<double> arguments
     )
     {
-        int next = Array.BinarySearch(Outliers!, firstRow);
-        next = next < 0 ? ~next : next;
+        // The outliers are in order, so only the next one need be watched for.
+        int[] outliers = Outliers!;
+        int next = LowerBound(outliers, firstRow);
         for (int k = 0; k < arguments.Length; k++)
         {
-            double g = moments.Data[firstRow + k];
-            bool outlier = next < Outliers!.Length && Outliers[next] == firstRow + k;
-            next += outlier ? 1 : 0;
-            atCentre[k] = outlier ? default : divergence.At(Centre * g);
-            arguments[k] = outlier ? 0 : Radius * g / (1 - divergence.Gamma * Centre * g);
+            int row = firstRow + k;
+            if (next < outliers.Length && outliers[next] == row)
+            {
+                next++;
+                atCentre[k] = default;
+                arguments[k] = 0;
+                continue;
+            }
+
+            double g = moments.Data[row];
+            atCentre[k] = divergence.At(Centre * g);
+            arguments[k] = Radius * g / (1 - divergence.Gamma * Centre * g);
         }
+    }
+
+    /// <summary>The tiles of <paramref name="rows"/> that hold a row in reach.</summary>
+    public int[] RowTiles(Points rows)
+    {
+        int first = LowerBound(rows.TileStarts, FirstRow + 1) - 1;
+        int end = LowerBound(rows.TileStarts, EndRow);
+        return Enumerable.Range(first, end - first).ToArray();
+    }
+
+    // How many of some distinct, ascending numbers lie below a value.
+    private static int LowerBound(int[] ascending, int value)
+    {
+        int found = Array.BinarySearch(ascending, value);
+        return found < 0 ? ~found : found;
     }
 
     [MethodImpl(HotLoop)]
@@ -140,18 +188,15 @@ internal sealed class Patch
         double limit = LargestArgument / Math.Max(1, Math.Abs(divergence.Gamma));
         for (int j = FirstRow; j < EndRow; j++)
         {
-            double centre = Centre * moments[j],
-                swing = Math.Abs(Radius * moments[j]);
-            if (
-                !(
-                    swing <= limit * (1 - divergence.Gamma * centre)
-                    && centre - swing >= divergence.Low
-                    && centre + swing <= divergence.High
-                )
-            )
+            // Over the patch, λg lies within the swing of its centre. A NaN fails both tests.
+            double centre = Centre * moments[j];
+            double swing = Math.Abs(Radius * moments[j]);
+            bool converges = swing <= limit * (1 - divergence.Gamma * centre);
+            bool staysInside = centre - swing >= divergence.Low && centre + swing <= divergence.High;
+            if (!converges || !staysInside)
                 outliers.Add(j);
         }
 
-        return [.. outliers];
+        return outliers.ToArray();
     }
 }

@@ -8,38 +8,18 @@ namespace GpuEstim.Engine.Cpu.Shortcuts;
 /// less than a bandwidth wide, and each window is built from sums that only grow. Nothing is ever subtracted, so a
 /// huge value leaves no trace once it is out of reach.
 /// </summary>
-internal sealed unsafe class PolynomialLine<T> : Line
+internal sealed unsafe class PolynomialLine<T>(Kernel kernel, PairWeight weight) : Line
     where T : unmanaged, IVector<T>
 {
-    // Coefficients of the weight in u = target − source, for sources below and above the target.
-    private readonly double[] _below,
-        _above;
+    // In bandwidths: every point inside a block is within reach of every other.
+    private const double BlockWidth = 0.99;
 
-    public PolynomialLine(Kernel kernel, PairWeight weight)
-    {
-        double[] Side(int sign)
-        {
-            double[] p = kernel switch
-            {
-                Kernel.Triangular => [1, -sign],
-                Kernel.Epanechnikov => [1, 0, -1],
-                _ => [1, 0, -2, 0, 1],
-            };
-            return weight switch
-            {
-                PairWeight.Slope => [.. p.Skip(1).Select((c, k) => c * (k + 1))],
-                PairWeight.Squared =>
-                [
-                    .. Enumerable
-                        .Range(0, 2 * p.Length - 1)
-                        .Select(k => p.Select((c, a) => c * p.ElementAtOrDefault(k - a)).Sum()),
-                ],
-                _ => p,
-            };
-        }
+    // In pair terms, for one panel of columns.
+    private const double CostPerTarget = 60;
 
-        (_below, _above) = (Side(1), Side(-1));
-    }
+    // The weight of a source below the target, and of one above it.
+    private readonly double[] _below = CompactPolynomials.Of(kernel, weight, sign: 1);
+    private readonly double[] _above = CompactPolynomials.Of(kernel, weight, sign: -1);
 
     public override Routes Route => Routes.RunningSums;
 
@@ -49,26 +29,30 @@ internal sealed unsafe class PolynomialLine<T> : Line
     {
         List<int> starts = [0];
         while (starts[^1] < targets.Count)
-            starts.Add(Math.Max(starts[^1] + 1, targets.Rank(targets.X[starts[^1]] + 0.99)));
-        int panels = (columns + T.Count - 1) / T.Count;
-        workers.For((starts.Count - 1) * panels, 60.0 * targets.Count * panels, piece =>
         {
-            (int block, int panel) = Math.DivRem(piece, panels);
-            Sweep sweep = new(
-                sources,
-                targets,
-                starts[block],
-                starts[block + 1] - 1,
-                panel * T.Count,
-                columns - panel * T.Count,
-                leaveOut
-            );
-            foreach ((int side, double[] polynomial) in (ReadOnlySpan<(int, double[])>)[(1, _below), (-1, _above)])
+            int first = starts[^1];
+            int end = targets.Rank(targets.X[first] + BlockWidth);
+            starts.Add(Math.Max(first + 1, end));
+        }
+
+        // A panel is as many columns as one vector holds.
+        int blocks = starts.Count - 1;
+        int panels = (columns + T.Count - 1) / T.Count;
+        workers.For(blocks * panels, CostPerTarget * targets.Count * panels, piece =>
+        {
+            int block = piece / panels;
+            int column = piece % panels * T.Count;
+            int last = starts[block + 1] - 1;
+            Sweep sweep = new(sources, targets, starts[block], last, column, columns - column, leaveOut);
+            if (_below.Length <= QuarticMoments<T>.Terms)
             {
-                if (polynomial.Length <= QuarticMoments<T>.Terms)
-                    AddSide<QuarticMoments<T>>(sweep, side, polynomial);
-                else
-                    AddSide<OcticMoments<T>>(sweep, side, polynomial);
+                AddSide<QuarticMoments<T>>(sweep, side: 1, _below);
+                AddSide<QuarticMoments<T>>(sweep, side: -1, _above);
+            }
+            else
+            {
+                AddSide<OcticMoments<T>>(sweep, side: 1, _below);
+                AddSide<OcticMoments<T>>(sweep, side: -1, _above);
             }
         });
     }
@@ -81,42 +65,51 @@ internal sealed unsafe class PolynomialLine<T> : Line
         double* polynomial = stackalloc double[OcticMoments<T>.Terms];
         for (int k = 0; k < OcticMoments<T>.Terms; k++)
             polynomial[k] = k < coefficients.Length ? coefficients[k] : 0;
-        (LinePoints sources, LinePoints targets) = (sweep.Sources, sweep.Targets);
-        (int near, int far) = side > 0 ? (sweep.First, sweep.Last) : (sweep.Last, sweep.First);
+
+        // The near end of the block faces the side's sources, and splits them into those inside and those beyond.
+        LinePoints sources = sweep.Sources;
+        LinePoints targets = sweep.Targets;
+        int near = side > 0 ? sweep.First : sweep.Last;
+        int far = side > 0 ? sweep.Last : sweep.First;
         double centre = 0.5 * (targets.X[near] + targets.X[far]);
-        int split = sweep.LeaveOut ? near : sources.Rank(targets.X[near]) - (side > 0 ? 0 : 1);
+        int firstInside = near;
+        if (!sweep.LeaveOut)
+        {
+            int sourcesBelow = sources.Rank(targets.X[near]);
+            firstInside = side > 0 ? sourcesBelow : sourcesBelow - 1;
+        }
 
         // Sources inside the block join as the target moves away from the near end.
         TMoments moments = default;
-        for (int i = near, j = split; i != far + side; i += side)
+        int j = firstInside;
+        for (int i = near; i != far + side; i += side)
         {
-            for (
-                ;
-                (uint)j < (uint)sources.Count && (sweep.LeaveOut ? j != i : sources.X[j] < targets.X[i] == side > 0);
-                j += side
-            )
+            for (; sources.Has(j); j += side)
+            {
+                bool passed = sweep.LeaveOut ? j != i : (sources.X[j] < targets.X[i]) == (side > 0);
+                if (!passed)
+                    break;
                 moments.Absorb(T.Of(centre - sources.X[j]), Unsafe.ReadUnaligned<T>(sources.Row(j) + sweep.Column));
-            Lane<T>.AddFirst(
-                moments.Evaluate(polynomial, targets.X[i] - centre),
-                targets.Row(i) + sweep.Column,
-                sweep.Columns
-            );
+            }
+
+            T sum = moments.Evaluate(polynomial, targets.X[i] - centre);
+            Lane<T>.AddFirst(sum, targets.Row(i) + sweep.Column, sweep.Columns);
         }
 
         // Sources beyond the near end join as the target comes back.
         moments = default;
-        for (int i = far, j = split - side; i != near - side; i -= side)
+        j = firstInside - side;
+        for (int i = far; i != near - side; i -= side)
         {
-            for (; (uint)j < (uint)sources.Count && Math.Abs(targets.X[i] - sources.X[j]) < 1; j -= side)
+            for (; sources.Has(j) && Math.Abs(targets.X[i] - sources.X[j]) < 1; j -= side)
                 moments.Absorb(T.Of(centre - sources.X[j]), Unsafe.ReadUnaligned<T>(sources.Row(j) + sweep.Column));
-            Lane<T>.AddFirst(
-                moments.Evaluate(polynomial, targets.X[i] - centre),
-                targets.Row(i) + sweep.Column,
-                sweep.Columns
-            );
+
+            T sum = moments.Evaluate(polynomial, targets.X[i] - centre);
+            Lane<T>.AddFirst(sum, targets.Row(i) + sweep.Column, sweep.Columns);
         }
     }
 
+    /// <summary>One block of targets, and one panel of the columns that remain.</summary>
     private readonly record struct Sweep(
         LinePoints Sources,
         LinePoints Targets,

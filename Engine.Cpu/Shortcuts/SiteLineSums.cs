@@ -9,7 +9,11 @@ namespace GpuEstim.Engine.Cpu.Shortcuts;
 /// </summary>
 internal static unsafe class SiteLineSums
 {
+    // A site is isolated if its nearest neighbour weighs less than this.
     private const double LeastNeighborWeight = 1e-3;
+
+    // Within this many bandwidths, every kernel weighs more than that.
+    private const double SurelyNear = 0.9;
 
     public static void Add(
         Line line,
@@ -22,30 +26,47 @@ internal static unsafe class SiteLineSums
     )
     {
         Points sites = geometry.Sites;
+        if (range == sites.AllTiles)
+        {
+            AddAll(line, geometry, weight, values, result, workers);
+            return;
+        }
 
         // A share of the rows costs as much as all of them, and taking all keeps the rounding independent of the share.
-        using Block? whole = range == sites.AllTiles ? null : new(result.Rows, result.Width);
-        Block sums = whole ?? result;
-        fixed (
-            double* x = sites.Coordinates[0],
-                input = values.Data,
-                output = sums.Data
-        )
+        using Block whole = new(result.Rows, result.Width);
+        AddAll(line, geometry, weight, values, whole, workers);
+        int first = sites.TileStarts[range.First];
+        int end = sites.TileStarts[range.End];
+        whole.Slice(first, end).CopyTo(result.Slice(first, end));
+    }
+
+    private static void AddAll(
+        Line line,
+        Geometry geometry,
+        PairWeight weight,
+        Block values,
+        Block sums,
+        Workers workers
+    )
+    {
+        Points sites = geometry.Sites;
+        int columns = values.Width;
+        bool indicator = weight is PairWeight.Below or PairWeight.Above;
+        fixed (double* x = sites.Coordinates[0])
+        fixed (double* input = values.Data)
+        fixed (double* output = sums.Data)
         {
             for (int group = 0; group < sites.Groups; group++)
             {
-                int first = sites.GroupStarts[group],
-                    count = sites.GroupStarts[group + 1] - first;
-                LinePoints sources = new(x + first, count, input + (nint)first * values.Width, values.Width);
-                LinePoints targets = new(x + first, count, output + (nint)first * values.Width, values.Width);
-                line.Add(sources, targets, values.Width, leaveOut: true, workers);
-                if (weight is not (PairWeight.Below or PairWeight.Above))
-                    RedoIsolated(sources, targets, values.Width, geometry.Kernel, weight);
+                int first = sites.GroupStarts[group];
+                int count = sites.GroupStarts[group + 1] - first;
+                LinePoints sources = new(x + first, count, input + (nint)first * columns, columns);
+                LinePoints targets = new(x + first, count, output + (nint)first * columns, columns);
+                line.Add(sources, targets, columns, leaveOut: true, workers);
+                if (!indicator)
+                    RedoIsolated(sources, targets, columns, geometry.Kernel, weight);
             }
         }
-
-        (int from, int to) = (sites.TileStarts[range.First], sites.TileStarts[range.End]);
-        whole?.Slice(from, to).CopyTo(result.Slice(from, to));
     }
 
     [MethodImpl(HotLoop)]
@@ -57,24 +78,30 @@ internal static unsafe class SiteLineSums
         PairWeight weight
     )
     {
-        Func<double, double>? nearness = null,
-            profile = null;
+        // Most data have no wide gap, so the profiles are looked up only once one is met.
+        Func<double, double>? nearness = null;
+        Func<double, double>? profile = null;
         for (int i = 0; i < sources.Count; i++)
         {
             double x = sources.X[i];
-            double gap = Math.Min(
-                i > 0 ? x - sources.X[i - 1] : double.MaxValue,
-                i + 1 < sources.Count ? sources.X[i + 1] - x : double.MaxValue
-            );
-            if (gap < 0.9 || (nearness ??= kernel.Profile())(gap) >= LeastNeighborWeight)
+            double gapBelow = i > 0 ? x - sources.X[i - 1] : double.MaxValue;
+            double gapAbove = i + 1 < sources.Count ? sources.X[i + 1] - x : double.MaxValue;
+            double gap = Math.Min(gapBelow, gapAbove);
+            if (gap < SurelyNear)
                 continue;
+            nearness ??= kernel.Profile();
+            if (nearness(gap) >= LeastNeighborWeight)
+                continue;
+
             profile ??= kernel.Profile(weight);
-            new Span<double>(targets.Row(i), columns).Clear();
-            for (int j = sources.Rank(x - kernel.Reach()); j < sources.Count && sources.X[j] <= x + kernel.Reach(); j++)
+            double* sums = targets.Row(i);
+            new Span<double>(sums, columns).Clear();
+            double reach = kernel.Reach();
+            for (int j = sources.Rank(x - reach); j < sources.Count && sources.X[j] <= x + reach; j++)
             {
-                double pair = j == i ? 0 : profile(x - sources.X[j]);
+                double pairWeight = j == i ? 0 : profile(x - sources.X[j]);
                 for (int c = 0; c < columns; c++)
-                    targets.Row(i)[c] += pair * sources.Row(j)[c];
+                    sums[c] += pairWeight * sources.Row(j)[c];
             }
         }
     }

@@ -3,7 +3,9 @@ using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Engine.Cpu.Tiles;
 
-/// <summary>Rows with their moments, and the largest |g| of each tile, which tells when ρ needs no continuation there.</summary>
+/// <summary>
+/// Rows with their moments, and the largest |g| of each tile, which tells when ρ needs no continuation there.
+/// </summary>
 internal sealed class MomentRecords : IDisposable
 {
     private readonly double[] _largest;
@@ -13,15 +15,9 @@ internal sealed class MomentRecords : IDisposable
     {
         Records = new(rows, moments, single, chosen);
         _moments = moments.Width;
-        Powers = withPowers && _moments == 1 ? RaiseToPowers(rows, moments, single) : null;
-        Points points = Records.Points;
-        _largest = new double[points.AllTiles.Count * _moments];
-        for (int slot = 0; slot < _largest.Length; slot++)
-        {
-            (int tile, int a) = Math.DivRem(slot, _moments);
-            for (int j = points.TileStarts[tile]; j < points.TileStarts[tile + 1]; j++)
-                _largest[slot] = double.MaxNative(_largest[slot], Math.Abs(moments[chosen?[j] ?? j, a]));
-        }
+        _largest = LargestByTile(Records.Points, moments, chosen);
+        if (withPowers && _moments == 1)
+            Powers = RaiseToPowers(rows, moments, single);
     }
 
     public Records Records { get; }
@@ -32,20 +28,21 @@ internal sealed class MomentRecords : IDisposable
     [MethodImpl(Inline)]
     public static int PowerCount(bool single) => single ? 8 : 12;
 
+    /// <summary>The largest |g| in a tile, for each moment.</summary>
     public ReadOnlySpan<double> Largest(int tile) => _largest.AsSpan(tile * _moments, _moments);
 
     /// <summary>The tiles of rows that a tile of targets reaches.</summary>
     public int[] Reached(Points targets, int tile, double reach)
     {
         List<int> tiles = [];
-        (int first, int end) = Records.Points.TilesOf(targets.GroupOf(tile));
-        for (int other = first; other < end; other++)
+        TileRange group = Records.Points.TilesOf(targets.GroupOf(tile));
+        for (int other = group.First; other < group.End; other++)
         {
             if (targets.Reaches(tile, Records.Points, other, reach))
                 tiles.Add(other);
         }
 
-        return [.. tiles];
+        return tiles.ToArray();
     }
 
     public void Dispose()
@@ -54,12 +51,38 @@ internal sealed class MomentRecords : IDisposable
         Powers?.Dispose();
     }
 
+    private static double[] LargestByTile(Points points, Block moments, int[]? chosen)
+    {
+        int tiles = points.AllTiles.Count;
+        double[] largest = new double[tiles * moments.Width];
+        for (int tile = 0; tile < tiles; tile++)
+        {
+            for (int a = 0; a < moments.Width; a++)
+            {
+                double size = 0;
+                for (int j = points.TileStarts[tile]; j < points.TileStarts[tile + 1]; j++)
+                {
+                    int row = chosen is null ? j : chosen[j];
+                    size = double.MaxNative(size, Math.Abs(moments[row, a]));
+                }
+
+                largest[tile * moments.Width + a] = size;
+            }
+        }
+
+        return largest;
+    }
+
     private static Records RaiseToPowers(Points rows, Block moments, bool single)
     {
         using Block powers = new(moments.Rows, PowerCount(single));
-        for (int slot = 0; slot < powers.Rows * powers.Width; slot++)
-            powers.Data[slot] =
-                slot % powers.Width == 0 ? 1 : powers.Data[slot - 1] * moments.Data[slot / powers.Width];
+        for (int row = 0; row < powers.Rows; row++)
+        {
+            powers[row, 0] = 1;
+            for (int k = 1; k < powers.Width; k++)
+                powers[row, k] = powers[row, k - 1] * moments[row, 0];
+        }
+
         return new(rows, powers, single, withCoordinates: false);
     }
 }

@@ -12,6 +12,15 @@ internal sealed unsafe class PowerSums<T>
 {
     private const int NewtonSteps = 3;
 
+    // How large the terms left out may be, relative to the leading one.
+    private const double DoubleRemainder = 1e-12;
+    private const double SingleRemainder = 1e-8;
+
+    // How far the last Newton step may move any λg.
+    private const double DoubleStep = 1e-9;
+    private const double SingleStep = 1e-5;
+
+    // One vector for each power, followed by what rounding dropped from each.
     private readonly T* _sums;
     private readonly double[] _slopeSeries;
     private readonly double _largestArgument;
@@ -20,10 +29,11 @@ internal sealed unsafe class PowerSums<T>
     {
         _sums = (T*)memory.Take(2 * Count, sizeof(T));
         _slopeSeries = divergence.Series(Count, bend: false);
-        _largestArgument = Math.Min(
-            0.5 / Math.Max(1, Math.Abs(divergence.Gamma)),
-            Math.Min(-divergence.Low, divergence.High)
-        );
+
+        // λg must stay where each term is at most half of the one before, and where ρ needs no continuation.
+        double halving = 0.5 / Math.Max(1, Math.Abs(divergence.Gamma));
+        double interval = Math.Min(-divergence.Low, divergence.High);
+        _largestArgument = Math.Min(halving, interval);
     }
 
     private static int Count
@@ -40,39 +50,46 @@ internal sealed unsafe class PowerSums<T>
     public void Add(T* weights, byte* powers, int count)
     {
         CompensatedSlots<T> totals = new(_sums, _sums + Count);
+
+        // Four powers at a time share each weight, and their sums stay in registers.
         for (int k = 0; k < Count; k += 4)
         {
-            T a = default,
-                b = default,
-                c = default,
-                d = default;
+            T sum0 = default;
+            T sum1 = default;
+            T sum2 = default;
+            T sum3 = default;
             byte* row = powers + k * Lane<T>.Size;
             for (int j = 0; j < count; j++, row += Count * Lane<T>.Size)
             {
                 T weight = weights[j];
-                a = T.MultiplyAdd(weight, T.Broadcast(row, 0), a);
-                b = T.MultiplyAdd(weight, T.Broadcast(row, 1), b);
-                c = T.MultiplyAdd(weight, T.Broadcast(row, 2), c);
-                d = T.MultiplyAdd(weight, T.Broadcast(row, 3), d);
+                sum0 = T.MultiplyAdd(weight, T.Broadcast(row, 0), sum0);
+                sum1 = T.MultiplyAdd(weight, T.Broadcast(row, 1), sum1);
+                sum2 = T.MultiplyAdd(weight, T.Broadcast(row, 2), sum2);
+                sum3 = T.MultiplyAdd(weight, T.Broadcast(row, 3), sum3);
             }
 
-            totals.Put(k, a);
-            totals.Put(k + 1, b);
-            totals.Put(k + 2, c);
-            totals.Put(k + 3, d);
+            totals.Put(k, sum0);
+            totals.Put(k + 1, sum1);
+            totals.Put(k + 2, sum2);
+            totals.Put(k + 3, sum3);
         }
     }
 
-    /// <summary>Maximises the series from <paramref name="lambda"/>. False unless the terms left out are negligible in every lane.</summary>
+    /// <summary>
+    /// Maximises the series from <paramref name="lambda"/>. False unless the terms left out are negligible in every
+    /// lane.
+    /// </summary>
     [MethodImpl(HotLoop)]
     public bool TrySolve(ref T lambda, double largestMoment, out T value)
     {
-        T step = value = default;
+        value = default;
+        T step = default;
         for (int iteration = 0; iteration < NewtonSteps; iteration++)
         {
-            T level = default,
-                slope = default,
-                curvature = default;
+            // Horner's rule gives the criterion over λ, its slope and its curvature together.
+            T level = default;
+            T slope = default;
+            T curvature = default;
             for (int k = Count - 1; k > 0; k--)
             {
                 T term = _sums[k] * T.Of(_slopeSeries[k - 1]);
@@ -81,21 +98,27 @@ internal sealed unsafe class PowerSums<T>
                 level = T.MultiplyAdd(level, lambda, term * T.Of(1.0 / k));
             }
 
+            // The value is that at the top of the parabola, where the step lands.
             step = slope / curvature;
             value = level * lambda - T.Of(0.5) * slope * step;
             lambda -= step;
         }
 
         // The first term left out is at most the last even one times the largest (λg)².
-        T argument = T.Abs(lambda) * T.Of(largestMoment),
-            remainder = _sums[Count - 2] * argument * argument * T.Of(2 * Math.Abs(_slopeSeries[^1]) / Count);
+        T argument = T.Abs(lambda) * T.Of(largestMoment);
+        double nextCoefficient = 2 * Math.Abs(_slopeSeries[^1]) / Count;
+        T remainder = _sums[Count - 2] * argument * argument * T.Of(nextCoefficient);
         for (int k = 2; k < Count - 2; k++)
             remainder *= lambda;
-        T one = T.Of(1),
-            zero = default,
-            good = T.IfLess(argument, T.Of(_largestArgument), one, zero);
-        good = T.IfLess(remainder, _sums[2] * T.Of(T.IsSingle ? 1e-8 : 1e-12), good, zero);
-        good = T.IfLess(T.Abs(step) * T.Of(largestMoment), T.Of(T.IsSingle ? 1e-5 : 1e-9), good, zero);
+
+        // A lane keeps its 1 only if it passes all three tests. NaN passes none.
+        T one = T.Of(1);
+        T zero = default;
+        T good = T.IfLess(argument, T.Of(_largestArgument), one, zero);
+        T allowedRemainder = _sums[2] * T.Of(T.IsSingle ? SingleRemainder : DoubleRemainder);
+        good = T.IfLess(remainder, allowedRemainder, good, zero);
+        T lastMove = T.Abs(step) * T.Of(largestMoment);
+        good = T.IfLess(lastMove, T.Of(T.IsSingle ? SingleStep : DoubleStep), good, zero);
         return !T.AnyLess(good, one);
     }
 }

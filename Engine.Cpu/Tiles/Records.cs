@@ -4,34 +4,42 @@ using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Engine.Cpu.Tiles;
 
-/// <summary>Each point's coordinates followed by whatever else a pair loop reads of it, in the precision of that loop.</summary>
+/// <summary>
+/// Each point's coordinates followed by whatever else a pair loop reads of it, in the precision of that loop.
+/// </summary>
 internal sealed unsafe class Records : IDisposable
 {
     private readonly Scratch _memory = new();
     private readonly byte* _data;
     private readonly bool _single;
 
-    /// <summary>Copies the points, or only those in <paramref name="chosen"/>, with their rows of <paramref name="extras"/>.</summary>
+    /// <summary>
+    /// Copies the points, or only those in <paramref name="chosen"/>, with their rows of <paramref name="extras"/>.
+    /// </summary>
     /// <remarks>Without coordinates, <paramref name="points"/> must already be the chosen ones.</remarks>
     public Records(Points points, Block? extras, bool single, int[]? chosen = null, bool withCoordinates = true)
     {
-        Points =
-            chosen is null || !withCoordinates
-                ? points
-                : new([.. points.Coordinates.Select(column => Geometry.Gather(column, chosen))], [0, chosen.Length]);
+        Points = chosen is not null && withCoordinates ? Subset(points, chosen) : points;
         int dimensions = withCoordinates ? points.Dimensions : 0;
-        Width = dimensions + (extras?.Width ?? 0);
+        int extraFields = extras?.Width ?? 0;
+        Width = dimensions + extraFields;
         _single = single;
         _data = (byte*)_memory.Take((long)Points.Count * Width, single ? sizeof(float) : sizeof(double));
         for (int i = 0; i < Points.Count; i++)
         {
-            for (int c = 0; c < Width; c++)
-                Write(At(i), c, c < dimensions ? Points.Coordinates[c][i] : extras![chosen?[i] ?? i, c - dimensions]);
+            byte* record = At(i);
+            for (int c = 0; c < dimensions; c++)
+                Write(record, c, Points.Coordinates[c][i]);
+
+            int row = chosen is null ? i : chosen[i];
+            for (int c = 0; c < extraFields; c++)
+                Write(record, dimensions + c, extras![row, c]);
         }
     }
 
     public Points Points { get; }
 
+    /// <summary>How many numbers a record holds.</summary>
     public int Width { get; }
 
     [MethodImpl(Inline)]
@@ -50,21 +58,29 @@ internal sealed unsafe class Records : IDisposable
         for (int lane = 0; lane < lanes; lane++)
         {
             int point = points[Math.Min(lane, points.Length - 1)];
+            bool zeroed = padWithZeros && lane >= points.Length;
             for (int c = 0; c < Width; c++)
-                Write(destination, c * lanes + lane, padWithZeros && lane >= points.Length ? 0 : Get(point, c));
+                Write(destination, c * lanes + lane, zeroed ? 0 : Get(point, c));
         }
     }
 
     /// <summary>Lists the points of a tile in <paramref name="buffer"/>.</summary>
     public Span<int> Members(int tile, Span<int> buffer)
     {
-        buffer = buffer[..Points.SizeOf(tile)];
-        for (int k = 0; k < buffer.Length; k++)
-            buffer[k] = Points.TileStarts[tile] + k;
-        return buffer;
+        Span<int> members = buffer[..Points.SizeOf(tile)];
+        for (int k = 0; k < members.Length; k++)
+            members[k] = Points.TileStarts[tile] + k;
+        return members;
     }
 
     public void Dispose() => _memory.Dispose();
+
+    // The chosen points, as a single group.
+    private static Points Subset(Points points, int[] chosen)
+    {
+        double[][] coordinates = Array.ConvertAll(points.Coordinates, column => Geometry.Gather(column, chosen));
+        return new(coordinates, [0, chosen.Length]);
+    }
 
     [MethodImpl(Inline)]
     private void Write(void* scalars, int index, double value)

@@ -20,6 +20,7 @@ internal sealed unsafe class TileProducts<T> : TileProducts
 {
     public override bool IsSingle => T.IsSingle;
 
+    /// <summary>How many vectors hold one source's weights on a tile of targets.</summary>
     private static int Vectors
     {
         [MethodImpl(Inline)]
@@ -28,25 +29,23 @@ internal sealed unsafe class TileProducts<T> : TileProducts
 
     public override void Forward(void* tile, int count, void* values, int columns, double* totals)
     {
+        var weights = (T*)tile;
+        nint stride = columns * Lane<T>.Size;
         int c = 0;
         for (; c + 4 <= columns; c += 4)
-            FourColumns(
-                (T*)tile,
-                count,
-                (byte*)values + c * Lane<T>.Size,
-                columns * Lane<T>.Size,
-                totals + c * Points.TileSize
-            );
+        {
+            byte* column = (byte*)values + c * Lane<T>.Size;
+            FourColumns(weights, count, column, stride, totals + c * Points.TileSize);
+        }
+
         for (; c < columns; c++)
-            OneColumn(
-                (T*)tile,
-                count,
-                (byte*)values + c * Lane<T>.Size,
-                columns * Lane<T>.Size,
-                totals + c * Points.TileSize
-            );
+        {
+            byte* column = (byte*)values + c * Lane<T>.Size;
+            OneColumn(weights, count, column, stride, totals + c * Points.TileSize);
+        }
     }
 
+    // The targets lie across the lanes, so each source's total ends in a sum across them.
     [MethodImpl(HotLoop)]
     public override void Backward(void* tile, int count, void* values, int columns, double* totals)
     {
@@ -54,61 +53,63 @@ internal sealed unsafe class TileProducts<T> : TileProducts
         for (int j = 0; j < count; j++, weights += Vectors)
         {
             T* column = (T*)values;
-            for (int c = 0; c < columns; c++, column += Vectors)
+            for (int c = 0; c < columns; c++, column += Vectors, totals++)
             {
                 T sum = weights[0] * column[0];
                 for (int v = 1; v < Vectors; v++)
                     sum = T.MultiplyAdd(weights[v], column[v], sum);
-                *totals++ += T.Sum(sum);
+                *totals += T.Sum(sum);
             }
         }
     }
 
+    // Each weight is loaded once for four columns, whose sums stay in registers.
     [MethodImpl(HotLoop)]
     private static void FourColumns(T* tile, int count, byte* values, nint stride, double* totals)
     {
         for (int v = 0; v < Vectors; v++, totals += T.Count)
         {
-            T a = default,
-                b = default,
-                c = default,
-                d = default;
+            T sum0 = default;
+            T sum1 = default;
+            T sum2 = default;
+            T sum3 = default;
             T* weights = tile + v;
             byte* row = values;
             for (int j = 0; j < count; j++, weights += Vectors, row += stride)
             {
                 T weight = *weights;
-                a = T.MultiplyAdd(weight, T.Broadcast(row, 0), a);
-                b = T.MultiplyAdd(weight, T.Broadcast(row, 1), b);
-                c = T.MultiplyAdd(weight, T.Broadcast(row, 2), c);
-                d = T.MultiplyAdd(weight, T.Broadcast(row, 3), d);
+                sum0 = T.MultiplyAdd(weight, T.Broadcast(row, 0), sum0);
+                sum1 = T.MultiplyAdd(weight, T.Broadcast(row, 1), sum1);
+                sum2 = T.MultiplyAdd(weight, T.Broadcast(row, 2), sum2);
+                sum3 = T.MultiplyAdd(weight, T.Broadcast(row, 3), sum3);
             }
 
-            T.AddTo(a, totals);
-            T.AddTo(b, totals + Points.TileSize);
-            T.AddTo(c, totals + 2 * Points.TileSize);
-            T.AddTo(d, totals + 3 * Points.TileSize);
+            T.AddTo(sum0, totals);
+            T.AddTo(sum1, totals + Points.TileSize);
+            T.AddTo(sum2, totals + 2 * Points.TileSize);
+            T.AddTo(sum3, totals + 3 * Points.TileSize);
         }
     }
 
+    // Two vectors of targets go at once, so that one sum need not wait for the other's last addition.
     [MethodImpl(HotLoop)]
     private static void OneColumn(T* tile, int count, byte* values, nint stride, double* totals)
     {
         for (int v = 0; v < Vectors; v += 2, totals += 2 * T.Count)
         {
-            T a = default,
-                b = default;
+            T sum0 = default;
+            T sum1 = default;
             T* weights = tile + v;
             byte* row = values;
             for (int j = 0; j < count; j++, weights += Vectors, row += stride)
             {
                 T value = T.Broadcast(row, 0);
-                a = T.MultiplyAdd(weights[0], value, a);
-                b = T.MultiplyAdd(weights[1], value, b);
+                sum0 = T.MultiplyAdd(weights[0], value, sum0);
+                sum1 = T.MultiplyAdd(weights[1], value, sum1);
             }
 
-            T.AddTo(a, totals);
-            T.AddTo(b, totals + T.Count);
+            T.AddTo(sum0, totals);
+            T.AddTo(sum1, totals + T.Count);
         }
     }
 }

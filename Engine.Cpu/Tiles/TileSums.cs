@@ -21,10 +21,13 @@ internal sealed unsafe class TileSums(
     double reach
 )
 {
-    private const int Size = Points.TileSize,
-        MostMirroredColumns = 8,
-        MostBands = 128,
-        LeastBandTiles = 4;
+    private const int Size = Points.TileSize;
+
+    // The mirrored product ends in a horizontal sum for each column, which soon costs more than the weights saved.
+    private const int MostMirroredColumns = 8;
+
+    // Multiplying this many columns by a weight costs about as much as computing the weight.
+    private const int ColumnsPerWeight = 8;
 
     // The weights of this many sources on a tile of targets stay in the first-level cache.
     private const int Strip = 32;
@@ -35,97 +38,88 @@ internal sealed unsafe class TileSums(
     /// <summary>Targets and sources are the same points, and each weight serves both directions.</summary>
     public bool Symmetric { get; init; }
 
-    /// <summary>Adds the sums of <paramref name="values"/>, or of its <paramref name="chosen"/> rows, to <paramref name="result"/>.</summary>
+    /// <summary>
+    /// Adds the sums of <paramref name="values"/>, or of its <paramref name="chosen"/> rows, to
+    /// <paramref name="result"/>.
+    /// </summary>
     public void Add(Block values, Block result, TileRange range, Workers workers, int[]? chosen = null)
     {
         using Records staged = new(sources.Points, values, products.IsSingle, chosen, withCoordinates: false);
-        double cost = (double)range.Count * Size * sources.Points.Count * (1 + values.Width / 8);
+        double pairs = (double)range.Count * Size * sources.Points.Count;
+        double cost = pairs * (1 + values.Width / ColumnsPerWeight);
 
-        // The mirrored product ends in a horizontal sum for each column, which soon costs more than the weights saved.
-        bool mirror = Symmetric && values.Width <= MostMirroredColumns && range.Count > 1;
-        if (mirror)
-            AddMirrored(staged, result, range, workers, cost);
-        if (!mirror || range != targets.Points.AllTiles)
+        // Pairs with both ends in the range can be mirrored. The sources outside it then remain to be added.
+        TileRange mirrored = default;
+        if (Symmetric && values.Width <= MostMirroredColumns && range.Count > 1)
         {
-            workers.For(
-                range.Count,
-                cost,
-                () => new Space(targets.Width, staged),
-                (piece, space) =>
-                {
-                    int tile = range.First + piece;
-                    AddRow(
-                        space,
-                        tile,
-                        sources.Points.TilesOf(targets.Points.GroupOf(tile)),
-                        mirror ? range : default,
-                        false,
-                        result
-                    );
-                }
-            );
+            AddMirrored(staged, result, range, workers, cost / 2);
+            if (range == targets.Points.AllTiles)
+                return;
+            mirrored = range;
         }
+
+        workers.For(
+            range.Count,
+            cost,
+            () => new Space(targets.Width, staged),
+            (piece, space) =>
+            {
+                int tile = range.First + piece;
+                AddRow(space, tile, SourcesOf(tile), skipped: mirrored, mirror: false, result);
+            }
+        );
     }
 
-    // In each round every band of tiles meets one other. A band takes its rounds in order, so no two threads touch the same rows.
+    // The tiles of sources in the same group as a tile of targets.
+    private TileRange SourcesOf(int tile) => sources.Points.TilesOf(targets.Points.GroupOf(tile));
+
     private void AddMirrored(Records values, Block result, TileRange range, Workers workers, double cost)
     {
-        int bands = Math.Clamp(range.Count / LeastBandTiles, 1, MostBands);
-        TileRange Band(int band) =>
-            new(
-                range.First + (int)((long)range.Count * band / bands),
-                range.First + (int)((long)range.Count * (band + 1) / bands)
-            );
-        int[] roundsDone = new int[bands];
+        BandRounds rounds = new(range);
         workers.For(
-            bands * bands,
-            cost / 2,
+            rounds.Bands * rounds.Bands,
+            cost,
             () => new Space(targets.Width, values),
             (piece, space) =>
             {
-                (int round, int band) = Math.DivRem(piece, bands);
-                int partner = (round + bands - band) % bands;
+                int round = piece / rounds.Bands;
+                int band = piece % rounds.Bands;
+                int partner = rounds.PartnerOf(band, round);
+
+                // The lower band does the work of both.
                 if (band > partner)
                     return;
 
-                // Pieces start in order, so those awaited are already running, unless the run was cancelled.
-                for (
-                    SpinWait wait = default;
-                    Volatile.Read(ref roundsDone[band]) < round || Volatile.Read(ref roundsDone[partner]) < round;
-                    wait.SpinOnce(sleep1Threshold: -1)
-                )
-                    workers.ThrowIfCancelled();
+                rounds.Await(round, band, partner, workers);
                 try
                 {
-                    for (int tile = Band(band).First; tile < Band(band).End; tile++)
-                    {
-                        int groupEnd = sources.Points.TilesOf(targets.Points.GroupOf(tile)).End;
-                        AddRow(
-                            space,
-                            tile,
-                            new(Math.Max(tile, Band(partner).First), Math.Min(groupEnd, Band(partner).End)),
-                            default,
-                            true,
-                            result
-                        );
-                    }
+                    AddBands(space, rounds.TilesOf(band), rounds.TilesOf(partner), result);
                 }
                 finally
                 {
-                    Volatile.Write(ref roundsDone[band], round + 1);
-                    Volatile.Write(ref roundsDone[partner], round + 1);
+                    rounds.Finish(round, band, partner);
                 }
             }
         );
     }
 
+    // Each pair of tiles comes up once, from the side of the lower one.
+    private void AddBands(Space space, TileRange band, TileRange partner, Block result)
+    {
+        for (int tile = band.First; tile < band.End; tile++)
+        {
+            int first = Math.Max(tile, partner.First);
+            int end = Math.Min(SourcesOf(tile).End, partner.End);
+            AddRow(space, tile, new(first, end), skipped: default, mirror: true, result);
+        }
+    }
+
+    // One tile of targets against a run of tiles of sources. With a mirror, the sources get their sums too.
     [MethodImpl(HotLoop)]
     private void AddRow(Space space, int tile, TileRange others, TileRange skipped, bool mirror, Block result)
     {
         Span<int> members = targets.Members(tile, stackalloc int[Size]);
-        int columns = result.Width,
-            lowestLeftOut = int.MaxValue,
-            highestLeftOut = -1;
+        int columns = result.Width;
         bool opened = false;
         fixed (double* output = result.Data)
         {
@@ -133,21 +127,20 @@ internal sealed unsafe class TileSums(
             {
                 if (skipped.Contains(other) || !targets.Points.Reaches(tile, sources.Points, other, reach))
                     continue;
+
+                // Many rows reach no source at all, so the targets are laid out only once one does.
                 if (!opened)
                 {
-                    (lowestLeftOut, highestLeftOut) = Open(space, members, mirror);
+                    Open(space, members, mirror);
                     opened = true;
                 }
 
-                for (
-                    int first = sources.Points.TileStarts[other], end = sources.Points.TileStarts[other + 1];
-                    first < end;
-                    first += Strip
-                )
+                int end = sources.Points.TileStarts[other + 1];
+                for (int first = sources.Points.TileStarts[other]; first < end; first += Strip)
                 {
                     int count = Math.Min(Strip, end - first);
                     weigher.Weigh(space.Targets, Size, sources, first, count, space.Tile);
-                    if (lowestLeftOut < first + count && highestLeftOut >= first)
+                    if (space.LowestLeftOut < first + count && space.HighestLeftOut >= first)
                         ClearLeftOut(space.Tile, members, first, count);
                     products.Forward(space.Tile, count, space.Values.At(first), columns, space.Totals);
                     if (mirror && other != tile)
@@ -156,44 +149,70 @@ internal sealed unsafe class TileSums(
             }
         }
 
-        for (int lane = 0; opened && lane < members.Length; lane++)
+        if (!opened)
+            return;
+        for (int lane = 0; lane < members.Length; lane++)
         {
             for (int c = 0; c < columns; c++)
                 result[members[lane], c] += space.Totals[c * Size + lane];
         }
     }
 
-    private (int Lowest, int Highest) Open(Space space, ReadOnlySpan<int> members, bool mirror)
+    // Lays a tile of targets across the lanes, and clears their totals.
+    private void Open(Space space, ReadOnlySpan<int> members, bool mirror)
     {
         targets.Transpose(members, Size, space.Targets);
         if (mirror)
             space.Values.Transpose(members, Size, space.OwnValues, padWithZeros: true);
         new Span<double>(space.Totals, space.Values.Width * Size).Clear();
-        int lowest = int.MaxValue,
-            highest = -1;
-        for (int lane = 0; LeftOut is not null && lane < members.Length; lane++)
-            (lowest, highest) = (Math.Min(lowest, LeftOut[members[lane]]), Math.Max(highest, LeftOut[members[lane]]));
-        return (lowest, highest);
+
+        int lowest = int.MaxValue;
+        int highest = -1;
+        if (LeftOut is not null)
+        {
+            foreach (int member in members)
+            {
+                lowest = Math.Min(lowest, LeftOut[member]);
+                highest = Math.Max(highest, LeftOut[member]);
+            }
+        }
+
+        space.LowestLeftOut = lowest;
+        space.HighestLeftOut = highest;
     }
 
+    // Zeroing a few weights afterwards spares the weigher a test for every pair.
     private void ClearLeftOut(void* tile, ReadOnlySpan<int> members, int first, int count)
     {
-        int size = products.IsSingle ? sizeof(float) : sizeof(double);
+        int bytes = products.IsSingle ? sizeof(float) : sizeof(double);
         for (int lane = 0; lane < members.Length; lane++)
         {
             int j = LeftOut![members[lane]] - first;
-            if (j >= 0 && j < count)
-                new Span<byte>((byte*)tile + (j * Size + lane) * size, size).Clear();
+            if (j < 0 || j >= count)
+                continue;
+            byte* weight = (byte*)tile + (j * Size + lane) * bytes;
+            new Span<byte>(weight, bytes).Clear();
         }
     }
 
+    /// <summary>What one thread holds while it works on a tile of targets.</summary>
     private sealed class Space : IDisposable
     {
-        public readonly void* Tile,
-            Targets,
-            OwnValues;
+        /// <summary>The weights of a strip of sources.</summary>
+        public readonly void* Tile;
+
+        // The targets' records, their own values and their sums, each with the targets across the lanes.
+        public readonly void* Targets;
+        public readonly void* OwnValues;
         public readonly double* Totals;
+
+        /// <summary>The values of all the sources.</summary>
         public readonly Records Values;
+
+        // The sources that these targets leave out all lie between these two.
+        public int LowestLeftOut;
+        public int HighestLeftOut;
+
         private readonly Scratch _memory = new();
 
         public Space(int targetWidth, Records values)

@@ -2,7 +2,10 @@ using System.Runtime.Intrinsics;
 
 namespace GpuEstim.Engine.Cpu.Vectors;
 
-/// <summary>A 256-bit register of doubles or floats. .NET has no public interface over its vector widths, so each needs this adapter.</summary>
+/// <summary>
+/// A 256-bit register of doubles or floats. .NET has no public interface over its vector widths, so each needs this
+/// adapter. The JIT settles each test of <c>typeof(TScalar)</c> as it compiles, and keeps one branch.
+/// </summary>
 internal readonly unsafe struct Lanes256<TScalar>(Vector256<TScalar> value) : IVector<Lanes256<TScalar>>
     where TScalar : unmanaged
 {
@@ -73,16 +76,23 @@ internal readonly unsafe struct Lanes256<TScalar>(Vector256<TScalar> value) : IV
     public static Lanes256<TScalar> ShiftIntoExponent(Lanes256<TScalar> a) =>
         new(
             typeof(TScalar) == typeof(float)
-                ? (a._v.AsUInt32() << 23).As<uint, TScalar>()
-                : (a._v.AsUInt64() << 52).As<ulong, TScalar>()
+                ? (a._v.AsUInt32() << FloatBits.SingleFraction).As<uint, TScalar>()
+                : (a._v.AsUInt64() << FloatBits.DoubleFraction).As<ulong, TScalar>()
         );
 
+    // The exponent's bits move down to the end of the fraction, where they count in whole units.
     [MethodImpl(Inline)]
     public static Lanes256<TScalar> ExponentField(Lanes256<TScalar> a) =>
         new(
             typeof(TScalar) == typeof(float)
-                ? (a._v.AsUInt32() >> 23 | Vector256.Create(0x4B000000u)).As<uint, TScalar>()
-                : (a._v.AsUInt64() >> 52 | Vector256.Create(0x4330000000000000ul)).As<ulong, TScalar>()
+                ? (a._v.AsUInt32() >> FloatBits.SingleFraction | Vector256.Create(FloatBits.TwoTo23)).As<
+                    uint,
+                    TScalar
+                >()
+                : (a._v.AsUInt64() >> FloatBits.DoubleFraction | Vector256.Create(FloatBits.TwoTo52)).As<
+                    ulong,
+                    TScalar
+                >()
         );
 
     [MethodImpl(Inline)]
@@ -97,6 +107,7 @@ internal readonly unsafe struct Lanes256<TScalar>(Vector256<TScalar> value) : IV
     {
         if (typeof(TScalar) == typeof(float))
         {
+            // One register of floats widens into two of doubles.
             (Vector256.Load(totals) + Vector256.WidenLower(a._v.AsSingle())).Store(totals);
             (Vector256.Load(totals + Count / 2) + Vector256.WidenUpper(a._v.AsSingle())).Store(totals + Count / 2);
         }

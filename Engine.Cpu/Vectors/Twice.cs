@@ -1,11 +1,11 @@
 namespace GpuEstim.Engine.Cpu.Vectors;
 
-/// <summary>Two registers as one. Their instructions interleave, which hides the latency of a long polynomial.</summary>
+/// <summary>Two registers as one. Their instructions interleave, which hides a long polynomial's latency.</summary>
 internal readonly unsafe struct Twice<T>(T low, T high) : IVector<Twice<T>>
     where T : unmanaged, IVector<T>
 {
-    private readonly T _low = low,
-        _high = high;
+    private readonly T _low = low;
+    private readonly T _high = high;
 
     public static bool IsSingle
     {

@@ -1,0 +1,128 @@
+using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Shortcuts;
+using GpuEstim.Engine.Cpu.Vectors;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Multipliers;
+
+namespace GpuEstim.Engine.Cpu.Tiles;
+
+/// <summary>
+/// The <see cref="LocalSolver"/> for one kind of lanes, one form of ρ and one number of moments. It opens the search,
+/// then alternates passes over the pairs with Newton steps until every lane has its maximum.
+/// </summary>
+internal sealed unsafe class NewtonSolver<T, TCarrier, TTuple, TTriangle> : LocalSolver
+    where T : unmanaged, IVector<T>
+    where TCarrier : struct, ICarrier<T>
+    where TTuple : unmanaged, ITuple<T, TTuple>
+    where TTriangle : unmanaged, ITriangle<T, TTuple>
+{
+    // Where LocalSums writes each of its fields, when there is one moment.
+    private const int LevelSlot = 0;
+    private const int ExtraSlot = 1;
+    private const int FourthSlot = 2;
+    private const int GradientSlot = 3;
+    private const int CurvatureSlot = 4;
+
+    private readonly LocalPasses<T, TCarrier, TTuple, TTriangle> _passes;
+    private readonly PowerSums<T> _powers;
+    private bool _powersSufficed = true;
+
+    public NewtonSolver(Weigher weigher, Divergence divergence, Points sources)
+    {
+        _passes = new(weigher, divergence, sources, Memory);
+        _powers = new(divergence, Memory);
+    }
+
+    public override int Lanes => T.Count;
+
+    public override void Solve(
+        Records targets,
+        ReadOnlySpan<int> members,
+        MomentRecords sources,
+        ReadOnlySpan<int> tiles,
+        LocalSeries? series,
+        Span<double> records
+    )
+    {
+        _passes.TakeTargets(targets, members);
+        NewtonState<T, TTuple, TTriangle> state = default;
+        if (series is not null)
+        {
+            // The first trial is at the centre, and beats a value of −∞.
+            Begin(ref state, series.Mass<T>(), T.Of(series.Centre), T.Of(double.NegativeInfinity), searching: true);
+        }
+        else if (sources.Powers is not null)
+        {
+            OpenWithPowers(ref state, sources, tiles);
+        }
+        else
+        {
+            _passes.Run(sources, tiles, opening: true);
+            OpenFromTotals(ref state);
+        }
+
+        LocalSums<T, TTuple, TTriangle> sums = default;
+        T* lambda = _passes.Lambda;
+        T* totals = _passes.Totals;
+        for (int pass = 0; pass < NewtonState.MostPasses && T.AnyLess(T.Of(0), state.Searching); pass++)
+        {
+            state.Trial().Write(new VectorSlots<T>(lambda), 0);
+            _passes.Run(sources, tiles, opening: false);
+            series?.AddAt(lambda[0], ref totals[LevelSlot], ref totals[GradientSlot], ref totals[CurvatureSlot]);
+            sums.Read(new VectorSlots<T>(totals));
+            state.Advance(ref sums);
+        }
+
+        // The state begins with the fields of a record, one vector each. A target's record is its lane of those.
+        int width = MultiplierRecord.Lambda + TTuple.Length;
+        for (int lane = 0; lane < members.Length; lane++)
+        {
+            for (int field = 0; field < width; field++)
+                records[lane * width + field] = Lane<T>.Get(&state, field * T.Count + lane);
+        }
+    }
+
+    // Places a search in one moment at a given λ.
+    private void Begin(ref NewtonState<T, TTuple, TTriangle> state, T mass, T lambda, T value, bool searching)
+    {
+        state.Mass = mass;
+        state.Value = value;
+        _passes.Lambda[0] = lambda;
+        state.Lambda.Read(new VectorSlots<T>(_passes.Lambda), 0);
+        state.Searching = T.Of(searching ? 1 : 0);
+        state.Stride = state.Searching;
+    }
+
+    private void OpenFromTotals(ref NewtonState<T, TTuple, TTriangle> state)
+    {
+        LocalSums<T, TTuple, TTriangle> sums = default;
+        sums.Read(new VectorSlots<T>(_passes.Totals));
+        state.Open(ref sums, _passes.Rho.MinusGamma);
+    }
+
+    private void OpenWithPowers(
+        ref NewtonState<T, TTuple, TTriangle> state,
+        MomentRecords sources,
+        ReadOnlySpan<int> tiles
+    )
+    {
+        // Storing weights costs memory traffic, so it waits until the powers have once fallen short.
+        double largestMoment = _passes.SumPowers(_powers, sources, tiles, keepWeights: !_powersSufficed);
+
+        // The first five powers are what an opening pass would have summed.
+        T* totals = _passes.Totals;
+        totals[LevelSlot] = _powers[0];
+        totals[GradientSlot] = _powers[1];
+        totals[CurvatureSlot] = _powers[2];
+        totals[ExtraSlot] = _powers[3];
+        totals[FourthSlot] = _powers[4];
+        OpenFromTotals(ref state);
+
+        // If the series can finish from that first step, no Newton pass is left to do.
+        T lambda = state.Step.First;
+        _powersSufficed = _powers.TrySolve(ref lambda, largestMoment, out T value);
+        if (_powersSufficed)
+            Begin(ref state, _powers[0], lambda, value, searching: false);
+    }
+}
