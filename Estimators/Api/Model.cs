@@ -7,7 +7,9 @@ namespace GpuEstim;
 /// <summary>Computes moments, or their derivatives, for every row at once.</summary>
 /// <param name="parameters">θ, in the order in which the model names them.</param>
 /// <param name="columns">The model's columns, in the order in which it names them. Do not change them.</param>
-/// <param name="result">Arrays to fill: one for each moment, or for derivatives one for each moment of each parameter in turn.</param>
+/// <param name="result">
+/// Arrays to fill: one for each moment, or for derivatives one for each moment of each parameter in turn.
+/// </param>
 public delegate void MomentFunction(
     ReadOnlySpan<double> parameters,
     IReadOnlyList<double[]> columns,
@@ -60,7 +62,7 @@ public abstract class Model
     /// <param name="given">The conditioning variables.</param>
     /// <param name="start">The parameters, and where the search for each begins.</param>
     /// <param name="derivatives">Computes the derivatives. Without it they are taken by differences.</param>
-    /// <param name="smooth">False for moments that jump, such as indicators. Only <see cref="Smd"/> takes those.</param>
+    /// <param name="smooth">False for moments that jump, which only <see cref="Smd"/> takes.</param>
     public static Model FromDelegate(
         MomentFunction moments,
         int count,
@@ -71,12 +73,15 @@ public abstract class Model
         bool smooth = true
     ) => new DelegateModel(moments, derivatives, count, smooth, [.. columns], [.. given], [.. start]);
 
-    /// <summary>A single-index model for <see cref="Sls"/> whose index is any expression, such as <c>x1 + a*x2^b</c>.</summary>
+    /// <summary>A model for <see cref="Sls"/> whose index is any expression, such as <c>x1 + a*x2^b</c>.</summary>
     /// <param name="outcome">The outcome: a column or an expression.</param>
     /// <param name="index">The index. It must have no free intercept or scale.</param>
     /// <param name="start">The parameters, and where the search for each begins.</param>
     public static Model Index(string outcome, string index, IEnumerable<(string Name, double Value)> start) =>
         new IndexModel(outcome, index, [.. start]);
+
+    /// <summary>Settles what the model's text leaves open until its rows are known, and says how.</summary>
+    internal virtual Sample Interpret(Sample sample) => sample;
 
     /// <summary>Ties the model to complete rows.</summary>
     internal abstract BoundModel Bind(Table table, IReadOnlyList<string> exact);

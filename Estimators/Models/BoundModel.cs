@@ -1,12 +1,13 @@
-using GpuEstim.Estimators.Models.Expressions;
 using GpuEstim.Estimators.Models.Formulas;
 using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Models;
 
-/// <summary>A model tied to its rows: the moments g and their Jacobian G as columns (see <see cref="Columns"/>).</summary>
+/// <summary>A model tied to its rows: the moments g and their Jacobian G, as <see cref="Columns"/>.</summary>
 internal abstract class BoundModel(Table table)
 {
+    private const int MostDescribed = 8;
+
     public Table Table => table;
 
     public int Rows => table.RowCount;
@@ -34,6 +35,9 @@ internal abstract class BoundModel(Table table)
     /// <summary>The left-hand side, for a formula.</summary>
     public Outcome? Outcome { get; init; }
 
+    /// <summary>False after "- 1" among a formula's instruments. Only linear instruments can leave it out.</summary>
+    public bool InterceptIsInstrument { get; init; } = true;
+
     public abstract double[][] Moments(Vector theta);
 
     /// <summary>For moments that jump, a smoothed stand-in.</summary>
@@ -42,37 +46,56 @@ internal abstract class BoundModel(Table table)
     /// <summary>The same model on some of its rows. Only a model that needs several starts is asked.</summary>
     public abstract BoundModel Select(int[] rows);
 
+    /// <summary>What two-stage least squares projects on. A formula's exogenous regressors are among them.</summary>
+    public double[][] LinearInstruments()
+    {
+        List<double[]> instruments = [.. Given.Instruments()];
+        double[][] regressors = Outcome is null ? [] : Jacobian(Start);
+        for (int k = 0; k < regressors.Length; k++)
+        {
+            if (Exogenous[k] && (InterceptIsInstrument || Names[k] != Design.Intercept))
+                instruments.Add(regressors[k]);
+        }
+
+        return [.. instruments];
+    }
+
     /// <summary>For each parameter, about how far it must move to change the moments by their own size.</summary>
     public double[] NaturalScales(Vector theta)
     {
         double size = Columns.RootMeanSquare(Moments(theta));
         double[][] jacobian = Jacobian(theta);
-        return Columns.Of(ParameterCount, k =>
-            size / Columns.RootMeanSquare(jacobian.Field(k, MomentCount)) is var scale && double.IsNormal(scale)
-                ? scale
-                : Math.Max(1, Math.Abs(theta[k]))
-        );
+        double[] scales = new double[ParameterCount];
+        for (int k = 0; k < scales.Length; k++)
+        {
+            double scale = size / Columns.RootMeanSquare(jacobian.Field(k, MomentCount));
+            scales[k] = double.IsNormal(scale) ? scale : Math.Max(1, Math.Abs(theta[k]));
+        }
+
+        return scales;
     }
 
     /// <summary>The Hessian of Σ_j weights_j'g_j(θ), by central differences of the Jacobian.</summary>
     public Matrix SecondDerivatives(Vector theta, double[][] weights)
     {
+        const double RelativeStep = 1e-4;
+        const double LeastShareOfScale = 0.01;
         Matrix hessian = Matrix.Build.Dense(ParameterCount, ParameterCount);
-        double[] scales = IsLinear || !IsSmooth ? [] : NaturalScales(theta);
+        if (IsLinear || !IsSmooth)
+            return hessian;
+
+        double[] scales = NaturalScales(theta);
         for (int k = 0; k < scales.Length; k++)
         {
             if (Linear[k])
                 continue;
 
             // A parameter with little effect has a huge natural scale, which could step out of its domain.
-            double step = 1e-4 * Math.Min(scales[k], Math.Max(Math.Abs(theta[k]), 0.01 * scales[k]));
-            hessian.SetColumn(
-                k,
-                (
-                    Columns.Project(Jacobian(Moved(theta, k, step)), weights)
-                    - Columns.Project(Jacobian(Moved(theta, k, -step)), weights)
-                ) / (2 * step)
-            );
+            double size = Math.Max(Math.Abs(theta[k]), LeastShareOfScale * scales[k]);
+            double step = RelativeStep * Math.Min(scales[k], size);
+            Vector ahead = Columns.Project(Jacobian(Moved(theta, k, step)), weights);
+            Vector behind = Columns.Project(Jacobian(Moved(theta, k, -step)), weights);
+            hessian.SetColumn(k, (ahead - behind) / (2 * step));
         }
 
         return 0.5 * (hessian + hessian.Transpose());
@@ -81,21 +104,17 @@ internal abstract class BoundModel(Table table)
     /// <summary>Refuses a θ at which some row's moment or derivative is not finite.</summary>
     public void RequireFinite(Vector theta, bool derivatives)
     {
-        (int row, string what) = Columns.FirstNonFinite(Moments(theta)) is >= 0 and int bad
-            ? (bad, "The moment")
-            : (derivatives ? Columns.FirstNonFinite(Jacobian(theta)) : -1, "A derivative of the moment");
-        if (row >= 0)
-        {
-            throw new InputException(
-                $"{what} is not finite on {table.Locate(row)} at {Describe(theta)}. "
-                    + "Choose other parameter values, or look in that row for a log of zero, a division by zero or an overflow."
-            );
-        }
+        RequireFinite("The moment", Moments(theta), theta);
+        if (derivatives)
+            RequireFinite("A derivative of the moment", Jacobian(theta), theta);
     }
 
-    public string Describe(Vector theta) =>
-        string.Join(", ", Names.Take(8).Select((name, k) => $"{name} = {Wording.Number(theta[k])}"))
-        + (ParameterCount > 8 ? ", …" : "");
+    public string Describe(Vector theta)
+    {
+        IEnumerable<string> values = Names.Select((name, k) => $"{name} = {Wording.Number(theta[k])}");
+        string rest = ParameterCount > MostDescribed ? ", …" : "";
+        return string.Join(", ", values.Take(MostDescribed)) + rest;
+    }
 
     public static Vector Moved(Vector theta, int parameter, double step)
     {
@@ -105,40 +124,27 @@ internal abstract class BoundModel(Table table)
     }
 
     /// <summary>The central difference of the moments along a direction, per unit of that direction.</summary>
-    protected double[][] Difference(Vector theta, Vector direction, double step) =>
-        [
-            .. Moments(theta + step * direction)
-                .Zip(Moments(theta - step * direction), (ahead, behind) =>
-                    Columns.Of(Rows, i => (ahead[i] - behind[i]) / (2 * step))
-                ),
-        ];
+    protected double[][] Difference(Vector theta, Vector direction, double step)
+    {
+        double[][] ahead = Moments(theta + step * direction);
+        double[][] behind = Moments(theta - step * direction);
+        double[][] slopes = new double[ahead.Length][];
+        for (int a = 0; a < slopes.Length; a++)
+            slopes[a] = Columns.Of(Rows, i => (ahead[a][i] - behind[a][i]) / (2 * step));
+        return slopes;
+    }
 
     protected Vector Axis(int parameter) => Moved(Vector.Build.Dense(ParameterCount), parameter, 1);
-}
 
-/// <summary>The left-hand side of a formula as numbers.</summary>
-/// <param name="Name">As typed.</param>
-/// <param name="Values">One for each row.</param>
-/// <param name="Note">How a text outcome was coded.</param>
-internal sealed record Outcome(string Name, double[] Values, string? Note)
-{
-    public static Outcome Of(Variable variable, Table table) =>
-        variable.Expression is NameExpression name && table[name.Name] is { Levels: { } levels } text
-            ? text.Fault is null && levels.Length == 2 && text.LevelNumbers is not [1, 0]
-                ? new(variable.Label, text.Values, $"{variable.Label} is 1 for '{levels[1]}' and 0 for '{levels[0]}'.")
-                : text.LevelNumbers is not null
-                    ? new(
-                        variable.Label,
-                        text.Numbers(),
-                        $"{variable.Label} has value labels, and the numbers behind them were used."
-                    )
-                    : throw new InputException(
-                        text.Fault
-                            ?? new(
-                                "invalid_data",
-                                $"The outcome '{variable.Label}' is text with {levels.Length} level{(levels.Length == 1 ? "" : "s")}. "
-                                    + $"It must be numeric or have two levels; for one level against the rest, write I({variable.Label} == \"{levels[^1]}\")."
-                            )
-                    )
-            : new(variable.Label, Design.Numbers(variable, table), null);
+    private void RequireFinite(string what, double[][] values, Vector theta)
+    {
+        int row = Columns.FirstNonFinite(values);
+        if (row < 0)
+            return;
+        throw new InputException(
+            "not_finite",
+            $"{what} is not finite on {table.Locate(row)} at {Describe(theta)}. Choose other parameter values, "
+                + $"or look in that row for a log of zero, a division by zero or an overflow."
+        );
+    }
 }

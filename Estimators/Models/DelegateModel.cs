@@ -13,7 +13,7 @@ internal sealed class DelegateModel(
     (string, double)[] start
 ) : ParametricModel(start)
 {
-    private readonly int _count = CheckedCount(count);
+    private readonly int _count = Checked(count);
     private readonly Term[] _given = Conditioning.Parse(given);
 
     internal override IEnumerable<string> ColumnNames => columns.Concat(Formulas.Formula.NamesIn(_given));
@@ -26,18 +26,16 @@ internal sealed class DelegateModel(
         double[][] data = Array.ConvertAll(columns, name => table[name].Numbers().ToArray());
         double[][] Call(MomentFunction function, double[] theta, int outputs)
         {
-            double[][] result = [.. Enumerable.Range(0, outputs).Select(_ => new double[table.RowCount])];
+            double[][] result = new double[outputs][];
+            for (int k = 0; k < outputs; k++)
+                result[k] = new double[table.RowCount];
             function(theta, data, result);
             return result;
         }
 
-        return new FunctionModel(
-            table,
-            this,
-            exact,
-            theta => Call(moments, theta.AsArray(), _count),
-            derivatives is null ? null : theta => Call(derivatives, theta, _count * theta.Length)
-        )
+        double[][] MomentsAt(Vector theta) => Call(moments, theta.AsArray(), _count);
+        double[][] DerivativesAt(double[] theta) => Call(derivatives, theta, _count * theta.Length);
+        return new FunctionModel(table, this, exact, MomentsAt, derivatives is null ? null : DerivativesAt)
         {
             Names = Parameters,
             MomentCount = _count,
@@ -47,5 +45,11 @@ internal sealed class DelegateModel(
             Linear = new bool[Parameters.Length],
             IsSmooth = smooth,
         };
+    }
+
+    private static int Checked(int count)
+    {
+        CheckCount(count);
+        return count;
     }
 }

@@ -22,7 +22,9 @@ internal sealed class FormulaModel : Model
         HasControls = _formula.Controls is not null || controls is not null || absorb.Length > 0;
         if (controls is not null)
         {
-            _addedControls = FormulaParser.ParseTerms(controls, "controls");
+            List<Phrase> notes = [.. _formula.Notes];
+            _addedControls = FormulaParser.ParseControls(controls, notes);
+            _formula = _formula with { Notes = notes };
             _description += $"; controls: {controls.Trim()}";
         }
 
@@ -81,15 +83,13 @@ internal sealed class FormulaModel : Model
         return basis;
     }
 
-    /// <summary>The model's columns by their roles. In a two-part formula the exogenous regressors are controls.</summary>
+    /// <summary>The columns by their roles. In a two-part formula the exogenous regressors are controls.</summary>
     /// <param name="table">Complete rows.</param>
     /// <param name="exact">Columns on which rows must match.</param>
     public LinearDesign Linear(Table table, IReadOnlyList<string> exact)
     {
         Outcome outcome = Outcome.Of(_formula.Outcome, table);
-        Roles roles = HasControls
-            ? Roles.WithControls(_formula, _addedControls, table, exact)
-            : Roles.OfTwoParts(_formula, table, exact);
+        Roles roles = RolesOn(table, exact);
         RequireOutcomeApart(table, HasControls ? [.. roles.Controls, .. roles.Instruments] : _formula.Given ?? []);
 
         // Each set is coded beside the controls, which decide whether its factors drop their base levels.
@@ -118,6 +118,19 @@ internal sealed class FormulaModel : Model
             return null;
         Roles roles = Roles.OfTwoParts(_formula, table, exact: []);
         return roles.AreAllFilled() ? roles.Written(_formula.Outcome) : null;
+    }
+
+    internal override Sample Interpret(Sample sample)
+    {
+        List<Phrase> notes = [.. sample.Notes, .. _formula.Notes];
+        Term[] terms = [.. _formula.Regressors, .. _formula.Given ?? [], .. _formula.Controls ?? [], .. _addedControls];
+        Table table = LabelledNumbers.Settle(terms, sample.Table, notes);
+
+        Roles roles = RolesOn(table, exact: []);
+        if (_formula is { Controls: null, Given: not null })
+            notes.AddRange(FormulaRemarks.OnTwoParts(_formula, roles, table));
+        List<Message> warnings = [.. sample.Warnings, .. FormulaRemarks.OnEndogenousControls(roles, table)];
+        return sample with { Table = table, Notes = notes, Warnings = warnings };
     }
 
     internal override BoundModel Bind(Table table, IReadOnlyList<string> exact)
@@ -152,6 +165,7 @@ internal sealed class FormulaModel : Model
             Exogenous = exogenous,
             Linear = linear,
             Outcome = outcome,
+            InterceptIsInstrument = formula.Given is null || Term.Intercept.IsAmong(formula.Given),
         };
     }
 
@@ -177,6 +191,9 @@ internal sealed class FormulaModel : Model
                 + $"Remove one of them, or centre them if they are only nearly collinear."
         );
     }
+
+    private Roles RolesOn(Table table, IReadOnlyList<string> exact) =>
+        HasControls ? Roles.WithControls(_formula, _addedControls, table, exact) : Roles.OfTwoParts(_formula, table, exact);
 
     private void RequireOutcomeApart(Table table, Term[] exogenous)
     {

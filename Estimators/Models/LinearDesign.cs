@@ -4,7 +4,10 @@ namespace GpuEstim.Estimators.Models;
 
 /// <summary>The columns of y = Xθ + Cγ + u. Nothing here has been checked for collinearity.</summary>
 /// <param name="Outcome">y.</param>
-/// <param name="Regressors">X. In a two-part formula, the endogenous regressors, of which there may be none.</param>
+/// <param name="Regressors">
+/// X. In a two-part formula, the endogenous regressors. There may be none, and the intercept is one of them if "- 1"
+/// removes it from the instruments alone.
+/// </param>
 /// <param name="Controls">C without the effects. The intercept is first, unless it is removed or absorbed.</param>
 /// <param name="Instruments">The excluded instruments, or X where there are none.</param>
 /// <param name="Effects">The absorbed effects.</param>

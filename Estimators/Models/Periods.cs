@@ -14,7 +14,7 @@ internal sealed record Periods(Grouping Rows, long[] Steps, Phrase? Note)
     public static Periods Of(Table table, string timeColumn)
     {
         Column column = table[timeColumn];
-        Grouping byValue = Grouping.Of([column.Identifiers()]);
+        Grouping byValue = Grouping.Of([column.Values]);
         Clock clock = Clock.Read(column, byValue.FirstRows());
 
         // Text does not always sort in the order of time, and two texts may name one period.

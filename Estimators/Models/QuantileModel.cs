@@ -13,35 +13,61 @@ internal sealed class QuantileModel : BoundModel
     public QuantileModel(BoundModel residual, double level)
         : base(residual.Table)
     {
-        (_residual, _level) = (residual, level);
-        (Names, MomentCount, Start, Given, Outcome) = (
-            residual.Names,
-            residual.MomentCount,
-            residual.Start,
-            residual.Given,
-            residual.Outcome
-        );
-        (Exogenous, Linear, IsSmooth) = (residual.Exogenous, new bool[residual.ParameterCount], false);
+        _residual = residual;
+        _level = level;
+        Names = residual.Names;
+        MomentCount = residual.MomentCount;
+        Start = residual.Start;
+        Given = residual.Given;
+        Outcome = residual.Outcome;
+        Exogenous = residual.Exogenous;
+        Linear = new bool[residual.ParameterCount];
+        IsSmooth = false;
     }
 
     public override double[][] Moments(Vector theta) =>
-        Array.ConvertAll(_residual.Moments(theta), residual =>
-            Columns.Of(Rows, i => double.IsNaN(residual[i]) ? double.NaN : (residual[i] <= 0 ? 1 : 0) - _level)
-        );
+        Array.ConvertAll(_residual.Moments(theta), residuals => Columns.Of(Rows, i => Moment(residuals[i])));
 
     /// <summary>Powell's estimate: the residual's derivative times a kernel density at zero.</summary>
     public override double[][] Jacobian(Vector theta)
     {
-        double[][] densities = Array.ConvertAll(_residual.Moments(theta), residual =>
-        {
-            // The width follows the local gaps between residuals, so it narrows where they crowd and widens in a tail.
-            double reach = Math.Min(0.55 * Math.Pow(Rows, -1.0 / 3) * Math.Pow(4 * _level * (1 - _level), 0.6), 0.25);
-            double[] bounds = Array.ConvertAll(residual, Math.Abs).Quantiles(2 * reach, 1);
-            double width = bounds[0] > 1e-9 * bounds[1] ? bounds[0] : Math.Max(residual.Spread() * reach, 1e-300);
-            return Columns.Of(Rows, i => -Distributions.NormalDensity(residual[i] / width) / width);
-        });
-        return [.. _residual.Jacobian(theta).Select((column, slot) => column.Times(densities[slot % MomentCount]))];
+        double[][] densities = Array.ConvertAll(_residual.Moments(theta), NegatedDensity);
+        double[][] slopes = _residual.Jacobian(theta);
+        double[][] jacobian = new double[slopes.Length][];
+        for (int slot = 0; slot < slopes.Length; slot++)
+            jacobian[slot] = slopes[slot].Times(densities[slot % MomentCount]);
+        return jacobian;
     }
 
     public override BoundModel Select(int[] rows) => new QuantileModel(_residual.Select(rows), _level);
+
+    private double Moment(double residual)
+    {
+        if (double.IsNaN(residual))
+            return double.NaN;
+        return (residual <= 0 ? 1 : 0) - _level;
+    }
+
+    private double[] NegatedDensity(double[] residuals)
+    {
+        double width = KernelWidth(residuals);
+        return Columns.Of(Rows, i => -Distributions.NormalDensity(residuals[i] / width) / width);
+    }
+
+    // The width follows the local gaps between residuals, so it narrows where they crowd and widens in a tail.
+    private double KernelWidth(double[] residuals)
+    {
+        const double WidestReach = 0.25;
+        const double NegligibleShare = 1e-9;
+        const double LeastWidth = 1e-300;
+
+        // The share of the rows to reach on each side of zero. It is largest at the median.
+        double centrality = 4 * _level * (1 - _level);
+        double reach = Math.Min(0.55 * Math.Pow(Rows, -1.0 / 3) * Math.Pow(centrality, 0.6), WidestReach);
+        double[] distances = Array.ConvertAll(residuals, Math.Abs).Quantiles(2 * reach, 1);
+
+        // Where that many residuals are tied at zero, their spread stands in.
+        bool areTied = !(distances[0] > NegligibleShare * distances[1]);
+        return areTied ? Math.Max(residuals.Spread() * reach, LeastWidth) : distances[0];
+    }
 }

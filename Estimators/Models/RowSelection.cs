@@ -8,7 +8,9 @@ internal sealed class RowSelection
 {
     private readonly Table _table;
     private readonly RowChoice _choice;
+    private readonly Expression? _condition;
     private readonly Column[] _used;
+    private readonly Phrase? _noteOnPeriods;
 
     // How many times each row counts: zero once it is left out.
     private readonly int[] _copies;
@@ -24,11 +26,18 @@ internal sealed class RowSelection
     /// <param name="choice">The options.</param>
     public RowSelection(Table table, IEnumerable<string> modelColumns, RowChoice choice)
     {
-        _table = table;
         _choice = choice;
+        _condition = choice.Where is null ? null : ExpressionParser.Parse(choice.Where, "condition");
         string?[] optional = [choice.Weights, choice.Time, choice.Panel, choice.Frequency];
-        IEnumerable<string> names = modelColumns.Concat(choice.Columns).Concat(optional.OfType<string>());
-        _used = [.. names.Select(name => table[name]).DistinctBy(column => column.Name)];
+        string[] names = [.. modelColumns, .. choice.Columns, .. optional.OfType<string>()];
+
+        PreparedColumns prepared = new(table, choice.Time, choice.Panel);
+        prepared.Add(names);
+        prepared.Add(_condition?.Names() ?? []);
+        _table = prepared.Table;
+        _noteOnPeriods = prepared.Note;
+
+        _used = [.. names.Select(name => _table[name]).DistinctBy(column => column.Name)];
         _copies = new int[table.RowCount];
         Array.Fill(_copies, 1);
     }
@@ -64,10 +73,10 @@ internal sealed class RowSelection
 
     private double[]? ApplyCondition()
     {
-        if (_choice.Where is null)
+        if (_condition is null)
             return null;
 
-        double[] condition = Graph.Evaluate(ExpressionParser.Parse(_choice.Where, "condition"), _table);
+        double[] condition = Graph.Evaluate(_condition, _table);
         for (int i = 0; i < condition.Length; i++)
         {
             if (condition[i] != 0)
@@ -243,6 +252,8 @@ internal sealed class RowSelection
     private List<Phrase> Notes()
     {
         List<Phrase> notes = [];
+        if (_noteOnPeriods is not null)
+            notes.Add(_noteOnPeriods);
         if (_dropped > 0)
             notes.Add($"{Wording.Rows(_dropped)} with missing values {Were(_dropped)} dropped{MissingCauses}.");
         if (_zeroWeights > 0)

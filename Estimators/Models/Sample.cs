@@ -50,8 +50,11 @@ internal sealed record Sample(Table Table)
     // For Run, until it passes on the notes.
     public string Causes { get; init; } = "";
 
-    public static Sample Select(Table table, Model model, RowChoice choice) =>
-        new RowSelection(table, model.ColumnNames, choice).Select(model.Effects);
+    public static Sample Select(Table table, Model model, RowChoice choice)
+    {
+        Sample rows = new RowSelection(table, model.ColumnNames, choice).Select(model.Effects);
+        return model.Interpret(rows);
+    }
 
     // For Run, until it gives a RowChoice.
     public static Sample Select(Table table, IEnumerable<string> names, string? where, string? frequency) =>

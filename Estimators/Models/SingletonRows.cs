@@ -1,6 +1,6 @@
 namespace GpuEstim.Estimators.Models;
 
-/// <summary>Finds the rows that are alone in a level of some effect, and those left alone once these are gone.</summary>
+/// <summary>Finds the rows that are alone in a level of an effect, and those left alone once these go.</summary>
 internal static class SingletonRows
 {
     /// <summary>Takes time linear in the rows, however long the chain in which one singleton makes the next.</summary>
@@ -38,7 +38,7 @@ internal static class SingletonRows
         return found;
     }
 
-    /// <summary>The rows left in each level of one effect. Where one is left, the XOR of their numbers is its own.</summary>
+    /// <summary>The rows left in each level. Where one is left, the XOR of their numbers is its own.</summary>
     private sealed class Occupancy
     {
         private readonly Grouping _levels;

@@ -153,6 +153,45 @@ internal sealed class Scanner
         return value;
     }
 
+    /// <summary>Reads "name =" before an argument, if it is there.</summary>
+    public bool AcceptArgumentName(string name)
+    {
+        int start = Position;
+        if (Name() == name && !Sees("==") && Accept("="))
+            return true;
+        Position = start;
+        return false;
+    }
+
+    /// <summary>A whole number, perhaps with a minus.</summary>
+    public int? Integer()
+    {
+        int start = Position;
+        int sign = Accept("-") ? -1 : 1;
+        if (Number() is { } number && double.IsInteger(number) && number <= int.MaxValue)
+            return sign * (int)number;
+        Position = start;
+        return null;
+    }
+
+    /// <summary>What comes next, if it is such as 2020-06-01, 1/6/2020 or 2020-06, with no space in it.</summary>
+    public string? DateAhead()
+    {
+        int end = Position;
+        while (char.IsAsciiDigit(At(end)) || At(end) is '-' or '/')
+            end++;
+
+        string ahead = _text[Position..end];
+        bool isDate = ahead.Split(ahead.Contains('-') ? '-' : '/') switch
+        {
+            [{ Length: 4 }, ['0', _]] => true,
+            [{ Length: 4 }, { Length: 1 or 2 }, { Length: 1 or 2 }] => true,
+            [{ Length: 1 or 2 }, { Length: 1 or 2 }, { Length: 4 }] => true,
+            _ => false,
+        };
+        return isDate ? ahead : null;
+    }
+
     /// <summary>Parses something nested, refusing a depth that could exhaust the stack.</summary>
     public T Nested<T>(Func<T> parse)
     {

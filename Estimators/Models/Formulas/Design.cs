@@ -6,10 +6,7 @@ namespace GpuEstim.Estimators.Models.Formulas;
 /// <summary>The columns that some terms stand for. It keeps each factor's levels, to apply them to new rows.</summary>
 internal sealed class Design
 {
-    private const int NoLevel = -1;
-
-    // Null for a variable that is a number.
-    private readonly Dictionary<string, Coding?> _codings = [];
+    private readonly Dictionary<string, Expansion> _expansions = [];
     private readonly List<Piece[]> _products = [];
 
     /// <param name="terms">In the order of their columns.</param>
@@ -23,7 +20,7 @@ internal sealed class Design
         foreach (Term term in terms)
         {
             if (intercept || !term.IsIntercept)
-                Add(term, table, spanned, allowsOneLevel: !intercept);
+                Add(term, table, spanned, isEquation: intercept);
         }
 
         Names = [.. _products.Select(NameOf)];
@@ -53,7 +50,7 @@ internal sealed class Design
         );
     }
 
-    public Term TermOf(int column) => new(Array.ConvertAll(_products[column], piece => piece.Variable));
+    public Term TermOf(int column) => new(Array.ConvertAll(_products[column], piece => piece.Expansion.Variable));
 
     public double[][] Evaluate(Table table) => Evaluate(table, _ => true).Values;
 
@@ -82,93 +79,82 @@ internal sealed class Design
         return new([.. names], [.. columns]);
     }
 
-    private double[] Evaluate(Piece piece, Table table, Dictionary<string, double[]> evaluated)
+    private static double[] Evaluate(Piece piece, Table table, Dictionary<string, double[]> evaluated)
     {
-        Variable variable = piece.Variable;
-        if (!evaluated.TryGetValue(variable.Label, out double[]? values))
+        string label = piece.Expansion.Variable.Label;
+        if (!evaluated.TryGetValue(label, out double[]? values))
         {
-            values = _codings[variable.Label]?.Places(table) ?? Numbers(variable, table);
-            evaluated[variable.Label] = values;
+            values = piece.Expansion.Read(table);
+            evaluated[label] = values;
         }
 
-        if (piece.Level == NoLevel)
-            return values;
-        return Columns.Of(values.Length, i => values[i] == piece.Level ? 1 : 0);
+        return piece.Expansion.ColumnOf(values, piece.Place);
     }
 
-    private void Add(Term term, Table table, HashSet<string> spanned, bool allowsOneLevel)
+    private void Add(Term term, Table table, HashSet<string> spanned, bool isEquation)
     {
         List<Piece[]> products = [Array.Empty<Piece>()];
+        List<string> margins = [];
         foreach (Variable variable in term.Variables)
         {
-            // As in R, a factor drops its base level when the term without it is in the model.
-            bool dropsBase = spanned.Contains(term.Without(variable).Key);
-            List<Piece> pieces = PiecesOf(variable, table, dropsBase);
-            Coding? coding = _codings[variable.Label];
-            if (pieces.Count == 0 && !allowsOneLevel)
+            Expansion expansion = ExpansionOf(variable, table);
+
+            // As in R, a factor drops its base level when the model spans the term without it.
+            string margin = term.Without(variable).Key;
+            int first = expansion is Coding && spanned.Contains(margin) ? 1 : 0;
+            if (expansion.Count == first && isEquation)
             {
                 throw new InputException(
                     "collinear",
-                    $"'{variable.Label}' has only the level '{coding!.Labels[0]}' in the rows used. "
+                    $"'{variable.Label}' has only the level '{((Coding)expansion).Labels[0]}' in the rows used. "
                         + $"Remove it from the model."
                 );
             }
 
-            // A factor alone spans the intercept, so the next one drops its base level.
-            if (coding is not null && term.Variables.Length == 1)
-                spanned.Add(Term.Intercept.Key);
-
             Require.That(
-                _products.Count + (long)products.Count * pieces.Count <= Limits.ConditioningVariables,
+                _products.Count + (long)products.Count * (expansion.Count - first) <= Limits.ConditioningVariables,
                 "limit_exceeded",
-                $"With '{variable.Label}' the model has more than {Limits.ConditioningVariables} columns, the limit. "
+                $"With '{variable.Label}' the model has too many columns. The limits are {Limits.Parameters} "
+                    + $"parameters and {Limits.ConditioningVariables} conditioning columns. "
                     + $"Merge some levels, leave out some interactions, or absorb a factor with [[Absorb]]."
             );
-            products = Crossed(products, pieces);
+            products = Crossed(products, expansion, first);
+            if (expansion is Coding && isEquation)
+                margins.Add(margin);
         }
 
+        // The columns of x:g add up to x, so a later x:h drops its base level.
+        spanned.UnionWith(margins);
         _products.AddRange(products);
     }
 
     // As in R, the levels of the earlier factors vary fastest.
-    private static List<Piece[]> Crossed(List<Piece[]> products, List<Piece> pieces)
+    private static List<Piece[]> Crossed(List<Piece[]> products, Expansion expansion, int first)
     {
         List<Piece[]> crossed = [];
-        foreach (Piece piece in pieces)
+        for (int place = first; place < expansion.Count; place++)
         {
             foreach (Piece[] product in products)
-                crossed.Add([.. product, piece]);
+                crossed.Add([.. product, new(expansion, place)]);
         }
 
         return crossed;
     }
 
-    private List<Piece> PiecesOf(Variable variable, Table table, bool dropsBase)
+    private static string NameOf(Piece[] product) =>
+        product.Length == 0 ? Intercept : string.Join(':', product.Select(piece => piece.Expansion.NameOf(piece.Place)));
+
+    private Expansion ExpansionOf(Variable variable, Table table)
     {
-        if (!_codings.TryGetValue(variable.Label, out Coding? coding))
+        if (!_expansions.TryGetValue(variable.Label, out Expansion? expansion))
         {
-            coding = Coding.Of(variable, table);
-            _codings[variable.Label] = coding;
+            expansion = Expansion.Of(variable, table);
+            _expansions[variable.Label] = expansion;
         }
 
-        if (coding is null)
-            return [new(variable, NoLevel)];
-
-        List<Piece> pieces = [];
-        for (int level = dropsBase ? 1 : 0; level < coding.Labels.Length; level++)
-            pieces.Add(new(variable, level));
-        return pieces;
+        return expansion;
     }
 
-    private string NameOf(Piece[] product) =>
-        product.Length == 0 ? Intercept : string.Join(':', product.Select(NameOf));
-
-    private string NameOf(Piece piece)
-    {
-        string label = piece.Variable.Label;
-        return piece.Level == NoLevel ? label : $"{label}[{_codings[label]!.Labels[piece.Level]}]";
-    }
-
-    /// <summary>A numeric variable, or the dummy of one level of a factor.</summary>
-    private sealed record Piece(Variable Variable, int Level);
+    /// <summary>One of the columns that a variable stands for.</summary>
+    private sealed record Piece(Expansion Expansion, int Place);
 }

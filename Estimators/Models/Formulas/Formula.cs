@@ -12,6 +12,9 @@ internal sealed record Formula(Variable Outcome, Term[] Regressors, Term[]? Give
     /// <summary>The absorbed effects. A product stands for the combinations of its variables' values.</summary>
     public Term[] Effects { get; init; } = [];
 
+    /// <summary>Remarks on how its text was read.</summary>
+    public IReadOnlyList<Phrase> Notes { get; init; } = [];
+
     public static IEnumerable<string> NamesIn(IEnumerable<Term> terms) =>
         terms.SelectMany(term => term.Variables).SelectMany(variable => variable.Expression.Names());
 

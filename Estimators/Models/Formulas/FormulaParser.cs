@@ -9,23 +9,28 @@ internal sealed class FormulaParser
 
     private readonly Scanner _scanner;
     private readonly TermParser _terms;
+    private readonly VariableParser _variables;
 
     private FormulaParser(string text, string what)
     {
         _scanner = new(text, what);
         _terms = new(_scanner);
+        _variables = new(_scanner);
     }
 
     public static Formula Parse(string text) => new FormulaParser(text, "formula").Whole();
 
-    /// <summary>A right-hand side alone, with the intercept unless it removes that.</summary>
-    public static Term[] ParseTerms(string text, string what)
+    /// <summary>Controls that are given apart from a formula, with remarks on how they were read.</summary>
+    public static Term[] ParseControls(string text, List<Phrase> notes)
     {
-        FormulaParser parser = new(text, what);
-        Term[] terms = parser._terms.Side();
-        parser.ExpectEnd();
+        FormulaParser parser = new(text, "controls");
+        Term[] terms = parser.SideAlone();
+        notes.AddRange(parser._terms.Notes);
         return terms;
     }
+
+    /// <summary>A right-hand side alone, with the intercept unless it removes that.</summary>
+    public static Term[] ParseTerms(string text, string what) => new FormulaParser(text, what).SideAlone();
 
     /// <summary>Absorbed effects alone. Text with no operator in it, such as "firm id", is taken as a column.</summary>
     public static Term[] ParseEffects(string text)
@@ -40,18 +45,31 @@ internal sealed class FormulaParser
         return effects;
     }
 
+    private Term[] SideAlone()
+    {
+        Term[] terms = _terms.Side();
+        ExpectEnd();
+        return terms;
+    }
+
     private Formula Whole()
     {
         Variable outcome = Outcome();
         Term[] first = _terms.Side(mayHoldInstruments: true);
         Formula formula = AfterFirstPart(outcome, first);
         ExpectEnd();
-        return formula;
+        return formula with { Notes = _terms.Notes };
     }
 
     private Variable Outcome()
     {
-        Expression outcome = new ExpressionParser(_scanner).Sum();
+        if (_scanner.Sees("~"))
+            throw _scanner.Error($"name the outcome before the ~");
+
+        ExpressionParser parser = new(_scanner);
+        Expression outcome = parser.Prepared(parser.Sum(), start: 0);
+        if (_scanner.Sees("<") || _scanner.Sees(">") || _scanner.Sees("==") || _scanner.Sees("!="))
+            throw _scanner.Error($"put a comparison inside I(), as in I(y > 0) ~ x");
         Variable variable = new(_scanner.Since(0), outcome, IsFactor: false) { Typed = _scanner.TypedSince(0) };
         _scanner.Expect(
             "~",
@@ -100,12 +118,14 @@ internal sealed class FormulaParser
         List<Term> effects = [];
         do
         {
-            Term effect = new([_terms.Variable()]);
+            Term effect = new([_variables.Next()]);
             while (_scanner.Accept("^") || _scanner.Accept(":"))
-                effect = effect.Times(new([_terms.Variable()]));
+                effect = effect.Times(new([_variables.Next()]));
             if (_scanner.Sees("["))
                 throw _scanner.Error($"varying slopes cannot be absorbed. Put factor(g):x among the controls");
-            if (_scanner.Sees("*"))
+            if (Array.Exists(effect.Variables, variable => variable.Degree > 0))
+                throw _scanner.Error($"poly() cannot be absorbed. Put it among the controls");
+            if (_scanner.Sees("*") || _scanner.Sees("/"))
                 throw _scanner.Error($"to absorb the combinations of two columns, write a^b");
             if (!effect.IsAmong(effects))
                 effects.Add(effect);

@@ -30,15 +30,14 @@ internal sealed class KnownValues
     public bool Determines(Term product) => product.IsAmong(_given) || product.Variables.All(Determines);
 
     // The column that an expression gives back, because it is one-to-one in it.
-    private static string? ColumnBehind(Expression expression) =>
-        expression switch
-        {
-            NameExpression name => name.Name,
-            CallExpression { Operation: Operation.Log or Operation.Exp or Operation.Sqrt } call => ColumnBehind(
-                call.Arguments[0]
-            ),
-            _ => null,
-        };
+    private static string? ColumnBehind(Expression expression)
+    {
+        if (expression is CallExpression { Operation: Operation.Log or Operation.Exp or Operation.Sqrt or Operation.Asinh } call)
+            return ColumnBehind(call.Arguments[0]);
+        if (expression is SumExpression { Terms: [Expression asNumber] })
+            return ColumnBehind(asNumber);
+        return (expression as NameExpression)?.Name;
+    }
 
     private bool Determines(Variable variable) =>
         Determines(variable.Expression.Names()) || new Term([variable]).IsAmong(_given);

@@ -13,7 +13,8 @@ internal sealed record Roles(Term[] Controls, Term[] Regressors, Term[] Instrume
             return new(formula.Regressors, Regressors: [], Instruments: []);
 
         KnownValues known = new(formula.Given, table, exact);
-        Term[] controls = Array.FindAll(formula.Regressors, known.Determines);
+        bool IsControl(Term term) => term.IsIntercept ? term.IsAmong(formula.Given) : known.Determines(term);
+        Term[] controls = Array.FindAll(formula.Regressors, IsControl);
         Term[] endogenous = Array.FindAll(formula.Regressors, term => !term.IsAmong(controls));
         Term[] excluded = Array.FindAll(formula.Given, term => !term.IsAmong(controls));
         return new(controls, endogenous, excluded);
@@ -51,8 +52,9 @@ internal sealed record Roles(Term[] Controls, Term[] Regressors, Term[] Instrume
         return $"{outcome.Typed} ~ {string.Join(" + ", controls)} | {regressors} ~ {instruments}";
     }
 
-    /// <summary>Whether each of the three roles has a term besides the intercept.</summary>
+    /// <summary>Whether each role has a term besides the intercept, and the intercept is not instrumented.</summary>
     public bool AreAllFilled() =>
+        !Term.Intercept.IsAmong(Regressors) &&
         WithoutIntercept(Controls).Length > 0
         && WithoutIntercept(Regressors).Length > 0
         && WithoutIntercept(Instruments).Length > 0;

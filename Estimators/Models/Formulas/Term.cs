@@ -11,12 +11,23 @@ internal sealed record Variable(string Label, Expression Expression, bool IsFact
     /// <summary>Text that a formula reads as this variable.</summary>
     public string Typed { get; init; } = Label;
 
+    /// <summary>The base level of a factor, if it is not the first.</summary>
+    public string? BaseLevel { get; init; }
+
+    /// <summary>For poly(), the highest power; otherwise zero.</summary>
+    public int Degree { get; init; }
+
+    /// <summary>For poly(), plain powers rather than orthogonal ones.</summary>
+    public bool IsRaw { get; init; }
+
+    /// <summary>The column's name, if the variable is that alone.</summary>
+    public string? BareColumn => Expression is NameExpression name && !IsFactor && Degree == 0 ? name.Name : null;
+
     public static Variable OfColumn(string name) =>
         new(name, new NameExpression(name), IsFactor: false) { Typed = Scanner.Quote(name) };
 
     /// <summary>A bare column under the name that the table gives it; anything else as it is.</summary>
-    public Variable Resolved(Table table) =>
-        Expression is NameExpression name && !IsFactor ? OfColumn(table[name.Name].Name) : this;
+    public Variable Resolved(Table table) => BareColumn is { } name ? OfColumn(table[name].Name) : this;
 }
 
 /// <summary>A product of variables. The empty one is the intercept.</summary>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using GpuEstim.Data.Identity;
 
 namespace GpuEstim.Estimators.Models.Time;
 
@@ -10,29 +11,30 @@ internal sealed record Clock(long[] Times, string Unit, string? Reading)
 {
     private const int FirstYear = 1500;
     private const int LastYear = 2299;
-    private const double LargestExactInteger = 9007199254740992;
-    private const string Tick = "tick";
+    private const long MillisecondsPerDay = 1000 * Instant.SecondsPerDay;
+    private const string Millisecond = "millisecond";
 
     /// <param name="column">The times.</param>
     /// <param name="rows">One row for each distinct value.</param>
     public static Clock Read(Column column, int[] rows)
     {
-        if (column.Levels is null || column.LevelNumbers is not null)
-        {
-            double[] numbers = column.Numbers();
-            return OfNumbers(column.Name, Array.ConvertAll(rows, row => numbers[row]));
-        }
+        double[] Distinct(double[] values) => Array.ConvertAll(rows, row => values[row]);
 
-        return OfTexts(column.Name, Array.ConvertAll(rows, row => column.Levels[(int)column.Values[row]]));
+        // Stata's years have 52 weeks, of which the last is longer than the rest.
+        if (column.Clock is { Unit: 'w' })
+            return OfNumbers(column.Name, Distinct(column.Values)) with { Unit = "week" };
+        if (column.HoldsTimes)
+            return OfDays(column.Name, Distinct(column.Times()));
+        if (column.Levels is not null && column.LevelNumbers is null)
+            throw Unreadable(column.Name, Array.Find(column.Levels, IsNoDate) ?? column.Levels[0]);
+        return OfNumbers(column.Name, Distinct(column.Numbers()));
     }
 
     /// <summary>So many units, in words.</summary>
-    public string Length(long units)
-    {
-        if (Unit == Tick)
-            return $"{Column.Format((double)units / TimeSpan.TicksPerSecond)} s";
-        return Wording.Count(units, Unit);
-    }
+    public string Length(long units) =>
+        Unit == Millisecond && units % 1000 == 0 ? Wording.Count(units / 1000, "second") : Wording.Count(units, Unit);
+
+    private static bool IsNoDate(string text) => !TimeAxis.AreTimes([text]);
 
     private static Clock OfNumbers(string name, double[] values)
     {
@@ -46,17 +48,25 @@ internal sealed record Clock(long[] Times, string Unit, string? Reading)
         throw Unreadable(name, Column.Format(odd));
     }
 
-    private static bool IsWhole(double value) => double.IsInteger(value) && Math.Abs(value) < LargestExactInteger;
+    private static bool IsWhole(double value) => double.IsInteger(value) && Math.Abs(value) < ExactNumber.FirstInexactInteger;
 
     // Codes such as 202012 jump at each new year, which must not pass for a gap.
     private static Clock OfWholeNumbers(long[] values)
     {
-        string[] digits = Array.ConvertAll(values, value => value.ToString("0000-00-00", CultureInfo.InvariantCulture));
-        if (Dates.ParseAll(digits) is { } dates && Array.TrueForAll(dates, date => IsYear(date.Year)))
-            return OfDates(dates);
+        DateTime?[] dates = Array.ConvertAll(values, AsDate);
+        if (Array.TrueForAll(dates, date => date is not null))
+            return OfDates(Array.ConvertAll(dates, date => date!.Value));
         return OfCodes(values, yearPlace: 100, perYear: 12)
             ?? OfCodes(values, yearPlace: 10, perYear: 4)
             ?? new(values, "unit", Reading: null);
+    }
+
+    // Such as 20200331.
+    private static DateTime? AsDate(long code)
+    {
+        string digits = code.ToString(CultureInfo.InvariantCulture);
+        bool isDate = DateOnly.TryParseExact(digits, "yyyyMMdd", CultureInfo.InvariantCulture, default, out DateOnly day);
+        return isDate && IsYear(day.Year) ? day.ToDateTime(TimeOnly.MinValue) : null;
     }
 
     // A year followed by its month or quarter.
@@ -98,33 +108,17 @@ internal sealed record Clock(long[] Times, string Unit, string? Reading)
         return Array.ConvertAll(values, value => (long)Math.Round(value * parts));
     }
 
-    private static Clock OfTexts(string name, string[] texts)
+    private static Clock OfDays(string name, double[] daysSince1970)
     {
-        if (Dates.ParseAll(texts) is { } dates)
-            return OfDates(dates);
-
-        Clock? clock = OfLabels(texts, ["Q", "-Q", " Q", ":Q"], perYear: 4) ?? OfLabels(texts, ["M", "-M", "-"], 12);
-        if (clock is not null)
-            return clock;
-        throw Unreadable(name, Array.Find(texts, text => Dates.Parse(text) is null)!);
-    }
-
-    // Such as 2020Q1, 2020m1 or 2020-01.
-    private static Clock? OfLabels(string[] texts, string[] separators, int perYear)
-    {
-        const int YearPlace = 100;
-        long[] codes = new long[texts.Length];
-        for (int k = 0; k < texts.Length; k++)
-        {
-            string[] parts = texts[k].ToUpperInvariant().Split(separators, StringSplitOptions.None);
-            if (parts.Length != 2 || !ushort.TryParse(parts[0], out ushort year))
-                return null;
-            if (!byte.TryParse(parts[1], out byte period) || period > perYear)
-                return null;
-            codes[k] = year * YearPlace + period;
-        }
-
-        return OfCodes(codes, YearPlace, perYear);
+        DateTime[] dates = Array.ConvertAll(daysSince1970, days =>
+            DateTime.UnixEpoch.AddMilliseconds(Math.Round(days * MillisecondsPerDay))
+        );
+        Require.That(
+            dates.Distinct().Count() == daysSince1970.Distinct().Count(),
+            "invalid_data",
+            $"Some times in '{name}' are less than a millisecond apart. Give [[Time]] a column that numbers them."
+        );
+        return OfDates(dates);
     }
 
     private static Clock OfDates(DateTime[] dates)
@@ -136,7 +130,7 @@ internal sealed record Clock(long[] Times, string Unit, string? Reading)
 
         long[] days = Array.ConvertAll(dates, date => date.Ticks / TimeSpan.TicksPerDay);
         if (days.Distinct().Count() < dates.Distinct().Count())
-            return new(Array.ConvertAll(dates, date => date.Ticks), Tick, "times");
+            return new(Array.ConvertAll(dates, date => date.Ticks / TimeSpan.TicksPerMillisecond), Millisecond, "times");
 
         // Day zero was a Monday.
         bool skipsWeekends = Array.TrueForAll(days, day => day % 7 < 5);
