@@ -3,6 +3,7 @@ using GpuEstim.Cli.Options;
 using GpuEstim.Cli.Output;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Api;
+using GpuEstim.Estimators.Models;
 
 namespace GpuEstim.Cli.Commands;
 
@@ -22,7 +23,7 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         if (writes)
             CheckDestinations();
 
-        ReadOptions reading = new() { Columns = estimator.ColumnsFor(model) };
+        ReadOptions reading = new() { Columns = [.. PreparedColumns.WithSources(estimator.ColumnsFor(model))] };
         Given.ApplyTo(reading);
         Table table = Tables.Read(Given.Operands[0], reading);
         Table? newRows = ReadRowsToPredict(reading);

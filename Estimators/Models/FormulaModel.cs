@@ -193,7 +193,9 @@ internal sealed class FormulaModel : Model
     }
 
     private Roles RolesOn(Table table, IReadOnlyList<string> exact) =>
-        HasControls ? Roles.WithControls(_formula, _addedControls, table, exact) : Roles.OfTwoParts(_formula, table, exact);
+        HasControls
+            ? Roles.WithControls(_formula, _addedControls, table, exact)
+            : Roles.OfTwoParts(_formula, table, exact);
 
     private void RequireOutcomeApart(Table table, Term[] exogenous)
     {

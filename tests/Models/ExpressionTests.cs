@@ -1,7 +1,6 @@
 using CsCheck;
-using GpuEstim.Estimators.Inference;
+using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Models.Expressions;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
 
 namespace GpuEstim.Tests.Models;
@@ -15,21 +14,28 @@ public class ExpressionTests
     );
 
     [Theory]
-    [
-        InlineData("-2^2", -4),
-        InlineData("2^3^2", 512),
-        InlineData("2**-1", 0.5),
-        InlineData("8/4/2", 1),
-        InlineData("1 - 2 - 3", -4),
-        InlineData("1.5e2 + .5", 150.5)
-    ]
-    [
-        InlineData("`odd name` * X", 2.1),
-        InlineData("x > 0 & !x >= 1 | FALSE", 1),
-        InlineData("town == 'Bern'", 1),
-        InlineData("ifelse(x != 0.7, 5, max(x, 2))", 2),
-        InlineData("log10(1000)", 3)
-    ]
+    [InlineData("-2^2", -4)]
+    [InlineData("2^3^2", 512)]
+    [InlineData("2**-1", 0.5)]
+    [InlineData("8/4/2", 1)]
+    [InlineData("1 - 2 - 3", -4)]
+    [InlineData("2020 - 06 - 01", 2013)]
+    [InlineData("1000/10/10", 10)]
+    [InlineData("1.5e2 + .5", 150.5)]
+    [InlineData("`odd name` * X", 2.1)]
+    [InlineData("x > 0 & !x >= 1 | FALSE", 1)]
+    [InlineData("town == 'Bern'", 1)]
+    [InlineData("ifelse(x != 0.7, 5, max(x, 2))", 2)]
+    [InlineData("log10(1000)", 3)]
+    [InlineData("log(8, base = 2) + log(9, 3)", 5)]
+    [InlineData("-7 %% 3", 2)]
+    [InlineData("-7 %/% 3", -3)]
+    [InlineData("2 * 5 %% 3", 4)]
+    [InlineData("round(2.5) + round(x / 3, 2)", 2.23)]
+    [InlineData("ceiling(x) + trunc(-1.7)", 0)]
+    [InlineData("asinh(0.75) - log(2)", 0)]
+    [InlineData("plogis(qlogis(x)) + cos(acos(x)) + np.log1p(expm1(x))", 2.1)]
+    [InlineData("x + 2 %in% c(-1, 1:3)", 1.7)]
     public void ArithmeticReadsAsInR(string text, double expected) =>
         Close.Within(expected, Graph.Evaluate(ExpressionParser.Parse(text, "moment"), Row)[0], 1e-14);
 
@@ -51,6 +57,9 @@ public class ExpressionTests
             "plogis({0})",
             "min({0}, {1} + 0.123)",
             "max({0}, {1} - 0.321)",
+            "asinh({0})",
+            "asin(tanh({0}) / 2)",
+            "sinh(sin({0})) * cosh(cos({1}))",
             "(-{0})",
             "ifelse(x > 0, {0}, {1})",
         ];
@@ -74,69 +83,51 @@ public class ExpressionTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void NoTextBreaksTheParsers()
     {
-        string[] pieces =
-        [
-            "x",
-            "town",
-            "a",
-            "~",
-            "|",
-            "+",
-            "-",
-            "*",
-            ":",
-            "^",
-            "(",
-            ")",
-            "`",
-            "'",
-            "log(",
-            "factor(",
-            "I(",
-            "1",
-            "0",
-            "1e",
-            ".",
-            ",",
-            "=",
-            "==",
-            " ",
-            "é",
-            "\0",
-        ];
-        Seeded.Check(Gen.OneOfConst(pieces).Array[0, 12].Select(string.Concat), 20_000, text =>
+        const string Words =
+            "x town a ~ | + - * / : ^ ( ) [ ] ` ' log( factor( I( lag( diff( is.na( poly( i( c( %in% %% "
+            + "1 0 2 1e . , = == < é \0";
+        string[] pieces = [.. Words.Split(' '), " "];
+        RowChoice rows = new() { Time = "odd name" };
+        void Bind(Model model)
         {
-            foreach (
-                Action parse in new Action[]
-                {
-                    () => Model.Formula("x ~" + text).Bind(Row, []),
-                    () => Graph.Evaluate(ExpressionParser.Parse(text, "moment"), Row),
-                    () => Restriction.Parse(text, ["a", "log(x)"]),
-                }
-            )
-                Assert.True(Record.Exception(parse) is null or InputException, text);
+            Table table = Sample.Select(Row, model, rows).Table;
+            ((FormulaModel)model).Linear(table, []);
+            model.Bind(table, []);
+        }
+
+        Seeded.Check(Gen.OneOfConst(pieces).Array[0, 10].Select(string.Concat), 20_000, text =>
+        {
+            Action[] readings =
+            [
+                () => Bind(Model.Formula("x ~" + text)),
+                () => Bind(Model.Formula("x ~ x", text, [text])),
+                () => Sample.Select(Row, Model.Formula("x ~ 1"), rows with { Where = text }),
+                () => Restriction.Parse(text, ["a", "log(x)"]),
+            ];
+            foreach (Action read in readings)
+            {
+                Exception? error = Record.Exception(read);
+                Assert.True(error is null or InputException, $"{text}: {error}");
+            }
         });
     }
 
-    [
-        Theory,
-        InlineData("(", ")"),
-        InlineData("-", ""),
-        InlineData("x*", ""),
-        InlineData("x^", ""),
-        InlineData("log(", ")")
-    ]
+    [Theory]
+    [InlineData("(", ")")]
+    [InlineData("-", "")]
+    [InlineData("x*", "")]
+    [InlineData("x^", "")]
+    [InlineData("log(", ")")]
+    [InlineData("lag(", ")")]
     public void DepthIsLimited(string before, string after)
     {
-        string text =
-            string.Concat(Enumerable.Repeat(before, 3000)) + "x" + string.Concat(Enumerable.Repeat(after, 3000));
-        Assert.Contains(
-            "levels deep",
-            Assert.Throws<InputException>(() => ExpressionParser.Parse(text, "moment")).Message,
-            StringComparison.Ordinal
-        );
+        static string Repeated(string piece) => string.Concat(Enumerable.Repeat(piece, 3000));
+        string text = Repeated(before) + "x" + Repeated(after);
+        InputException error = Assert.Throws<InputException>(() => ExpressionParser.Parse(text, "moment"));
+        Assert.Contains("levels deep", error.Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -146,62 +137,4 @@ public class ExpressionTests
             Assert.Throws<InputException>(() => Model.Formula("y ~ x + * z")).Message,
             StringComparison.Ordinal
         );
-
-    [Theory]
-    [
-        InlineData("y ~ x * g", "(Intercept) x g[b] g[c] x:g[b] x:g[c]"),
-        InlineData("y ~ g - 1", "g[a] g[b] g[c]"),
-        InlineData("y ~ 0 + x:g", "x:g[a] x:g[b] x:g[c]")
-    ]
-    [
-        InlineData("y ~ log( x ) + I(x ^ 2) + `odd name`", "(Intercept) log(x) I(x^2) odd name"),
-        InlineData("y ~ factor(k)", "(Intercept) factor(k)[9] factor(k)[10]")
-    ]
-    [InlineData("y ~ (x + k) * flag - x:flag", "(Intercept) x k flag k:flag")]
-    public void FormulasNameTheirColumns(string formula, string names)
-    {
-        Draws draws = new(1);
-        Table data = Table.FromColumns(
-            ("y", draws.Normal(40)),
-            ("x", draws.Named("uniform", 40)),
-            ("odd name", draws.Normal(40)),
-            ("k", draws.Levels(40, 3).Select(level => level + 8)),
-            ("g", draws.Levels(40, 3).Select(level => "cab"[(int)level].ToString())),
-            ("flag", draws.Levels(40, 2).Select(level => level == 1))
-        );
-        Assert.Equal(names, string.Join(' ', Model.Formula(formula).Bind(data, []).Names));
-    }
-
-    [
-        Theory,
-        InlineData("y ~ x + c | z + c", "x"),
-        InlineData("y ~ x + I(c^2) | z + c", "x"),
-        InlineData("y ~ x + c | z + I(c^2)", "x c"),
-        InlineData("y ~ x*c", "")
-    ]
-    public void EndogenousRegressorsAreThoseNotDetermined(string formula, string names) =>
-        Assert.Equal(names, string.Join(' ', Model.Formula(formula).Bind(Fits.Instrumented(30), []).Endogenous()!));
-
-    [Fact]
-    public void TheThreeKindsOfModelAgree()
-    {
-        (string, double)[] start = [("a", 0), ("b", 0)];
-        Model coded = Model.FromDelegate(
-            (theta, columns, result) =>
-                Columns
-                    .Combine(columns[0], [Columns.Constant(235, 1), columns[1]], [-theta[0], -theta[1]])
-                    .CopyTo(result[0], 0),
-            1,
-            ["foodexp", "income"],
-            ["income"],
-            start
-        );
-        FitResult expected = new Sel().On(Project.Data("engel"), "foodexp ~ income");
-        Fits.Agree(
-            expected,
-            new Sel().On(Project.Data("engel"), Model.Moments(["foodexp - a - b*income"], ["income"], start)),
-            1e-4
-        );
-        Fits.Agree(expected, new Sel().On(Project.Data("engel"), coded), 1e-4);
-    }
 }

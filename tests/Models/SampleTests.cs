@@ -66,7 +66,7 @@ public class SampleTests
             ("g", new[] { 1, 2, 3, 3, double.NaN }),
             ("f", new double[] { 1, 2, 1, 0, 1 })
         );
-        Sample sample = Sample.Select(data, Model.Formula("y ~ 1", null, ["g"]), new() { Frequency = "f" });
+        Sample sample = Sample.Select(data, Model.Formula("y ~ f", null, ["g"]), new() { Frequency = "f" });
         Assert.Equal([2, 2], sample.Table.Numbers("y"));
         Assert.Equal(2, sample.Singletons);
     }

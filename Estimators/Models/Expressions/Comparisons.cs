@@ -70,7 +70,9 @@ internal static class Comparisons
             if (bothAsWritten)
                 return column.Label(key);
             bool isLabelled = column.LevelNumbers is not null;
-            return ExactNumber.Normalize(isLabelled ? Column.Format(column.LevelNumbers![(int)key]) : column.Label(key));
+            return ExactNumber.Normalize(
+                isLabelled ? Column.Format(column.LevelNumbers![(int)key]) : column.Label(key)
+            );
         }
 
         return Columns.Of(leftKeys.Length, i =>

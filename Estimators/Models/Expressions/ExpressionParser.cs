@@ -207,7 +207,10 @@ internal sealed class ExpressionParser(Scanner scanner, IReadOnlyList<string>? k
         int start = scanner.Position;
         Expression? member = scanner.Sees("[") ? null : scanner.Nested(Signed);
         if (member is null || Comparisons.LiteralOf(member) is null)
-            throw scanner.Error($"%in% takes numbers or quoted texts, as in x %in% c(1, 5:9) or c(\"a\", \"b\")", start);
+            throw scanner.Error(
+                $"%in% takes numbers or quoted texts, as in x %in% c(1, 5:9) or c(\"a\", \"b\")",
+                start
+            );
         return member;
     }
 

@@ -184,9 +184,9 @@ internal sealed class Scanner
         string ahead = _text[Position..end];
         bool isDate = ahead.Split(ahead.Contains('-') ? '-' : '/') switch
         {
-            [{ Length: 4 }, ['0', _]] => true,
-            [{ Length: 4 }, { Length: 1 or 2 }, { Length: 1 or 2 }] => true,
-            [{ Length: 1 or 2 }, { Length: 1 or 2 }, { Length: 4 }] => true,
+            [string year, ['0', _]] => IsYear(year),
+            [string year, { Length: 1 or 2 }, { Length: 1 or 2 }] when IsYear(year) => true,
+            [{ Length: 1 or 2 }, { Length: 1 or 2 }, string year] => IsYear(year),
             _ => false,
         };
         return isDate ? ahead : null;
@@ -220,6 +220,8 @@ internal sealed class Scanner
         string stop = remedy.InCSharp()[^1] is '.' or '?' ? "" : ".";
         return new("syntax_error", $"Cannot read the {_what}: {remedy}{stop}\n  {shown}\n  {caret}");
     }
+
+    private static bool IsYear(string digits) => digits is ['1', '8' or '9', _, _] or ['2', '0', _, _];
 
     private static bool ContinuesName(char c) =>
         char.IsLetterOrDigit(c)

@@ -142,7 +142,9 @@ internal sealed class Design
     }
 
     private static string NameOf(Piece[] product) =>
-        product.Length == 0 ? Intercept : string.Join(':', product.Select(piece => piece.Expansion.NameOf(piece.Place)));
+        product.Length == 0
+            ? Intercept
+            : string.Join(':', product.Select(piece => piece.Expansion.NameOf(piece.Place)));
 
     private Expansion ExpansionOf(Variable variable, Table table)
     {

@@ -11,7 +11,9 @@ internal static class FormulaRemarks
     public static List<Phrase> OnTwoParts(Formula formula, Roles roles, Table table)
     {
         List<Phrase> notes = [];
-        Term[] unlisted = Array.FindAll(formula.Regressors, term => term.IsAmong(roles.Controls) && !term.IsAmong(formula.Given!));
+        Term[] unlisted = Array.FindAll(formula.Regressors, term =>
+            term.IsAmong(roles.Controls) && !term.IsAmong(formula.Given!)
+        );
         if (unlisted.Length > 0)
         {
             string labels = Wording.Quoted(unlisted.Select(term => term.Label));
@@ -43,7 +45,8 @@ internal static class FormulaRemarks
     /// <summary>A warning for each control, such as x:w, that is made from a regressor that needs instruments.</summary>
     public static List<Message> OnEndogenousControls(Roles roles, Table table)
     {
-        string[] ColumnsIn(params Term[] terms) => [.. Formula.NamesIn(terms).Select(name => table[name].Name).Distinct()];
+        string[] ColumnsIn(params Term[] terms) =>
+            [.. Formula.NamesIn(terms).Select(name => table[name].Name).Distinct()];
 
         List<Message> warnings = [];
         if (Array.TrueForAll(roles.Instruments, term => term.IsIntercept))

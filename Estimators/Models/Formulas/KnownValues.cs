@@ -32,7 +32,12 @@ internal sealed class KnownValues
     // The column that an expression gives back, because it is one-to-one in it.
     private static string? ColumnBehind(Expression expression)
     {
-        if (expression is CallExpression { Operation: Operation.Log or Operation.Exp or Operation.Sqrt or Operation.Asinh } call)
+        if (
+            expression is CallExpression
+            {
+                Operation: Operation.Log or Operation.Exp or Operation.Sqrt or Operation.Asinh
+            } call
+        )
             return ColumnBehind(call.Arguments[0]);
         if (expression is SumExpression { Terms: [Expression asNumber] })
             return ColumnBehind(asNumber);

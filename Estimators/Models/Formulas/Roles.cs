@@ -54,8 +54,8 @@ internal sealed record Roles(Term[] Controls, Term[] Regressors, Term[] Instrume
 
     /// <summary>Whether each role has a term besides the intercept, and the intercept is not instrumented.</summary>
     public bool AreAllFilled() =>
-        !Term.Intercept.IsAmong(Regressors) &&
-        WithoutIntercept(Controls).Length > 0
+        !Term.Intercept.IsAmong(Regressors)
+        && WithoutIntercept(Controls).Length > 0
         && WithoutIntercept(Regressors).Length > 0
         && WithoutIntercept(Instruments).Length > 0;
 

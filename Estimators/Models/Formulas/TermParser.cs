@@ -44,7 +44,9 @@ internal sealed class TermParser(Scanner scanner)
         if (scanner.Sees("$"))
             return scanner.Error($"write a column's name alone, without the data frame and the $");
         if (scanner.Sees("["))
-            return scanner.Error($"square brackets cannot follow a name. Write the terms out, and a slope as factor(g):x");
+            return scanner.Error(
+                $"square brackets cannot follow a name. Write the terms out, and a slope as factor(g):x"
+            );
         if (scanner.Sees("<") || scanner.Sees(">") || scanner.Sees("==") || scanner.Sees("!=") || scanner.Sees("%"))
             return scanner.Error($"comparisons and arithmetic in a formula go inside I(), as in I(x > 0)");
         return scanner.Error($"expected + between terms here. Put a name with spaces in backticks");
@@ -89,7 +91,10 @@ internal sealed class TermParser(Scanner scanner)
         if (number == 0)
             removes = !removes;
         if (number is not null && removes && isInBrackets && !scanner.Sees("|"))
-            throw scanner.Error($"remove the intercept outside brackets. Arithmetic goes inside I(), as in I(x - 1)", start);
+            throw scanner.Error(
+                $"remove the intercept outside brackets. Arithmetic goes inside I(), as in I(x - 1)",
+                start
+            );
         return removes ? terms.FindAll(term => !term.IsAmong(next)) : Distinct(terms.Concat(next));
     }
 

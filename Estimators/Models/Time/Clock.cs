@@ -48,7 +48,8 @@ internal sealed record Clock(long[] Times, string Unit, string? Reading)
         throw Unreadable(name, Column.Format(odd));
     }
 
-    private static bool IsWhole(double value) => double.IsInteger(value) && Math.Abs(value) < ExactNumber.FirstInexactInteger;
+    private static bool IsWhole(double value) =>
+        double.IsInteger(value) && Math.Abs(value) < ExactNumber.FirstInexactInteger;
 
     // Codes such as 202012 jump at each new year, which must not pass for a gap.
     private static Clock OfWholeNumbers(long[] values)
@@ -65,7 +66,13 @@ internal sealed record Clock(long[] Times, string Unit, string? Reading)
     private static DateTime? AsDate(long code)
     {
         string digits = code.ToString(CultureInfo.InvariantCulture);
-        bool isDate = DateOnly.TryParseExact(digits, "yyyyMMdd", CultureInfo.InvariantCulture, default, out DateOnly day);
+        bool isDate = DateOnly.TryParseExact(
+            digits,
+            "yyyyMMdd",
+            CultureInfo.InvariantCulture,
+            default,
+            out DateOnly day
+        );
         return isDate && IsYear(day.Year) ? day.ToDateTime(TimeOnly.MinValue) : null;
     }
 
@@ -130,7 +137,11 @@ internal sealed record Clock(long[] Times, string Unit, string? Reading)
 
         long[] days = Array.ConvertAll(dates, date => date.Ticks / TimeSpan.TicksPerDay);
         if (days.Distinct().Count() < dates.Distinct().Count())
-            return new(Array.ConvertAll(dates, date => date.Ticks / TimeSpan.TicksPerMillisecond), Millisecond, "times");
+            return new(
+                Array.ConvertAll(dates, date => date.Ticks / TimeSpan.TicksPerMillisecond),
+                Millisecond,
+                "times"
+            );
 
         // Day zero was a Monday.
         bool skipsWeekends = Array.TrueForAll(days, day => day % 7 < 5);
