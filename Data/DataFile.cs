@@ -1,85 +1,57 @@
 using System.IO.Compression;
 using GpuEstim.Data.Stata;
+using GpuEstim.Data.Streams;
 using GpuEstim.Data.Text;
 
 namespace GpuEstim.Data;
 
-internal enum FileKind
-{
-    Text,
-    Gzip,
-    Stata,
-    Parquet,
-    Excel,
-}
+/// <summary>Reads a format whose library is not in this package, from a stream that can seek.</summary>
+internal delegate Table FormatReader(FileKind kind, Stream stream, ReadOptions options);
 
-/// <summary>Opens a file and tells its format from its first bytes, never from its name.</summary>
+/// <summary>Opens a file and hands it to the reader of its format.</summary>
 internal static class DataFile
 {
+    private const string StandardInput = "-";
+    private const int StataBufferBytes = 1 << 16;
+
     /// <param name="path">A file, or "-" for standard input.</param>
     /// <param name="options">What the user settled.</param>
-    /// <param name="readOther">Reads Parquet and Excel from a seekable stream, if their package is present.</param>
-    public static Table Read(string path, ReadOptions options, Func<FileKind, Stream, ReadOptions, Table>? readOther)
+    /// <param name="readOther">Reads Parquet, Arrow and Excel, if their package is present.</param>
+    public static Table Read(string path, ReadOptions options, FormatReader? readOther)
     {
-        string shown = path == "-" ? "standard input" : $"'{path}'";
         try
         {
-            using Stream stream =
-                path == "-" ? Console.OpenStandardInput()
-                : Directory.Exists(path) ? throw new InputException($"{shown} is a folder. Name a data file.")
-                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0);
+            using Stream stream = Open(path);
             return Read(stream, options, readOther);
         }
-        catch (Exception failure)
-            when (failure is FileNotFoundException or DirectoryNotFoundException
-                || failure is ArgumentException && path.Length == 0
-            )
+        catch (Exception failure) when (Explain(path, failure) is { } reason)
         {
-            throw new InputException(
-                $"There is no file {shown}. Check the name, and the folder that you are in.",
-                failure
-            );
-        }
-        catch (Exception failure) when (failure is InvalidDataException or EndOfStreamException)
-        {
-            throw new InputException($"{shown} is damaged or cut short. Copy or export it again.", failure);
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
-        {
-            throw new InputException(
-                $"Cannot read {shown}: {failure.Message} Check its permissions, and close any program that has it locked.",
-                failure
-            );
+            throw new InputException(reason, failure);
         }
     }
 
-    public static Table Read(
-        Stream source,
-        ReadOptions options,
-        Func<FileKind, Stream, ReadOptions, Table>? readOther,
-        bool mayBeCompressed = true
-    )
+    public static Table Read(Stream source, ReadOptions options, FormatReader? readOther, bool mayBeCompressed = true)
     {
-        PeekedStream stream = new(source, 4096);
-        FileKind kind = Identify(stream.Head);
-        if (options.Sheet is not null && kind is not (FileKind.Excel or FileKind.Gzip))
-            throw new InputException("--sheet applies to Excel workbooks only. Leave it out.");
+        PeekedStream stream = new(source, Signatures.HeadBytes);
+        FileKind kind = Signatures.Identify(stream.Head);
+        options.CheckAppliesTo(kind);
         switch (kind)
         {
             case FileKind.Text:
                 return DelimitedReader.Read(stream, options, source.CanSeek ? source.Length : 0);
             case FileKind.Stata:
-                return StataReader.Read(new BufferedStream(stream, 1 << 16), options);
+                return StataReader.Read(new BufferedStream(stream, StataBufferBytes), options);
             case FileKind.Gzip:
-                return mayBeCompressed
-                    ? ReadCompressed(stream, options, readOther)
-                    : throw new InputException("The file is compressed twice. Unpack it first.");
+                Require.That(mayBeCompressed, "unreadable_file", $"The file is compressed twice. Unpack it first.");
+                return ReadCompressed(stream, options, readOther);
         }
 
-        if (readOther is null)
-            throw new InputException(
-                $"This is {(kind == FileKind.Excel ? "an" : "a")} {kind} file. Add the package GpuEstim.Data.Formats and call Tables.Read, or save it as CSV."
-            );
+        Require.That(
+            readOther is not null,
+            "unreadable_file",
+            $"This file is in the {kind.ToString()} format. Add the package GpuEstim.Data.Formats and call "
+                + $"Tables.Read, or save it as CSV."
+        );
         using MemoryStream copy = new();
         if (!source.CanSeek)
             stream.CopyTo(copy);
@@ -88,32 +60,52 @@ internal static class DataFile
         return readOther(kind, seekable, options);
     }
 
+    public static Stream Open(string path)
+    {
+        if (path == StandardInput)
+            return Console.OpenStandardInput();
+        if (Directory.Exists(path))
+        {
+            throw new InputException(
+                "unreadable_file",
+                $"'{path}' is a folder. Name a data file, or read a folder of Parquet files with Tables.Read."
+            );
+        }
+
+        return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+    }
+
+    /// <summary>Words a failure to read a path, or gives null if the input is not its cause.</summary>
+    public static Message? Explain(string path, Exception failure)
+    {
+        string shown = path == StandardInput ? "standard input" : $"'{path}'";
+        bool isUnnamed = failure is ArgumentException && path.Length == 0;
+        if (isUnnamed || failure is FileNotFoundException or DirectoryNotFoundException)
+            return new("unreadable_file", $"There is no file {shown}. Check the name, and the folder that you are in.");
+        if (failure is InvalidDataException or EndOfStreamException)
+            return new("malformed_file", $"{shown} is damaged or cut short. Copy or export it again.");
+        if (MemoryShortage.Caused(failure))
+            return MemoryShortage.OfUnknownSize();
+        if (failure is not (IOException or UnauthorizedAccessException))
+            return null;
+        return new(
+            "unreadable_file",
+            $"Cannot read {shown}: {failure.Message} Check its permissions, and close any program that has it locked."
+        );
+    }
+
     // .NET ends a truncated gzip stream without complaint, which would drop rows silently.
-    private static Table ReadCompressed(
-        PeekedStream compressed,
-        ReadOptions options,
-        Func<FileKind, Stream, ReadOptions, Table>? readOther
-    )
+    private static Table ReadCompressed(PeekedStream compressed, ReadOptions options, FormatReader? readOther)
     {
         using MemoryStream packed = new();
         compressed.CopyTo(packed);
 
         // A known last member proves that the members before it ended properly.
-        byte[] mark = [.. "\u0001end of gzip\u0001"u8];
+        byte[] mark = "\u0001end of gzip\u0001"u8.ToArray();
         using (GZipStream marker = new(packed, CompressionLevel.Fastest, leaveOpen: true))
             marker.Write(mark);
         packed.Position = 0;
         using GZipStream unpacked = new(packed, CompressionMode.Decompress);
         return Read(new MarkedStream(unpacked, mark), options, readOther, mayBeCompressed: false);
     }
-
-    private static FileKind Identify(ReadOnlySpan<byte> head) =>
-        head switch
-        {
-            [0x1F, 0x8B, ..] => FileKind.Gzip,
-            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 32, ..] => FileKind.Parquet,
-            [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => FileKind.Excel,
-            [>= 102 and <= 115, 1 or 2, 1, ..] => FileKind.Stata,
-            _ => head.StartsWith("<stata_dta>"u8) ? FileKind.Stata : FileKind.Text,
-        };
 }

@@ -1,3 +1,5 @@
+using GpuEstim.Data;
+
 namespace GpuEstim;
 
 /// <summary>Settles what a file leaves open. Everything is detected unless given.</summary>
@@ -28,11 +30,26 @@ public sealed record ReadOptions
 
     internal bool Keeps(string column) => Columns is null || Columns.Contains(column, StringComparer.OrdinalIgnoreCase);
 
-    internal void RefuseTextOptions(string format)
+    /// <summary>Refuses the options that mean nothing for a format.</summary>
+    internal void CheckAppliesTo(FileKind kind)
     {
-        if (Separator is not null || DecimalMark is not null || SkipLines is not null || Missing.Count > 0)
+        if (kind == FileKind.Gzip)
+            return;
+        if (Sheet is not null && kind != FileKind.Excel)
+            throw new InputException("not_applicable", $"[[Sheet]] applies to Excel workbooks only. Leave it out.");
+        if (Separator is not null && kind != FileKind.Text)
+            throw new InputException("not_applicable", $"[[Separator]] applies to text files only. Leave it out.");
+        if (SkipLines is not null && kind is not (FileKind.Text or FileKind.Excel))
+        {
             throw new InputException(
-                $"--separator, --decimal, --skip and --missing do not apply to a {format} file. Leave them out."
+                "not_applicable",
+                $"[[SkipLines]] applies to text files and Excel workbooks only. Leave it out."
             );
+        }
+
+        if (DecimalMark is not (null or '.' or ','))
+            throw new InputException("invalid_value", $"The decimal mark must be '.' or ','.");
+        if (Separator is > '\u007F' or '"' or '\r' or '\n')
+            throw new InputException("invalid_value", $"The separator must be a plain character such as ',' or ';'.");
     }
 }

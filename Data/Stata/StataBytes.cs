@@ -1,23 +1,31 @@
-using System.Buffers.Binary;
 using System.Text;
 using GpuEstim.Data.Text;
 
 namespace GpuEstim.Data.Stata;
 
-/// <summary>Reads the pieces of a .dta file in order. No length in the file is trusted with an allocation before its bytes have arrived.</summary>
+/// <summary>
+/// Reads the pieces of a .dta file in order. No length in the file is trusted with an allocation before its bytes
+/// have arrived.
+/// </summary>
 internal sealed class StataBytes(Stream stream)
 {
     private const int Chunk = 1 << 20;
+    private const int LongestPiece = 1 << 30;
 
     public bool BigEndian { get; set; }
 
-    public static string Text(ReadOnlySpan<byte> padded) =>
-        Decoding.Decode(padded.IndexOf((byte)0) is >= 0 and int end ? padded[..end] : padded);
+    /// <summary>The text before the first zero byte.</summary>
+    public static string Text(ReadOnlySpan<byte> padded)
+    {
+        int end = padded.IndexOf((byte)0);
+        return Decoding.Decode(end < 0 ? padded : padded[..end]);
+    }
 
     public byte[] Take(long count)
     {
-        if (count is < 0 or > 1 << 30)
+        if (count is < 0 or > LongestPiece)
             throw new InvalidDataException();
+
         byte[] bytes = [];
         while (bytes.Length < count)
         {
@@ -29,11 +37,18 @@ internal sealed class StataBytes(Stream stream)
         return bytes;
     }
 
+    public void Skip(long count) => Take(count);
+
     public void Fill(Span<byte> buffer) => stream.ReadExactly(buffer);
 
-    /// <summary>The next bytes, or null at the very end of the file.</summary>
-    public byte[]? TakeUnlessEnded(int count) =>
-        stream.ReadByte() is >= 0 and int first ? [(byte)first, .. Take(count - 1)] : null;
+    /// <summary>The next number, or null at the very end of the file.</summary>
+    public long? UnsignedUnlessEnded(int bytes)
+    {
+        int first = stream.ReadByte();
+        if (first < 0)
+            return null;
+        return Unsigned([(byte)first, .. Take(bytes - 1)]);
+    }
 
     public long Unsigned(int bytes) => Unsigned(Take(bytes));
 
@@ -45,10 +60,15 @@ internal sealed class StataBytes(Stream stream)
         return value;
     }
 
+    public string Text(int width) => Text(Take(width));
+
     public string[] Texts(int count, int width)
     {
         byte[] bytes = Take((long)count * width);
-        return [.. Enumerable.Range(0, count).Select(k => Text(bytes.AsSpan(k * width, width)))];
+        string[] texts = new string[count];
+        for (int k = 0; k < count; k++)
+            texts[k] = Text(bytes.AsSpan(k * width, width));
+        return texts;
     }
 
     public string Ascii(int count) => Encoding.ASCII.GetString(Take(count));
@@ -59,38 +79,14 @@ internal sealed class StataBytes(Stream stream)
             throw new InvalidDataException();
     }
 
-    /// <summary>A stored number. The top of each type's range holds Stata's 27 missing codes.</summary>
-    public double Number(StataType type, ReadOnlySpan<byte> bytes)
+    /// <summary>Reads the tag of a list's next item and gives true, or the list's closing tag and gives false.</summary>
+    public bool HasItem(string itemTag, string closingTag)
     {
-        (double value, double largest) = type switch
-        {
-            StataType.Byte => ((sbyte)bytes[0], 100),
-            StataType.Int => ((short)Unsigned(bytes), 32_740),
-            StataType.Long => ((int)Unsigned(bytes), 2_147_483_620),
-            StataType.Float => (
-                BitConverter.Int32BitsToSingle((int)Unsigned(bytes)),
-                BitConverter.Int32BitsToSingle(0x7EFFFFFF)
-            ),
-            _ => (
-                BigEndian
-                    ? BinaryPrimitives.ReadDoubleBigEndian(bytes)
-                    : BinaryPrimitives.ReadDoubleLittleEndian(bytes),
-                BitConverter.Int64BitsToDouble(0x7FDFFFFFFFFFFFFF)
-            ),
-        };
-        return value <= largest ? value : double.NaN;
+        string found = Ascii(itemTag.Length);
+        if (found == itemTag)
+            return true;
+        if (found + Ascii(closingTag.Length - found.Length) != closingTag)
+            throw new InvalidDataException();
+        return false;
     }
-}
-
-internal enum StataType
-{
-    Byte,
-    Int,
-    Long,
-    Float,
-    Double,
-    Text,
-
-    /// <summary>A reference to a string stored after the data.</summary>
-    LongText,
 }

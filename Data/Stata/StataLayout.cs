@@ -1,121 +1,126 @@
+using System.Globalization;
+
 namespace GpuEstim.Data.Stata;
 
-internal sealed record StataVariable(string Name, StataType Type, int Width, string LabelSet);
-
-/// <summary>Everything that precedes the rows of a .dta file. Formats 113 to 115 have a binary header, and 117 to 119 a tagged one.</summary>
-internal sealed record StataLayout(int Format, long Rows, StataVariable[] Variables)
+/// <summary>Everything that precedes the rows of a .dta file.</summary>
+internal sealed record StataLayout(StataFormat Format, int Rows, StataVariable[] Variables)
 {
-    public bool IsTagged => Format >= 117;
-
-    public int NameWidth => NameWidthOf(Format);
+    private const int TimeStampBytes = 18;
+    private const int MapBytes = 14 * sizeof(long);
 
     public static StataLayout Read(StataBytes file)
     {
         int first = (int)file.Unsigned(1);
-        return first == '<' ? ReadTagged(file)
-            : first >= 113 ? ReadBinary(file, first)
-            : throw Unsupported(first);
+        return first == '<' ? ReadTagged(file) : ReadUntagged(file, Known(first));
     }
 
-    private static int NameWidthOf(int format) => format >= 118 ? 129 : 33;
-
-    private static InputException Unsupported(int format) =>
-        new(
-            $"This Stata file has format {format}, and formats 113 to 119 can be read. In Stata, write it again with: saveold FILE, version(14)"
-        );
-
-    private static StataLayout ReadBinary(StataBytes file, int format)
+    private static StataLayout ReadUntagged(StataBytes file, StataFormat format)
     {
+        // The byte order is followed by a file type and a spare byte.
         file.BigEndian = file.Take(3)[0] == 1;
-        int count = CheckColumns(file.Unsigned(2));
-        long rows = file.Unsigned(4);
-        file.Take(81 + 18);
-        byte[] codes = file.Take(count);
-        string[] names = file.Texts(count, 33);
-        file.Take(2 * (count + 1) + count * (format == 113 ? 12 : 49));
-        string[] labelSets = file.Texts(count, 33);
-        file.Take(count * 81);
-        for (bool more = true; more; )
+        int count = ReadVariableCount(file, format);
+        int rows = ReadRowCount(file, format);
+        file.Skip(format.DescriptionBytes);
+        if (format.HasNotes)
+            file.Skip(TimeStampBytes);
+
+        StataVariable[] variables = ReadVariables(file, format, count);
+
+        // Each note has a kind and a length, and the last is of kind 0.
+        bool hasNote = format.HasNotes;
+        while (hasNote)
         {
-            more = file.Unsigned(1) != 0;
-            file.Take(file.Unsigned(4));
+            hasNote = file.Unsigned(1) != 0;
+            file.Skip(file.Unsigned(format.NoteLengthBytes));
         }
 
-        return new(
-            format,
-            rows,
-            [
-                .. codes.Select(
-                    (code, k) =>
-                        Variable(
-                            names[k],
-                            code > 250 ? 65_781 - code
-                                : code <= 244 ? code
-                                : 0,
-                            labelSets[k]
-                        )
-                ),
-            ]
-        );
+        return new(format, rows, variables);
     }
 
     private static StataLayout ReadTagged(StataBytes file)
     {
         file.Expect("stata_dta><header><release>");
-        int format = int.TryParse(file.Ascii(3), out int release) ? release : throw new InvalidDataException();
-        if (format is < 117 or > 119)
-            throw Unsupported(format);
+        if (!int.TryParse(file.Ascii(3), CultureInfo.InvariantCulture, out int release))
+            throw new InvalidDataException();
+        StataFormat format = Known(release);
         file.Expect("</release><byteorder>");
         file.BigEndian = file.Ascii(3) == "MSF";
         file.Expect("</byteorder><K>");
-        int count = CheckColumns(file.Unsigned(format == 119 ? 4 : 2));
+        int count = ReadVariableCount(file, format);
         file.Expect("</K><N>");
-        long rows = file.Unsigned(format == 117 ? 4 : 8);
+        int rows = ReadRowCount(file, format);
         file.Expect("</N><label>");
-        file.Take(file.Unsigned(format == 117 ? 1 : 2));
+        file.Skip(file.Unsigned(release == 117 ? 1 : 2));
         file.Expect("</label><timestamp>");
-        file.Take(file.Unsigned(1));
+        file.Skip(file.Unsigned(1));
         file.Expect("</timestamp></header><map>");
-        file.Take(14 * 8);
-        file.Expect("</map><variable_types>");
-        int[] codes = [.. Enumerable.Range(0, count).Select(_ => (int)file.Unsigned(2))];
-        file.Expect("</variable_types><varnames>");
-        string[] names = file.Texts(count, NameWidthOf(format));
-        file.Expect("</varnames><sortlist>");
-        file.Take((count + 1) * (format == 119 ? 4 : 2));
-        file.Expect("</sortlist><formats>");
-        file.Take(count * (format == 117 ? 49 : 57));
-        file.Expect("</formats><value_label_names>");
-        string[] labelSets = file.Texts(count, NameWidthOf(format));
-        file.Expect("</value_label_names><variable_labels>");
-        file.Take(count * (format == 117 ? 81 : 321));
+        file.Skip(MapBytes);
+
+        StataVariable[] variables = ReadVariables(file, format, count);
+
         file.Expect("</variable_labels><characteristics>");
-        while (file.Ascii(4) == "<ch>")
-            file.Take(file.Unsigned(4) + "</ch>".Length);
-        file.Expect("aracteristics><data>");
-        return new(format, rows, [.. codes.Select((code, k) => Variable(names[k], code, labelSets[k]))]);
+        while (file.HasItem("<ch>", "</characteristics>"))
+        {
+            file.Skip(file.Unsigned(sizeof(int)));
+            file.Expect("</ch>");
+        }
+
+        file.Expect("<data>");
+        return new(format, rows, variables);
     }
 
-    private static int CheckColumns(long count) =>
-        count is > 0 and <= Limits.Columns
-            ? (int)count
-            : throw new InputException(
-                $"The Stata file has {count:N0} variables, and from 1 to {Limits.Columns:N0} can be read. Save only those that you need."
-            );
-
-    private static StataVariable Variable(string name, int code, string labelSet)
+    // Every format has these lists in this order, with or without tags between them.
+    private static StataVariable[] ReadVariables(StataBytes file, StataFormat format, int count)
     {
-        (StataType type, int width) = code switch
-        {
-            65_530 => (StataType.Byte, 1),
-            65_529 => (StataType.Int, 2),
-            65_528 => (StataType.Long, 4),
-            65_527 => (StataType.Float, 4),
-            65_526 => (StataType.Double, 8),
-            32_768 => (StataType.LongText, 8),
-            >= 1 and <= 2045 => (StataType.Text, code),
-            _ => throw new InvalidDataException(),
-        };
-        return new(name, type, width, labelSet);
+        void PassTags(string tags) => file.Expect(format.IsTagged ? tags : "");
+
+        PassTags("</map><variable_types>");
+        int[] typeCodes = new int[count];
+        for (int k = 0; k < count; k++)
+            typeCodes[k] = (int)file.Unsigned(format.IsTagged ? 2 : 1);
+        PassTags("</variable_types><varnames>");
+        string[] names = file.Texts(count, format.NameBytes);
+        PassTags("</varnames><sortlist>");
+        file.Skip((count + 1) * format.VariableCountBytes);
+        PassTags("</sortlist><formats>");
+        string[] displays = file.Texts(count, format.DisplayFormatBytes);
+        PassTags("</formats><value_label_names>");
+        string[] labelSets = file.Texts(count, format.NameBytes);
+        PassTags("</value_label_names><variable_labels>");
+        file.Skip(count * format.DescriptionBytes);
+
+        StataVariable[] variables = new StataVariable[count];
+        for (int k = 0; k < count; k++)
+            variables[k] = StataVariable.Of(format, typeCodes[k], names[k], displays[k], labelSets[k]);
+        return variables;
+    }
+
+    private static StataFormat Known(int number)
+    {
+        StataFormat format = new(number);
+        Require.That(
+            format.IsKnown,
+            "unreadable_file",
+            $"This Stata file has format {number}, which is not among those from 102 to 119 that can be read. "
+                + $"In Stata, write it again with: saveold FILE, version(14)"
+        );
+        return format;
+    }
+
+    private static int ReadVariableCount(StataBytes file, StataFormat format)
+    {
+        long count = file.Unsigned(format.VariableCountBytes);
+        Require.That(count > 0, "malformed_file", $"The Stata file has no variables. Check that it is the right one.");
+        Limits.CheckColumns(count);
+        return (int)count;
+    }
+
+    private static int ReadRowCount(StataBytes file, StataFormat format)
+    {
+        long rows = file.Unsigned(format.RowCountBytes);
+        if (rows < 0)
+            throw new InvalidDataException();
+        Limits.CheckRows(rows);
+        return (int)rows;
     }
 }

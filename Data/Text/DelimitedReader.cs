@@ -1,31 +1,37 @@
 using System.Runtime.InteropServices;
+using GpuEstim.Data.Streams;
 
 namespace GpuEstim.Data.Text;
 
-/// <summary>Reads CSV and its relatives a buffer at a time, parsing only the wanted columns and those in parallel.</summary>
+/// <summary>Reads CSV and its relatives a buffer at a time. Only the wanted columns are parsed, in parallel.</summary>
 internal sealed class DelimitedReader
 {
-    private const int FirstBufferBytes = 1 << 20,
-        LeastParallelRows = 2048;
+    private const int FirstBufferBytes = 1 << 20;
+    private const int BufferGrowth = 4;
+    private const int LeastSampledLineEnds = 4;
+    private const int LeastParallelRows = 2048;
 
     private readonly Dialect _dialect;
+    private readonly int _width;
     private readonly RecordSplitter _splitter;
-    private readonly Kept[] _kept;
+    private readonly StrayQuotes _strayQuotes;
+    private readonly KeptColumn[] _kept;
+
+    // The fields of the buffer at hand, row after row.
     private readonly List<Field> _fields = [];
+
+    // The line on which each row so far began.
     private readonly List<int> _lines = [];
     private byte[] _lastLabel = [];
+    private int _expectedRows;
 
     private DelimitedReader(Dialect dialect, ReadOptions options)
     {
-        (_dialect, _splitter) = (dialect, new(dialect.Separator));
-        _kept =
-        [
-            .. dialect
-                .Names.Select(
-                    (name, field) => name.Length > 0 && options.Keeps(name) ? new Kept(field, new(name, options)) : null
-                )
-                .OfType<Kept>(),
-        ];
+        _dialect = dialect;
+        _width = dialect.Names.Length;
+        _splitter = new(dialect.Separator);
+        _strayQuotes = new(dialect.Separator, _width);
+        _kept = KeptColumn.Among(dialect.Names, options);
     }
 
     /// <param name="source">The file.</param>
@@ -34,126 +40,182 @@ internal sealed class DelimitedReader
     public static Table Read(PeekedStream source, ReadOptions options, long fileBytes)
     {
         PeekedStream text = new(Decoding.Narrow(source), FirstBufferBytes);
-        if (!text.IsWhole && text.Head.Count((byte)'\n') + text.Head.Count((byte)'\r') < 4)
+        Decoding.RefuseNul(text.Head, firstLine: 1);
+        Signatures.RefuseOtherText(text.Head);
+        if (!text.IsWhole && text.Head.Count((byte)'\n') + text.Head.Count((byte)'\r') < LeastSampledLineEnds)
             text = new(text, Limits.LineBytes);
+
         DelimitedReader reader = new(Dialect.Detect(text, options), options);
-        reader.ReadRows(text, fileBytes);
-        return reader.Build();
+        try
+        {
+            reader.ReadRows(text, fileBytes);
+            return reader.Build();
+        }
+        catch (Exception failure) when (MemoryShortage.Caused(failure) && fileBytes > 0)
+        {
+            throw MemoryShortage.Of(Math.Max(reader._expectedRows, reader._lines.Count), reader._kept.Length, failure);
+        }
     }
 
     public static InputException LineTooLong(int line) =>
         new(
-            $"Line {line} is longer than {Limits.LineBytes >> 20} MB, the limit. Look there for a quote that is never closed, or for missing line ends."
+            "limit_exceeded",
+            $"Line {line} is longer than {Limits.LineBytes >> 20} MB, the limit. "
+                + $"Look there for a quote that is never closed, or for missing line ends."
         );
 
     private void ReadRows(Stream text, long fileBytes)
     {
         byte[] buffer = GC.AllocateUninitializedArray<byte>(FirstBufferBytes);
         int length = 0;
-        for (bool isLast = false; !isLast; )
+        bool isLast = false;
+        while (!isLast)
         {
+            // A buffer that is still full holds less than one record.
+            if (length >= Limits.LineBytes)
+                throw LineTooLong(_splitter.Line);
             if (length == buffer.Length)
-                Array.Resize(ref buffer, length >= Limits.LineBytes ? throw LineTooLong(_splitter.Line) : 4 * length);
+                Array.Resize(ref buffer, BufferGrowth * length);
+
             length += text.ReadAtLeast(buffer.AsSpan(length), buffer.Length - length, throwOnEndOfStream: false);
             isLast = length < buffer.Length;
+            Decoding.RefuseNul(buffer.AsSpan(0, length), _splitter.Line);
+
             bool isFirst = _lines.Count == 0;
             int used = Split(buffer.AsSpan(0, length), isLast);
             if (isFirst && !isLast && used > 0)
-                Reserve((int)Math.Min(1.05 * _lines.Count * fileBytes / used, Limits.Rows));
-            if (_fields.Count >= LeastParallelRows * _dialect.Names.Length && _kept.Length > 1)
-                Parallel.ForEach(_kept, kept => Parse(buffer, kept.Field, kept.Column));
-            else
-                Array.ForEach(_kept, kept => Parse(buffer, kept.Field, kept.Column));
-            if (_fields.Count > 0)
-                _lastLabel = buffer
-                    .AsSpan(_fields[^_dialect.Names.Length].Start, _fields[^_dialect.Names.Length].Length)
-                    .ToArray();
+                Reserve((double)fileBytes / used);
+            ParseFields(buffer);
+
             buffer.AsSpan(used..length).CopyTo(buffer);
             length -= used;
         }
     }
 
     // Columns that grow by doubling touch twice the memory.
-    private void Reserve(int rows)
+    private void Reserve(double buffersInFile)
     {
-        _lines.EnsureCapacity(rows);
-        Array.ForEach(_kept, kept => kept.Column.Cells.Numbers.EnsureCapacity(rows));
+        const double Margin = 1.05;
+        _expectedRows = (int)Math.Min(_lines.Count * buffersInFile, Limits.Rows);
+        int room = (int)(Margin * _expectedRows);
+        _lines.EnsureCapacity(room);
+        foreach (KeptColumn kept in _kept)
+            kept.Column.Cells.Numbers.EnsureCapacity(room);
     }
 
+    // Finds the fields of every whole record, and gives the number of bytes that those take.
     private int Split(ReadOnlySpan<byte> buffer, bool isLast)
     {
         _fields.Clear();
-        int position = 0,
-            width = _dialect.Names.Length;
+        int position = 0;
         while (position < buffer.Length)
         {
-            int line = _splitter.Line,
-                first = _fields.Count;
+            int start = position;
+            int line = _splitter.Line;
+            int first = _fields.Count;
             if (!_splitter.TryRead(buffer, ref position, isLast, _fields))
                 break;
-            int count = _fields.Count - first,
-                filled = count;
+
+            int count = _fields.Count - first;
+            int filled = count;
             while (filled > 0 && _fields[first + filled - 1].Length == 0)
                 filled--;
-            bool isData = line > _dialect.HeaderLine && filled > 0;
-            if (isData && (count != width || _splitter.BadQuote || _lines.Count == Limits.Rows))
-                Reconcile(line, count, filled);
-            if (isData)
-                _lines.Add(line);
-            CollectionsMarshal.SetCount(_fields, first + (isData ? width : 0));
+            if (line <= _dialect.HeaderLine || filled == 0)
+            {
+                CollectionsMarshal.SetCount(_fields, first);
+                continue;
+            }
+
+            if (count != _width || _splitter.BadQuote)
+                FitToHeader(line, count, filled);
+            if (_splitter.Line > line + 1)
+                _strayQuotes.Inspect(buffer[start..position], line, _splitter.Line - 1);
+            _lines.Add(line);
         }
 
+        Limits.CheckRows(_lines.Count);
         return position;
     }
 
     // Spreadsheets pad rows with empty fields, and headers with empty names. Any other mismatch would shift columns.
-    private void Reconcile(int line, int count, int filled)
+    private void FitToHeader(int line, int count, int filled)
     {
-        int named = Array.FindLastIndex(_dialect.Names, name => name.Length > 0) + 1;
-        if (_lines.Count == Limits.Rows)
-            throw new InputException($"The file has more than {Limits.Rows:N0} rows, the limit. Take a sample of it.");
         if (_splitter.BadQuote)
-            throw new InputException(
-                $"Line {line} has a quote that is not closed, or text right after a closing one. Inside a quoted field, write a quote twice."
-            );
-        if (filled > _dialect.Names.Length || count < named)
         {
             throw new InputException(
-                $"Line {line} has {count} field{(count == 1 ? "" : "s")}, but the header on line {_dialect.HeaderLine} has {named}. "
-                    + "Correct or remove that line, quote any field that holds the separator, name the separator with --separator, or count the lines above the header with --skip."
+                "malformed_file",
+                $"Line {line} has a quote that is not closed, or text right after a closing one. "
+                    + $"Inside a quoted field, write a quote twice."
             );
         }
 
-        for (; count < _dialect.Names.Length; count++)
+        int named = Array.FindLastIndex(_dialect.Names, name => name.Length > 0) + 1;
+        if (filled > _width || count < named)
+        {
+            throw new InputException(
+                "malformed_file",
+                $"Line {line} has {Wording.Count(count, "field")}, but the header on line {_dialect.HeaderLine} has "
+                    + $"{named}. Correct or remove that line, quote any field that holds the separator, name the "
+                    + $"separator with [[Separator]], or count the lines above the header with [[SkipLines]]."
+            );
+        }
+
+        if (count > _width)
+            _fields.RemoveRange(_fields.Count - (count - _width), count - _width);
+        for (; count < _width; count++)
             _fields.Add(default);
     }
 
-    private void Parse(byte[] buffer, int field, TextColumn column)
+    private void ParseFields(byte[] buffer)
+    {
+        if (_fields.Count == 0)
+            return;
+
+        if (_fields.Count / _width >= LeastParallelRows && _kept.Length > 1)
+            Parallel.ForEach(_kept, kept => Parse(buffer, kept));
+        else
+            Array.ForEach(_kept, kept => Parse(buffer, kept));
+
+        Field label = _fields[^_width];
+        _lastLabel = buffer.AsSpan(label.Start, label.Length).ToArray();
+    }
+
+    private void Parse(byte[] buffer, KeptColumn kept)
     {
         ReadOnlySpan<Field> fields = CollectionsMarshal.AsSpan(_fields);
-        for (int k = field; k < fields.Length; k += _dialect.Names.Length)
+        TextColumn column = kept.Column;
+        for (int k = kept.Field; k < fields.Length; k += _width)
             column.Add(buffer, fields[k]);
     }
 
     private Table Build()
     {
-        char[] marks = Dialect.Marks(mark =>
-            _dialect.DecimalMarks.AsSpan().Contains(mark) || Array.Exists(_kept, kept => kept.Column.Evidence == mark)
-        );
-        bool pointIsUsual =
-            _dialect.Separator != ';' && marks.Length == 0 || _dialect.Separator == ',' && marks.Length == 2;
-        Column[] columns =
-        [
-            .. _kept.Select(kept =>
-                kept.Column.Build(marks.Length == 1 ? marks[0] : '\0', pointIsUsual, row => $"line {_lines[row]}")
-            ),
-        ];
-        return new(columns, _lines.Count, [.. _dialect.Names.Where(name => name.Length > 0)], [.. _lines], "line")
-        {
-            Warnings =
-                _lines.Count == 0 ? [] : TotalRow.Warn(Decoding.Decode(_lastLabel), columns, $"Line {_lines[^1]}"),
-        };
+        bool hasPoint = Proves('.');
+        bool hasComma = Proves(',');
+        char fileMark = NumberText.OnlyMark(hasPoint, hasComma);
+
+        // Semicolons separate fields where the comma is the decimal mark, and commas where it is not.
+        bool pointIsUsual = hasPoint && hasComma ? _dialect.Separator == ',' : _dialect.Separator != ';';
+        Column[] columns = Array.ConvertAll(_kept, kept => kept.Column.Build(fileMark, pointIsUsual, Locate));
+        string[] names = Array.FindAll(_dialect.Names, name => name.Length > 0);
+        return new(columns, _lines.Count, names, _lines.ToArray(), "line") { Warnings = Warnings(columns) };
     }
 
-    private sealed record Kept(int Field, TextColumn Column);
+    private bool Proves(char mark) =>
+        Array.Exists(_kept, kept => kept.Column.Evidence == mark) || _dialect.Proves(mark);
+
+    private string Locate(int row) => $"line {_lines[row]}";
+
+    private List<Message> Warnings(Column[] columns)
+    {
+        List<Message> warnings = [];
+        if (_strayQuotes.Warning() is { } strayQuote)
+            warnings.Add(strayQuote);
+        if (
+            _lines.Count > 0
+            && TotalRow.Warning(Decoding.Decode(_lastLabel), columns, $"Line {_lines[^1]}") is { } total
+        )
+            warnings.Add(total);
+        return warnings;
+    }
 }

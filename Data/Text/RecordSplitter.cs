@@ -2,25 +2,15 @@ using System.Runtime.CompilerServices;
 
 namespace GpuEstim.Data.Text;
 
-/// <summary>Where a field lies in a buffer, without its quotes.</summary>
-internal readonly record struct Field(int Start, int Length, bool IsQuoted, bool HasDoubledQuotes)
-{
-    public string Text(ReadOnlySpan<byte> buffer)
-    {
-        string text = Decoding.Decode(buffer.Slice(Start, Length)).Trim();
-        return HasDoubledQuotes ? text.Replace("\"\"", "\"", StringComparison.Ordinal) : text;
-    }
-}
-
 /// <summary>
 /// Cuts bytes into records and fields. A quote counts only at the start of a field, so an inch mark inside one
 /// cannot swallow the lines after it. The separator ' ' stands for any run of blanks.
 /// </summary>
 internal sealed class RecordSplitter(byte separator)
 {
-    private const byte Quote = (byte)'"',
-        Return = (byte)'\r',
-        Feed = (byte)'\n';
+    private const byte Quote = (byte)'"';
+    private const byte Return = (byte)'\r';
+    private const byte Feed = (byte)'\n';
 
     /// <summary>The line on which the next record begins, counted from 1.</summary>
     public int Line { get; private set; } = 1;
@@ -28,47 +18,81 @@ internal sealed class RecordSplitter(byte separator)
     /// <summary>Set when the last record had a quote that was never closed, or text after a closing one.</summary>
     public bool BadQuote { get; private set; }
 
-    /// <summary>Appends the fields of the record at <paramref name="position"/> and moves past it. False if the record may go on beyond the buffer.</summary>
+    /// <summary>Appends the fields of the record at <paramref name="position"/>, and moves past it.</summary>
+    /// <returns>False, with nothing changed, if the record may go on beyond the buffer.</returns>
     public bool TryRead(ReadOnlySpan<byte> buffer, ref int position, bool isLast, List<Field> fields)
     {
-        int at = position,
-            count = fields.Count,
-            lines = 1;
-        bool aligned = separator == ' ';
+        int fieldsBefore = fields.Count;
+        int lines = 1;
         BadQuote = false;
+        int end =
+            separator == ' '
+                ? ReadAligned(buffer, position, fields, ref lines)
+                : ReadSeparated(buffer, position, fields, ref lines);
+
+        // A return at the very end may yet be followed by a line feed.
+        if (!isLast && end + 1 >= buffer.Length)
+        {
+            fields.RemoveRange(fieldsBefore, fields.Count - fieldsBefore);
+            return false;
+        }
+
+        int lineEndBytes = buffer[end..].StartsWith("\r\n"u8) ? 2 : 1;
+        position = Math.Min(end + lineEndBytes, buffer.Length);
+        Line += lines;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool EndsRecord(ReadOnlySpan<byte> buffer, int at) =>
+        at == buffer.Length || buffer[at] is Return or Feed;
+
+    // Each of these gives the position after what it read.
+    private int ReadSeparated(ReadOnlySpan<byte> buffer, int at, List<Field> fields, ref int lines)
+    {
         while (true)
         {
             at = SkipBlanks(buffer, at);
             if (at < buffer.Length && buffer[at] == Quote)
             {
-                at = SkipBlanks(buffer, ReadQuoted(buffer, at, fields, ref lines));
-                BadQuote |=
-                    !aligned && at < buffer.Length && buffer[at] != separator && buffer[at] is not (Return or Feed);
+                at = ReadQuoted(buffer, at, fields, ref lines);
+                at = SkipBlanks(buffer, at);
+                BadQuote |= !EndsRecord(buffer, at) && buffer[at] != separator;
             }
-            else if (!aligned || at < buffer.Length && buffer[at] is not (Return or Feed))
+            else
             {
-                int length = aligned
-                    ? buffer[at..].IndexOfAny(" \t\r\n"u8)
-                    : buffer[at..].IndexOfAny(separator, Return, Feed);
-                length = length < 0 ? buffer.Length - at : length;
-                fields.Add(new(at, length, false, false));
+                int length = buffer[at..].IndexOfAny(separator, Return, Feed);
+                if (length < 0)
+                    length = buffer.Length - at;
+                fields.Add(new(at, length));
                 at += length;
             }
 
-            if (at == buffer.Length || buffer[at] is Return or Feed)
-                break;
-            at += aligned ? 0 : 1;
+            if (EndsRecord(buffer, at))
+                return at;
+            at++;
         }
+    }
 
-        if (!isLast && at + 1 >= buffer.Length)
+    private int ReadAligned(ReadOnlySpan<byte> buffer, int at, List<Field> fields, ref int lines)
+    {
+        while (true)
         {
-            fields.RemoveRange(count, fields.Count - count);
-            return false;
-        }
+            at = SkipBlanks(buffer, at);
+            if (EndsRecord(buffer, at))
+                return at;
+            if (buffer[at] == Quote)
+            {
+                at = ReadQuoted(buffer, at, fields, ref lines);
+                continue;
+            }
 
-        position = Math.Min(at + (buffer[at..].StartsWith("\r\n"u8) ? 2 : 1), buffer.Length);
-        Line += lines;
-        return true;
+            int length = buffer[at..].IndexOfAny(" \t\r\n"u8);
+            if (length < 0)
+                length = buffer.Length - at;
+            fields.Add(new(at, length));
+            at += length;
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -81,19 +105,27 @@ internal sealed class RecordSplitter(byte separator)
 
     private int ReadQuoted(ReadOnlySpan<byte> buffer, int opening, List<Field> fields, ref int lines)
     {
-        bool doubled = false;
+        bool hasDoubledQuotes = false;
         int at = opening + 1;
         for (; at < buffer.Length; at++)
         {
-            if (buffer[at] == Quote && (at + 1 == buffer.Length || buffer[at + 1] != Quote))
+            byte current = buffer[at];
+            if (current > Quote)
+                continue;
+
+            byte next = at + 1 < buffer.Length ? buffer[at + 1] : (byte)0;
+            if (current == Feed || current == Return && next != Feed)
+                lines++;
+            if (current != Quote)
+                continue;
+            if (next != Quote)
                 break;
-            doubled |= buffer[at] == Quote;
-            lines += buffer[at] == Feed ? 1 : 0;
-            at += buffer[at] == Quote ? 1 : 0;
+            hasDoubledQuotes = true;
+            at++;
         }
 
         BadQuote |= at >= buffer.Length;
-        fields.Add(new(opening + 1, at - opening - 1, true, doubled));
+        fields.Add(new(opening + 1, at - opening - 1, IsQuoted: true, hasDoubledQuotes));
         return Math.Min(at + 1, buffer.Length);
     }
 }

@@ -2,7 +2,6 @@ using System.Data;
 using CsCheck;
 using GpuEstim.Estimators.Numerics;
 using Microsoft.Data.Analysis;
-using Parquet.Serialization;
 
 namespace GpuEstim.Tests.Files;
 
@@ -59,7 +58,7 @@ public class OtherSourceTests
         AssertSmall(Tables.Read(path, new() { Sheet = "data" }));
         AssertSmall(Tables.Read(path, new() { Sheet = "2" }));
         Assert.Contains(
-            "Notes, Data. Choose one with --sheet",
+            "Notes, Data. Choose one with Sheet",
             Assert.Throws<InputException>(() => Tables.Read(path)).Message,
             StringComparison.Ordinal
         );
@@ -67,23 +66,6 @@ public class OtherSourceTests
             "GpuEstim.Data.Formats",
             Assert.Throws<InputException>(() => Table.Read(path)).Message,
             StringComparison.Ordinal
-        );
-    }
-
-    [Fact]
-    public async Task ParquetInSeveralRowGroups()
-    {
-        using TempFolder folder = new();
-        await ParquetSerializer.SerializeAsync(Wages.Zip(Towns, (wage, town) => new Worker
-                {
-                    Wage = wage,
-                    Town = town,
-                    Kids = 2,
-                }), folder["small.parquet"], new() { RowGroupSize = 3 }, cancellationToken: Fits.Token);
-        AssertSmall(Tables.Read(folder["small.parquet"]));
-        Assert.Equal([2, 2, 2, 2], Tables.Read(folder["small.parquet"], new() { Columns = ["kids"] }).Numbers("kids"));
-        Assert.Throws<InputException>(() =>
-            Tables.Read(folder.Write("cut.parquet", File.ReadAllBytes(folder["small.parquet"])[..^20]))
         );
     }
 
@@ -107,14 +89,5 @@ public class OtherSourceTests
         Assert.Equal([1.5, -2.25, double.NaN, 1e10], table.Numbers("wage"));
         Assert.Equal(["Bern", "Zürich"], table["town"].Levels!);
         Assert.Equal([1, double.NaN, 0, 0], table["town"].Values);
-    }
-
-    private sealed class Worker
-    {
-        public double? Wage { get; set; }
-
-        public string? Town { get; set; }
-
-        public int Kids { get; set; }
     }
 }

@@ -1,0 +1,11 @@
+namespace GpuEstim.Data;
+
+internal enum FileKind
+{
+    Text,
+    Gzip,
+    Stata,
+    Parquet,
+    Arrow,
+    Excel,
+}
