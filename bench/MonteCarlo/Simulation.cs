@@ -20,16 +20,15 @@ internal sealed class Simulation(int? replications, int seed, string? only)
             return false;
 
         Console.WriteLine($"\n{title}\n");
-        Row(headings);
-        Row(Array.ConvertAll(headings, _ => "---"));
+        Markdown.Headings(headings);
         return true;
     }
 
     /// <summary>Prints a row of a Markdown table, with three decimals for each double.</summary>
     public static void Row(params object[] cells)
     {
-        IEnumerable<object> shown = cells.Select(cell => cell is double number ? $"{number:F3}" : cell);
-        Console.WriteLine($"| {string.Join(" | ", shown)} |");
+        string[] shown = Array.ConvertAll(cells, cell => cell is double number ? $"{number:F3}" : $"{cell}");
+        Markdown.Row(shown);
     }
 
     /// <summary>One column for each number that a replication returns. NaN marks a fit that failed.</summary>

@@ -10,7 +10,9 @@ internal static class SpeedCommands
 {
     public const string Usage = """
           engines                          BenchmarkDotNet on the engines' operations
-          speed GPUESTIM [--limit EXECUTABLE] [--cps FILE] [--only JOB,JOB]
+          speed GPUESTIM [--only JOB,JOB]  a published command against its targets
+          compare OLD NEW [--only JOB,JOB] [--seconds PER_JOB]
+                                           two published commands against each other
           ptx                              operations per pair in the CUDA pair loops
           scaling PICTURE.png              time against n
         """;
@@ -25,8 +27,16 @@ internal static class SpeedCommands
                 RunEngineBenchmarks(rest);
                 return true;
             case ["speed", string executable, ..]:
-                using (Stand stand = new(Path.GetFullPath(executable), flags.Text("--limit"), flags.Text("--cps")))
-                    SpeedTargets.Run(stand, flags.List("--only"));
+                using (Stand stand = new())
+                    new SpeedTargets(stand, Path.GetFullPath(executable)).Run(flags.List("--only"));
+                return true;
+            case ["compare", string old, string current, ..]:
+                using (Stand stand = new())
+                {
+                    Comparison comparison = new(stand, Path.GetFullPath(old), Path.GetFullPath(current));
+                    comparison.Run(flags.List("--only"), flags.Integer("--seconds") ?? Comparison.UsualSeconds);
+                }
+
                 return true;
             case ["ptx"]:
                 PtxReport.Run();

@@ -1,99 +1,107 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
+using System.Globalization;
+using GpuEstim.Data;
 
 namespace GpuEstim.Bench.Speed;
 
-/// <summary>A whole process: its time, peak memory and output.</summary>
-internal sealed record Timed(double Seconds, double Megabytes, string Output)
+/// <summary>Times processes on generated files in a temporary folder. It needs GNU time, for the peak memory.</summary>
+internal sealed class Stand : IDisposable
 {
-    public JsonNode Json => JsonNode.Parse(Output)!;
+    private const string GnuTime = "/usr/bin/time";
 
-    /// <summary>The fit alone, without start-up and reading.</summary>
-    public double FitSeconds => (double)Json["seconds"]!["estimate"]!;
-
-    /// <summary>A number that the process printed after a word.</summary>
-    public double After(string word) =>
-        double.Parse(
-            Output
-                .Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries)
-                .SkipWhile(token => token != word)
-                .ElementAt(1),
-            null
-        );
-}
-
-/// <summary>Times processes on generated files. It needs GNU time, for the peak memory.</summary>
-/// <param name="executable">A published gpuestim.</param>
-/// <param name="limit">The C yardstick: given n, it prints the seconds of its "smd" and "sel" evaluations.</param>
-/// <param name="cps">The CPS 1988 wage data, which the project may not hold.</param>
-internal sealed class Stand(string executable, string? limit, string? cps) : IDisposable
-{
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("gpuestim-bench");
-    private readonly Dictionary<int, Timed> _limits = [];
 
-    public string Executable => executable;
-
-    public string Cps => cps ?? throw new NotSupportedException("needs --cps");
-
+    /// <summary>The path of a file from bench/peers.</summary>
     public static string Peer(string file) => Path.Combine(AppContext.BaseDirectory, "peers", file);
+
+    /// <summary>
+    /// Each job's fastest run. They take turns, so that a slow spell of the machine falls on all alike.
+    /// </summary>
+    public static Timed[] InTurns(int rounds, params Func<Timed>[] jobs)
+    {
+        var fastest = new Timed[jobs.Length];
+        for (int round = 0; round < rounds; round++)
+        {
+            for (int k = 0; k < jobs.Length; k++)
+            {
+                Timed run = jobs[k]();
+                if (round == 0 || run.Seconds < fastest[k].Seconds)
+                    fastest[k] = run;
+            }
+        }
+
+        return fastest;
+    }
 
     public string PathOf(string name) => Path.Combine(_folder.FullName, name);
 
+    /// <summary>The path of a CSV file of that name, which is written the first time that it is asked for.</summary>
     public string Save(string name, Func<Table> make)
     {
         string path = PathOf(name + ".csv");
         if (File.Exists(path))
             return path;
+
         Table table = make();
-        File.WriteAllLines(
-            path,
-            Enumerable
-                .Range(0, table.RowCount)
-                .Select(i => string.Join(',', table.Columns.Select(column => $"{column.Values[i]:G9}")))
-                .Prepend(string.Join(',', table.ColumnNames))
-        );
+        using StreamWriter file = new(path);
+        file.WriteLine(string.Join(',', table.ColumnNames));
+        for (int row = 0; row < table.RowCount; row++)
+        {
+            IEnumerable<string> cells = table.Columns.Select(column => Cell(column, row));
+            file.WriteLine(string.Join(',', cells));
+        }
+
         return path;
     }
 
-    /// <summary>The yardstick's best of three, measured once in a run for each size.</summary>
-    public Timed Limit(int rows) =>
-        _limits.TryGetValue(rows, out Timed? known)
-            ? known
-            : _limits[rows] = Time(1, limit ?? throw new NotSupportedException("needs --limit"), $"{rows}");
+    /// <summary>Runs a program once.</summary>
+    /// <exception cref="NotSupportedException">It is not installed, or it failed.</exception>
+    public Timed Time(string program, params string[] arguments)
+    {
+        if (!File.Exists(GnuTime))
+            throw new NotSupportedException($"needs GNU time at {GnuTime}");
 
-    public Timed Fit(int repeats, params string[] arguments) => Time(repeats, executable, [.. arguments, "--json"]);
-
-    /// <summary>Each job's fastest run. They take turns, so that a slow spell of the machine falls on all alike.</summary>
-    public static Timed[] InTurns(int rounds, params Func<Timed>[] jobs) =>
-        [
-            .. Enumerable
-                .Range(0, rounds)
-                .SelectMany(_ => jobs.Select(job => job()).Index())
-                .GroupBy(run => run.Index, run => run.Item)
-                .Select(runs => runs.MinBy(run => run.Seconds)!),
-        ];
-
-    /// <summary>The fastest of some runs.</summary>
-    public Timed Time(int repeats, string program, params string[] arguments) => InTurns(repeats, () =>
+        string memoryFile = PathOf("memory");
+        ProcessStartInfo start = new(GnuTime, ["-f", "%M", "-o", memoryFile, program, .. arguments])
         {
-            string memory = PathOf("memory");
-            Stopwatch clock = Stopwatch.StartNew();
-            using Process process = Process.Start(
-                new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", memory, program, .. arguments])
-                {
-                    RedirectStandardOutput = true,
-                    RedirectStandardError = true,
-                }
-            )!;
-            Task<string> errors = process.StandardError.ReadToEndAsync();
-            string output = process.StandardOutput.ReadToEnd();
-            process.WaitForExit();
-            return process.ExitCode == 0
-                ? new Timed(clock.Elapsed.TotalSeconds, double.Parse(File.ReadAllText(memory), null) / 1024, output)
-                : throw new NotSupportedException(
-                    $"{Path.GetFileName(program)} failed: {errors.Result.Trim().Split('\n')[^1]}"
-                );
-        })[0];
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        Stopwatch clock = Stopwatch.StartNew();
+        using Process process = Process.Start(start)!;
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        double seconds = clock.Elapsed.TotalSeconds;
+
+        if (process.ExitCode != 0)
+        {
+            string lastLine = errors.Result.Trim().Split('\n')[^1];
+            throw new NotSupportedException($"{Path.GetFileName(program)} failed: {lastLine}");
+        }
+
+        double kilobytes = double.Parse(File.ReadAllText(memoryFile), CultureInfo.InvariantCulture);
+        return new Timed(seconds, kilobytes / 1024, output);
+    }
+
+    /// <summary>The fastest of some runs of a gpuestim command, with its JSON.</summary>
+    public Timed Fit(string executable, string[] arguments, int repeats = 1) =>
+        InTurns(repeats, () => Time(executable, [.. arguments, "--json"]))[0];
+
+    /// <summary>Compiles a C file from bench/peers, and returns the path of the program.</summary>
+    public string Compile(string name, params string[] options)
+    {
+        string program = PathOf(name);
+        if (!File.Exists(program))
+            Time("cc", [Peer(name + ".c"), "-o", program, .. options]);
+        return program;
+    }
 
     public void Dispose() => _folder.Delete(recursive: true);
+
+    private static string Cell(Column column, int row)
+    {
+        double value = column.Values[row];
+        return column.Levels is null ? $"{value:G9}" : column.Label(value);
+    }
 }

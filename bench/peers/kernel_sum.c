@@ -12,15 +12,21 @@ static const char *source =
     "#pragma OPENCL EXTENSION cl_khr_fp64 : enable\n"
     "inline double gaussian(double square) {\n"
     "  const double rounder = 0x1.8p52 + 1023;\n"
-    "  double y = fmax(square * -0.7213475204444817, -1023.0), shifted = y + rounder, r = y - (shifted - rounder), s = r * r;\n"
-    "  double odd = (((s * 7.070977866508138e-09 + 1.3215451633221434e-06) * s + 0.00015403530424776529) * s + 0.009618129107618665) * s + 0.24022650695910075;\n"
-    "  double even = (((s * 1.0205905413765595e-07 + 1.5252672924850737e-05) * s + 0.0013333558200794592) * s + 0.05550410866465167) * s + 0.6931471805599462;\n"
+    "  double y = fmax(square * -0.7213475204444817, -1023.0);\n"
+    "  double shifted = y + rounder;\n"
+    "  double r = y - (shifted - rounder);\n"
+    "  double s = r * r;\n"
+    "  double odd = (s * 7.070977866508138e-09 + 1.3215451633221434e-06) * s + 0.00015403530424776529;\n"
+    "  odd = (odd * s + 0.009618129107618665) * s + 0.24022650695910075;\n"
+    "  double even = (s * 1.0205905413765595e-07 + 1.5252672924850737e-05) * s + 0.0013333558200794592;\n"
+    "  even = (even * s + 0.05550410866465167) * s + 0.6931471805599462;\n"
     "  return (r * (r * odd + even) + 1) * as_double(as_long(shifted) << 52);\n"
     "}\n"
     "kernel void sums(global const double *fields, int n, global double *result) {\n"
     "  local double tile[128 * 5];\n"
     "  int i = get_global_id(0);\n"
-    "  double x0 = fields[i], x1 = fields[n + i], x2 = fields[2 * n + i], x3 = fields[3 * n + i], total = 0, error = 0;\n"
+    "  double x0 = fields[i], x1 = fields[n + i], x2 = fields[2 * n + i], x3 = fields[3 * n + i];\n"
+    "  double total = 0, error = 0;\n"
     "  for (int first = 0; first < n; first += 128) {\n"
     "    for (int row = get_local_id(0); row < 128; row += 64)\n"
     "      for (int c = 0; c < 5; c++) tile[row * 5 + c] = fields[c * n + first + row];\n"
@@ -28,11 +34,14 @@ static const char *source =
     "    double sum = 0;\n"
     "    for (int row = 0; row < 128; row++) {\n"
     "      local const double *s = tile + row * 5;\n"
-    "      double a = x0 - s[0], b = x1 - s[1], c = x2 - s[2], d = x3 - s[3], weight = gaussian(a * a + b * b + c * c + d * d);\n"
+    "      double a = x0 - s[0], b = x1 - s[1], c = x2 - s[2], d = x3 - s[3];\n"
+    "      double weight = gaussian(a * a + b * b + c * c + d * d);\n"
     "      sum += (first + row == i ? 0 : weight) * s[4];\n"
     "    }\n"
-    "    double corrected = sum - error, after = total + corrected;\n"
-    "    error = after - total - corrected, total = after;\n"
+    "    double corrected = sum - error;\n"
+    "    double after = total + corrected;\n"
+    "    error = after - total - corrected;\n"
+    "    total = after;\n"
     "    barrier(CLK_LOCAL_MEM_FENCE);\n"
     "  }\n"
     "  result[i] = total;\n"
@@ -53,7 +62,8 @@ static double now(void) {
 
 int main(int argc, char **argv) {
     int n = argc > 1 ? atoi(argv[1]) : 16384;
-    double *fields = malloc(5 * sizeof(double) * n), *result = malloc(sizeof(double) * n), best = INFINITY, expected = 0;
+    double *fields = malloc(5 * sizeof(double) * n);
+    double *result = malloc(sizeof(double) * n);
     for (int k = 0; k < 5 * n; k++) fields[k] = (k < 4 * n ? 3.5 : 2) * (drand48() - 0.5);
 
     cl_platform_id platform;
@@ -71,6 +81,7 @@ int main(int argc, char **argv) {
     check(clSetKernelArg(kernel, 1, sizeof n, &n));
     check(clSetKernelArg(kernel, 2, sizeof output, &output));
 
+    double best = INFINITY;
     for (int run = 0; run < 4; run++) {
         size_t threads = n, group = 64;
         double start = now();
@@ -79,6 +90,8 @@ int main(int argc, char **argv) {
         best = fmin(best, now() - start);
     }
 
+    /* The first row, summed plainly, checks the kernel. */
+    double expected = 0;
     for (int j = 1; j < n; j++) {
         double square = 0;
         for (int c = 0; c < 4; c++) square += pow(fields[c * n] - fields[c * n + j], 2);

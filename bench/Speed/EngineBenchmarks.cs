@@ -4,18 +4,18 @@ using GpuEstim.Engine.Layout;
 using GpuEstim.Engine.Multipliers;
 using GpuEstim.Estimators.Running;
 
-namespace GpuEstim.Bench;
+namespace GpuEstim.Bench.Speed;
 
 /// <summary>The engines' operations on one dense problem: Gaussian weights in four dimensions.</summary>
 public class EngineBenchmarks
 {
     private const int Rows = 8192;
 
-    private readonly Divergence _likelihood = new(-1, Rows);
+    private readonly Divergence _likelihood = new(gamma: -1, Rows);
     private IEngine _engine = null!;
     private Smoother _smoother = null!;
-    private double[][] _moment = [],
-        _lambda = [];
+    private double[][] _moment = [];
+    private double[][] _lambda = [];
 
     public static IEnumerable<string> Devices =>
         DeviceInfo.List().Where(device => device.HasDoubles).Select(device => device.Id);
@@ -30,8 +30,9 @@ public class EngineBenchmarks
     public void Load()
     {
         (Geometry geometry, double[] moment) = DeviceCheck.Problem(Rows);
-        _engine = EngineChoice.Open(Device, Precision, new(Environment.ProcessorCount));
-        (_smoother, _moment) = (new(_engine, geometry), [moment]);
+        _engine = EngineChoice.Open(Device, Precision, new Workers(Environment.ProcessorCount));
+        _smoother = new Smoother(_engine, geometry);
+        _moment = [moment];
         _lambda = Multipliers();
     }
 
