@@ -1,5 +1,6 @@
 using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Absorbing;
 
@@ -48,7 +49,7 @@ internal sealed class Absorber
         if (_system is null)
         {
             for (int c = 0; c < columns.Count; c++)
-                residuals[c] = [.. columns[c]];
+                residuals[c] = columns[c].Copy();
             return residuals;
         }
 

@@ -5,6 +5,10 @@ namespace GpuEstim.Estimators.Numerics;
 /// <summary>Tail probabilities and critical values.</summary>
 internal static class Distributions
 {
+    // In a weighted sum of χ² variables: the weights that count, and the probability that may go unaccounted for.
+    private const double LeastRelativeWeight = 1e-5;
+    private const double NegligibleProbability = 1e-13;
+
     public static double NormalTail(double z) => 0.5 * SpecialFunctions.Erfc(z / Math.Sqrt(2));
 
     public static double NormalDensity(double z) => Math.Exp(-0.5 * z * z) / Math.Sqrt(2 * Math.PI);
@@ -57,34 +61,57 @@ internal static class Distributions
     public static double WeightedChiSquareTail(double x, IReadOnlyList<double> weights)
     {
         double largest = weights.Max();
-        double[] kept = [.. weights.Where(weight => weight > 1e-5 * largest)];
+        double[] kept = [.. weights.Where(weight => weight > LeastRelativeWeight * largest)];
         if (kept.Length == 0 || x <= 0)
             return x > 0 ? 0 : 1;
-        double smallest = kept.Min(),
-            scaled = x / smallest;
 
-        // The mixing weights are held relative to a running scale, since the first can underflow.
-        double logScale = kept.Sum(weight => 0.5 * Math.Log(smallest / weight)),
-            share = 1,
-            remaining = 1,
-            tail = 0;
-        double[] carried = new double[kept.Length];
-        for (int term = 0; remaining > 1e-13; term++)
+        double smallest = kept.Min();
+        double tail = 0;
+        double remaining = 1;
+        RubenMixture mixture = new(kept, smallest);
+        for (int term = 0; remaining > NegligibleProbability; term++)
         {
-            double weight = share * Math.Exp(logScale),
-                exceeds = ChiSquareTail(scaled, kept.Length + 2.0 * term);
-            if (exceeds > 1 - 1e-13)
+            double exceeds = ChiSquareTail(x / smallest, kept.Length + 2.0 * term);
+            if (exceeds > 1 - NegligibleProbability)
                 return Math.Min(tail + remaining, 1);
-            (tail, remaining) = (tail + weight * exceeds, remaining - weight);
-            for (int k = 0; k < kept.Length; k++)
-                carried[k] = (1 - smallest / kept[k]) * (share + carried[k]);
-            share = carried.Sum() / (2 * (term + 1));
-            if (share > 1e100)
-                (logScale, carried, share) = (logScale + Math.Log(share), carried.Times(1 / share), 1);
-            if (weight < 1e-17 && remaining < 1e-9)
+            double probability = mixture.Next();
+            tail += probability * exceeds;
+            remaining -= probability;
+
+            // Rounding can keep the probabilities from quite adding up to one.
+            bool isSpent = probability < 1e-17 && remaining < 1e-9;
+            if (isSpent)
                 break;
         }
 
         return tail;
+    }
+
+    /// <summary>The mixing probabilities in turn, held against a running scale since the first can underflow.</summary>
+    private sealed class RubenMixture(double[] weights, double smallest)
+    {
+        private const double LargestShare = 1e100;
+
+        private double[] _carried = new double[weights.Length];
+        private double _logScale = weights.Sum(weight => 0.5 * Math.Log(smallest / weight));
+        private double _share = 1;
+        private int _terms;
+
+        public double Next()
+        {
+            double probability = _share * Math.Exp(_logScale);
+            _terms++;
+            for (int k = 0; k < weights.Length; k++)
+                _carried[k] = (1 - smallest / weights[k]) * (_share + _carried[k]);
+            _share = _carried.Sum() / (2 * _terms);
+            if (_share > LargestShare)
+            {
+                _logScale += Math.Log(_share);
+                _carried = _carried.Times(1 / _share);
+                _share = 1;
+            }
+
+            return probability;
+        }
     }
 }

@@ -4,6 +4,7 @@ namespace GpuEstim.Estimators.Numerics;
 internal sealed class RowMatrices(double[][] triangle)
 {
     private const double SmallestRelativeEigenvalue = 1e-12;
+    private const double SmallestVariance = 1e-300;
 
     public double[][] Triangle => triangle;
 
@@ -12,143 +13,154 @@ internal sealed class RowMatrices(double[][] triangle)
     /// <summary>True for the rows whose matrix was singular when it was inverted.</summary>
     public bool[] Singular { get; private init; } = [];
 
-    public double[] this[int a, int b] => a >= b ? triangle[a * (a + 1) / 2 + b] : this[b, a];
+    private int Rows => triangle[0].Length;
+
+    public double[] this[int a, int b] => triangle[a >= b ? Slot(a, b) : Slot(b, a)];
 
     /// <summary>The triangle of g g' for every row.</summary>
-    public static double[][] Outer(double[][] field) =>
-        [.. field.SelectMany((column, a) => field[..(a + 1)].Times(column))];
+    public static double[][] Outer(double[][] field)
+    {
+        double[][] products = new double[field.Length * (field.Length + 1) / 2][];
+        for (int a = 0; a < field.Length; a++)
+        {
+            for (int b = 0; b <= a; b++)
+                products[Slot(a, b)] = field[b].Times(field[a]);
+        }
+
+        return products;
+    }
 
     /// <summary>Multiplies each of several fields by the matrices.</summary>
-    public double[][] Apply(double[][] fields) =>
-        [
-            .. fields.Select(
-                (_, slot) =>
-                    Columns.RowDot(
-                        [.. Enumerable.Range(0, Order).Select(b => this[slot % Order, b])],
-                        fields.Field(slot / Order, Order)
-                    )
-            ),
-        ];
+    public double[][] Apply(double[][] fields)
+    {
+        double[][] products = new double[fields.Length][];
+        double[][] matrixRow = new double[Order][];
+        for (int a = 0; a < Order; a++)
+        {
+            for (int b = 0; b < Order; b++)
+                matrixRow[b] = this[a, b];
+            for (int k = 0; k < fields.Length / Order; k++)
+                products[k * Order + a] = Columns.RowDot(matrixRow, fields.Field(k, Order));
+        }
+
+        return products;
+    }
 
     /// <summary>For every row, the trace of the product with another matrix.</summary>
     public double[] Trace(RowMatrices other)
     {
-        double[] trace = new double[triangle[0].Length];
-        for (int slot = 0; slot < Order * Order; slot++)
-            trace.Add(this[slot / Order, slot % Order], other[slot / Order, slot % Order]);
+        double[] trace = new double[Rows];
+        for (int a = 0; a < Order; a++)
+        {
+            for (int b = 0; b < Order; b++)
+                trace.Add(this[a, b], other[a, b]);
+        }
+
         return trace;
     }
 
     /// <summary>The inverses. Where a matrix is singular, the directions in which it vanishes are left out.</summary>
-    public RowMatrices Inverse() => Map(root: false);
-
-    /// <summary>The symmetric inverse roots, and the identity where a matrix is not positive definite.</summary>
-    public RowMatrices InverseRoot() => Map(root: true);
-
-    // Jacobi's rotations: for matrices this small they beat a library call and allocate nothing.
-    private static void Diagonalize(Span<double> matrix, Span<double> vectors, int q)
+    public RowMatrices Inverse()
     {
-        for (int slot = 0; slot < q * q; slot++)
-            vectors[slot] = slot / q == slot % q ? 1 : 0;
-        for (bool rotated = true; rotated; )
+        if (Order == 1)
+            return MapNumbers(value => 1 / value, whereSingular: 0);
+        RowMatrices result = Blank();
+        Jacobi eigen = new(Order);
+        double[] scale = new double[Order];
+        for (int row = 0; row < Rows; row++)
         {
-            rotated = false;
-            for (int slot = 0; slot < q * q; slot++)
+            result.Singular[row] = !DecomposeCorrelations(row, scale, eigen);
+            for (int k = 0; k < Order; k++)
             {
-                (int a, int b) = Math.DivRem(slot, q);
-                if (
-                    a >= b
-                    || !(
-                        Math.Abs(matrix[slot])
-                        > 1e-17 * Math.Sqrt(Math.Abs(matrix[a * q + a] * matrix[b * q + b])) + 1e-300
-                    )
-                )
-                    continue;
-                (double sin, double cos) = Math.SinCos(
-                    0.5 * Math.Atan(2 * matrix[slot] / (matrix[b * q + b] - matrix[a * q + a]))
-                );
-                Rotate(matrix, a, b, q, q, sin, cos);
-                Rotate(matrix, a * q, b * q, 1, q, sin, cos);
-                Rotate(vectors, a, b, q, q, sin, cos);
-                matrix[a * q + b] = matrix[b * q + a] = 0;
-                rotated = true;
-            }
-        }
-    }
-
-    private static void Rotate(
-        Span<double> values,
-        int first,
-        int second,
-        int stride,
-        int count,
-        double sin,
-        double cos
-    )
-    {
-        for (int k = 0; k < count; k++, first += stride, second += stride)
-            (values[first], values[second]) = (
-                cos * values[first] - sin * values[second],
-                sin * values[first] + cos * values[second]
-            );
-    }
-
-    private RowMatrices Map(bool root)
-    {
-        int q = Order,
-            rows = triangle[0].Length;
-        if (q == 1)
-        {
-            double[] v = triangle[0];
-            return new([Columns.Of(rows, i => v[i] > 1e-300 ? 1 / (root ? Math.Sqrt(v[i]) : v[i])
-                    : root ? 1
-                    : 0)]) { Singular = Array.ConvertAll(v, value => !(value > 1e-300)) };
-        }
-
-        RowMatrices result = new(Array.ConvertAll(triangle, _ => new double[rows])) { Singular = new bool[rows] };
-        double[] matrix = new double[q * q],
-            vectors = new double[q * q],
-            scale = new double[q];
-        for (int i = 0; i < rows; i++)
-        {
-            // Singularity is judged on the correlation matrix; a symmetric root must then be taken of the matrix itself.
-            for (int a = 0; a < q; a++)
-                scale[a] = this[a, a][i] > 1e-300 ? 1 / Math.Sqrt(this[a, a][i]) : 0;
-            Decompose(i, scale, matrix, vectors);
-            for (int a = 0; a < q; a++)
-                result.Singular[i] |= !(matrix[a * q + a] > SmallestRelativeEigenvalue);
-            if (root)
-            {
-                Array.Fill(scale, 1);
-                Decompose(i, scale, matrix, vectors);
-            }
-
-            for (int k = 0; k < q; k++)
-            {
-                double value = matrix[k * q + k],
-                    mapped = !root
-                        ? value > SmallestRelativeEigenvalue
-                            ? 1 / value
-                            : 0
-                        : result.Singular[i]
-                            ? 1
-                            : 1 / Math.Sqrt(value);
-                for (int a = 0, slot = 0; a < q; a++)
-                {
-                    for (int b = 0; b <= a; b++)
-                        result.Triangle[slot++][i] +=
-                            mapped * vectors[a * q + k] * vectors[b * q + k] * scale[a] * scale[b];
-                }
+                double inverse = eigen.Eigenvalue(k) > SmallestRelativeEigenvalue ? 1 / eigen.Eigenvalue(k) : 0;
+                result.AddOuter(row, inverse, eigen, k, scale);
             }
         }
 
         return result;
     }
 
-    private void Decompose(int row, double[] scale, double[] matrix, double[] vectors)
+    /// <summary>The symmetric inverse roots, and the identity where a matrix is not positive definite.</summary>
+    public RowMatrices InverseRoot()
     {
-        for (int slot = 0; slot < matrix.Length; slot++)
-            matrix[slot] = this[slot / Order, slot % Order][row] * scale[slot / Order] * scale[slot % Order];
-        Diagonalize(matrix, vectors, Order);
+        if (Order == 1)
+            return MapNumbers(value => 1 / Math.Sqrt(value), whereSingular: 1);
+        RowMatrices result = Blank();
+        Jacobi eigen = new(Order);
+        double[] scale = new double[Order];
+        double[] unscaled = Columns.Constant(Order, 1);
+        for (int row = 0; row < Rows; row++)
+        {
+            // Singularity is judged on the correlations, but a symmetric root must be taken of the matrix itself.
+            result.Singular[row] = !DecomposeCorrelations(row, scale, eigen);
+            Decompose(row, unscaled, eigen);
+            for (int k = 0; k < Order; k++)
+            {
+                double inverseRoot = result.Singular[row] ? 1 : 1 / Math.Sqrt(eigen.Eigenvalue(k));
+                result.AddOuter(row, inverseRoot, eigen, k, unscaled);
+            }
+        }
+
+        return result;
+    }
+
+    private static int Slot(int a, int b) => a * (a + 1) / 2 + b;
+
+    private RowMatrices Blank() => new(Array.ConvertAll(triangle, _ => new double[Rows])) { Singular = new bool[Rows] };
+
+    // For matrices of order 1.
+    private RowMatrices MapNumbers(Func<double, double> function, double whereSingular)
+    {
+        RowMatrices result = Blank();
+        double[] values = triangle[0];
+        for (int row = 0; row < values.Length; row++)
+        {
+            result.Singular[row] = !(values[row] > SmallestVariance);
+            result.Triangle[0][row] = result.Singular[row] ? whereSingular : function(values[row]);
+        }
+
+        return result;
+    }
+
+    // Fills the scale that turns a row's matrix into correlations, and tells whether those are positive definite.
+    private bool DecomposeCorrelations(int row, double[] scale, Jacobi eigen)
+    {
+        for (int a = 0; a < Order; a++)
+        {
+            double variance = triangle[Slot(a, a)][row];
+            scale[a] = variance > SmallestVariance ? 1 / Math.Sqrt(variance) : 0;
+        }
+
+        Decompose(row, scale, eigen);
+        bool isDefinite = true;
+        for (int k = 0; k < Order; k++)
+            isDefinite &= eigen.Eigenvalue(k) > SmallestRelativeEigenvalue;
+        return isDefinite;
+    }
+
+    private void Decompose(int row, double[] scale, Jacobi eigen)
+    {
+        for (int a = 0; a < Order; a++)
+        {
+            for (int b = 0; b <= a; b++)
+            {
+                double value = triangle[Slot(a, b)][row];
+                eigen.Set(a, b, value * scale[a] * scale[b]);
+                eigen.Set(b, a, value * scale[b] * scale[a]);
+            }
+        }
+
+        eigen.Diagonalize();
+    }
+
+    // Adds factor·vv' to a row's matrix, for v the scaled eigenvector k.
+    private void AddOuter(int row, double factor, Jacobi eigen, int k, double[] scale)
+    {
+        for (int a = 0; a < Order; a++)
+        {
+            double left = factor * eigen.Eigenvector(a, k);
+            for (int b = 0; b <= a; b++)
+                triangle[Slot(a, b)][row] += left * eigen.Eigenvector(b, k) * scale[a] * scale[b];
+        }
     }
 }

@@ -5,16 +5,24 @@ namespace GpuEstim.Estimators.Numerics;
 /// <summary>Seeded draws, and subsamples that do not depend on the order of the rows.</summary>
 internal static class Sampling
 {
-    public static double Normal(Random random) =>
-        Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
+    // A double holds 53 bits.
+    private const int SpareBits = 64 - 53;
+    private const double LastPlace = 1.0 / (1L << 53);
+
+    /// <summary>By Box and Muller's method.</summary>
+    public static double Normal(Random random)
+    {
+        double radius = Math.Sqrt(-2 * Math.Log(1 - random.NextDouble()));
+        double angle = 2 * Math.PI * random.NextDouble();
+        return radius * Math.Cos(angle);
+    }
 
     /// <summary>A uniform number for a seed, a draw and a unit. Any draw can be made again, in any order.</summary>
     public static double Uniform(int seed, int draw, int unit) => Uniform(Stream(seed, draw), unit);
 
     public static ulong Stream(int seed, int draw) => Mix((ulong)(uint)seed << 32 | (uint)draw);
 
-    public static double Uniform(ulong stream, int unit) =>
-        (long)(Mix(stream + (ulong)unit) >> 11) * (1 / 9007199254740992.0);
+    public static double Uniform(ulong stream, int unit) => (long)(Mix(stream + (ulong)unit) >> SpareBits) * LastPlace;
 
     /// <summary>The SplitMix64 step.</summary>
     public static ulong Mix(ulong state)
@@ -29,17 +37,17 @@ internal static class Sampling
     public static int[] Stratified(IReadOnlyList<double[]> keys, int count)
     {
         int[] order = Ordering.ByColumns(keys);
-        return order.Length <= count
-            ? order
-            :
-            [
-                .. Enumerable
-                    .Range(0, count)
-                    .Select(k =>
-                    {
-                        (long first, long end) = ((long)order.Length * k / count, (long)order.Length * (k + 1) / count);
-                        return order[first + (long)(Uniform(0, 0, k) * (end - first))];
-                    }),
-            ];
+        if (order.Length <= count)
+            return order;
+
+        int[] chosen = new int[count];
+        for (int k = 0; k < count; k++)
+        {
+            long first = (long)order.Length * k / count;
+            long end = (long)order.Length * (k + 1) / count;
+            chosen[k] = order[first + (long)(Uniform(0, 0, k) * (end - first))];
+        }
+
+        return chosen;
     }
 }

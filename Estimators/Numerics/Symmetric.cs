@@ -3,13 +3,19 @@ using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace GpuEstim.Estimators.Numerics;
 
-/// <summary>A symmetric matrix, factored after scaling its diagonal to one so that the units of the parameters do not matter.</summary>
+/// <summary>
+/// A symmetric matrix, factored after scaling its diagonal to one so that the units of the parameters do not matter.
+/// </summary>
 internal sealed class Symmetric
 {
     private const double SmallestRelativeEigenvalue = 1e-13;
+    private const double Tiny = 1e-300;
 
-    private readonly double[] _scale,
-        _values;
+    // A parameter takes part in a direction if its element is this share of what equal elements would be.
+    private const double LeastPart = 0.3;
+
+    private readonly double[] _scale;
+    private readonly double[] _values;
     private readonly Matrix _vectors;
 
     /// <param name="matrix">Symmetric up to rounding. One that is not finite counts as zero.</param>
@@ -17,16 +23,15 @@ internal sealed class Symmetric
     public Symmetric(Matrix matrix, bool scaled = true)
     {
         int size = matrix.RowCount;
-        bool finite = Array.TrueForAll(matrix.ToColumnMajorArray(), double.IsFinite);
-        _scale = Columns.Of(size, k =>
-            scaled && finite && Math.Abs(matrix[k, k]) > 1e-300 ? 1 / Math.Sqrt(Math.Abs(matrix[k, k])) : 1
+        if (!Array.TrueForAll(matrix.ToColumnMajorArray(), double.IsFinite))
+            matrix = Matrix.Build.Dense(size, size);
+        _scale = Columns.Of(size, k => scaled ? ScaleFor(matrix[k, k]) : 1);
+        Matrix balanced = Matrix.Build.Dense(size, size, (k, l) =>
+            0.5 * (matrix[k, l] + matrix[l, k]) * (_scale[k] * _scale[l])
         );
-        Evd<double> factors = Matrix
-            .Build.Dense(size, size, (k, l) =>
-                finite ? 0.5 * (matrix[k, l] + matrix[l, k]) * (_scale[k] * _scale[l]) : 0
-            )
-            .Evd(Symmetricity.Symmetric);
-        (_values, _vectors) = (Columns.Of(size, k => factors.EigenValues[k].Real), factors.EigenVectors);
+        Evd<double> factors = balanced.Evd(Symmetricity.Symmetric);
+        _values = Columns.Of(size, k => factors.EigenValues[k].Real);
+        _vectors = factors.EigenVectors;
     }
 
     public bool IsPositiveDefinite => _values[0] > Floor;
@@ -36,7 +41,7 @@ internal sealed class Symmetric
     /// <summary>In ascending order.</summary>
     public IReadOnlyList<double> Eigenvalues => _values;
 
-    private double Floor => Math.Max(SmallestRelativeEigenvalue * Math.Max(-_values[0], _values[^1]), 1e-300);
+    private double Floor => Math.Max(SmallestRelativeEigenvalue * Math.Max(-_values[0], _values[^1]), Tiny);
 
     /// <summary>The inverse, leaving out any direction in which the matrix is singular.</summary>
     public Matrix Inverse() => Map(value => Math.Abs(value) > Floor ? 1 / value : 0);
@@ -65,19 +70,20 @@ internal sealed class Symmetric
     public IEnumerable<int> Weakest()
     {
         int weakest = Array.IndexOf(_values, _values.MinBy(Math.Abs));
-        return Enumerable
-            .Range(0, _values.Length)
-            .Where(k => Math.Abs(_vectors[k, weakest]) > 0.3 / Math.Sqrt(_values.Length));
+        double threshold = LeastPart / Math.Sqrt(_values.Length);
+        return Enumerable.Range(0, _values.Length).Where(k => Math.Abs(_vectors[k, weakest]) > threshold);
     }
 
+    private static double ScaleFor(double diagonal) =>
+        Math.Abs(diagonal) > Tiny ? 1 / Math.Sqrt(Math.Abs(diagonal)) : 1;
+
+    // The matrix with a function applied to its eigenvalues, scaled as an inverse is.
     private Matrix Map(Func<double, double> function, bool scaleRight = true)
     {
-        double[] mapped = Array.ConvertAll(_values, value => function(value));
-        Matrix product = Matrix
-            .Build.Dense(mapped.Length, mapped.Length, (k, l) => _vectors[k, l] * mapped[l])
-            .TransposeAndMultiply(_vectors);
-        return Matrix.Build.Dense(mapped.Length, mapped.Length, (k, l) =>
-            product[k, l] * _scale[k] * (scaleRight ? _scale[l] : 1)
-        );
+        int size = _values.Length;
+        double[] mapped = Columns.Of(size, k => function(_values[k]));
+        Matrix stretched = Matrix.Build.Dense(size, size, (k, l) => _vectors[k, l] * mapped[l]);
+        Matrix product = stretched.TransposeAndMultiply(_vectors);
+        return Matrix.Build.Dense(size, size, (k, l) => product[k, l] * _scale[k] * (scaleRight ? _scale[l] : 1));
     }
 }

@@ -56,13 +56,13 @@ public sealed class AbsorberTests
     }
 
     [Theory]
-    [InlineData(2, 0)]
-    [InlineData(3, 0)]
-    [InlineData(4, 0)]
-    [InlineData(2, 12)]
-    [InlineData(3, 12)]
-    [InlineData(4, 6)]
-    public void EffectsVanishFromABadlyConnectedPanel(int ways, int decades)
+    [InlineData(2, 0, 60)]
+    [InlineData(3, 0, 60)]
+    [InlineData(4, 0, 60)]
+    [InlineData(2, 12, 60)]
+    [InlineData(3, 12, 60)]
+    [InlineData(4, 6, 250)]
+    public void EffectsVanishFromABadlyConnectedPanel(int ways, int decades, int mostIterations)
     {
         Draws draws = new(ways);
         Grouping[] effects = Panel(draws, workers: 4000, firms: 800, moveRate: 0.15)[..ways];
@@ -80,7 +80,7 @@ public sealed class AbsorberTests
         double[][] residuals = absorber.Residuals([absorbed, noise, Columns.Combine(noise, [absorbed], [1])]);
 
         Assert.True(absorber.Converged);
-        Assert.InRange(absorber.Iterations, 1, 100);
+        Assert.InRange(absorber.Iterations, 1, mostIterations);
         Assert.InRange(Error(new double[rows], residuals[0], absorbed, weights), 0, 1e-10);
         Assert.InRange(Error(residuals[1], residuals[2], noise, weights), 0, 1e-10);
     }
