@@ -1,53 +1,19 @@
-using GpuEstim.Estimators.Models.Expressions;
 using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Optimization;
-
-/// <summary>Restrictions R(θ) = 0, with their Jacobian.</summary>
-internal sealed record Restriction(string Text, Func<Vector, Vector> Values, Func<Vector, Matrix> Jacobian)
-{
-    /// <summary>Reads equations such as "a*b=1, c=0" in the names of the coefficients.</summary>
-    public static Restriction Parse(string text, string[] names)
-    {
-        Scanner scanner = new(text, "restriction");
-        ExpressionParser parser = new(scanner, names);
-        Graph graph = new(null, names);
-        List<int> equations = [];
-        do
-        {
-            int start = scanner.Position;
-            Expression left = parser.Sum();
-            if (!scanner.Accept("=="))
-                scanner.Expect("=", $"expected = here, as in {names[^1]}=0. Write coefficients as they are printed");
-            equations.Add(graph.Bind(ExpressionParser.Difference(left, parser.Sum())));
-            if (!graph.UsesParameters(equations[^1]))
-                throw scanner.Error($"this restriction names no coefficient. Add one", start);
-        } while (scanner.Accept(","));
-        scanner.ExpectEnd("expected a comma between restrictions here");
-
-        Tape values = new(graph, [.. equations]),
-            slopes = new(graph, graph.Differentiate([.. equations]));
-        static double[] Run(Tape tape, Vector theta) =>
-            Array.ConvertAll(tape.Run(theta.AsArray()), column => column[0]);
-        return new(
-            text,
-            theta => Vector.Build.Dense(Run(values, theta)),
-            theta => Matrix.Build.Dense(equations.Count, names.Length, Run(slopes, theta))
-        );
-    }
-
-    public static Restriction Fixing(int parameter, double value) =>
-        new(
-            "",
-            theta => Vector.Build.Dense([theta[parameter] - value]),
-            theta => Matrix.Build.Dense(1, theta.Count, (_, k) => k == parameter ? 1 : 0)
-        );
-}
 
 /// <summary>The set over which a search runs: a box, and perhaps some restrictions.</summary>
 internal sealed record Constraints(double[] Lower, double[] Upper, Restriction? Restriction = null)
 {
     private const int MostRestoringSteps = 100;
+    private const double ShortestStride = 1e-9;
+
+    // Violations of a restriction, as shares of the size of its terms: the aim, and what is accepted.
+    private const double AimedViolation = 1e-13;
+    private const double AcceptedViolation = 1e-9;
+
+    // Holding and releasing bounds could cycle, so releases stop after so many rounds for each parameter.
+    private const int RoundsPerParameter = 4;
 
     public static Constraints None(int parameters) =>
         new(
@@ -59,13 +25,20 @@ internal sealed record Constraints(double[] Lower, double[] Upper, Restriction? 
 
     public Vector Clamp(Vector theta) => Vector.Build.Dense(theta.Count, k => Math.Clamp(theta[k], Lower[k], Upper[k]));
 
-    /// <summary>The longest share of a step that stays in the box, plus a hair so that clamping lands on the bound.</summary>
-    public double Room(Vector theta, Vector step) =>
-        Enumerable
-            .Range(0, theta.Count)
-            .Min(k =>
-                step[k] == 0 ? double.PositiveInfinity : ((step[k] > 0 ? Upper[k] : Lower[k]) - theta[k]) / step[k]
-            ) * (1 + 1e-12);
+    /// <summary>The longest share of a step that stays in the box.</summary>
+    public double Room(Vector theta, Vector step)
+    {
+        double room = double.PositiveInfinity;
+        for (int k = 0; k < theta.Count; k++)
+        {
+            double bound = step[k] > 0 ? Upper[k] : Lower[k];
+            if (step[k] != 0)
+                room = Math.Min(room, (bound - theta[k]) / step[k]);
+        }
+
+        // A hair more, so that clamping lands on the bound.
+        return room * (1 + 1e-12);
+    }
 
     /// <summary>
     /// The step that minimises a quadratic model while it meets the linearised restrictions. A parameter at a bound
@@ -79,77 +52,114 @@ internal sealed record Constraints(double[] Lower, double[] Upper, Restriction? 
     {
         Vector free = -(inverse * gradient);
         Matrix? normals = Restriction?.Jacobian(theta);
+        Vector? violations = restore ? Restriction?.Values(theta) : null;
         int restrictions = normals?.RowCount ?? 0;
         List<int> held = [];
         for (int round = 0; ; round++)
         {
-            (Vector step, Vector multipliers, Matrix reduced) = (
-                free,
-                Vector.Build.Dense(restrictions + held.Count),
-                inverse
-            );
-            if (multipliers.Count > 0)
-            {
-                Matrix rows = Matrix.Build.Dense(multipliers.Count, theta.Count, (r, k) => r < restrictions
-                        ? normals![r, k]
-                    : k == held[r - restrictions] ? 1
-                    : 0);
-                Vector violation = rows * free;
-                if (restore && restrictions > 0)
-                    violation.SetSubVector(
-                        0,
-                        restrictions,
-                        violation.SubVector(0, restrictions) + Restriction!.Values(theta)
-                    );
-                Matrix spread = inverse.TransposeAndMultiply(rows),
-                    solver = new Symmetric(rows * spread).Inverse();
-                multipliers = solver * violation;
-                (step, reduced) = (
-                    free - spread * multipliers,
-                    inverse - (spread * solver).TransposeAndMultiply(spread)
-                );
-                held.ForEach(k => step[k] = 0);
-            }
-
-            int leaving = Enumerable
-                .Range(0, theta.Count)
-                .FirstOrDefault(k => theta[k] <= Lower[k] && step[k] < 0 || theta[k] >= Upper[k] && step[k] > 0, -1);
-            int released = held.Where(
-                    (k, r) => Lower[k] < Upper[k] && multipliers[restrictions + r] * (theta[k] <= Lower[k] ? 1 : -1) > 0
-                )
-                .FirstOrDefault(-1);
+            ConstrainedStep found = Project(free, inverse, normals, violations, held);
+            int leaving = FirstLeaving(theta, found.Step);
+            int released = FirstPulledInside(theta, held, found.Multipliers, restrictions);
             if (leaving >= 0)
                 held.Add(leaving);
-            else if (released >= 0 && round < 4 * theta.Count)
+            else if (released >= 0 && round < RoundsPerParameter * theta.Count)
                 held.Remove(released);
+            else if (restrictions == 0)
+                return found with { Multipliers = null };
             else
-                return new(step, restrictions == 0 ? null : multipliers.SubVector(0, restrictions), reduced);
+                return found with { Multipliers = found.Multipliers!.SubVector(0, restrictions) };
         }
     }
 
-    /// <summary>The nearest point that meets the constraints, in the metric of a search; null if Newton's method finds none.</summary>
+    /// <summary>
+    /// The nearest point that meets the constraints, in the metric of a search; null if Newton's method finds none.
+    /// </summary>
     public Vector? Restore(Vector theta, Matrix inverse)
     {
         theta = Clamp(theta);
-        for (int iteration = 0; Restriction is not null; iteration++)
+        if (Restriction is null)
+            return theta;
+
+        // A parameter that is zero still has a size: a sliver of its standard error.
+        Vector leastSizes = 1e-9 * inverse.Diagonal().PointwiseAbs().PointwiseSqrt();
+        for (int iteration = 0; ; iteration++)
         {
-            Vector violation = Restriction.Values(theta),
-                size =
-                    Restriction.Jacobian(theta).PointwiseAbs()
-                    * (theta.PointwiseAbs() + 1e-9 * inverse.Diagonal().PointwiseAbs().PointwiseSqrt());
-            if (Enumerable.Range(0, violation.Count).All(r => Math.Abs(violation[r]) <= 1e-13 * size[r]))
-                break;
-            Vector step = Step(theta, Vector.Build.Dense(theta.Count), inverse, restore: true).Step;
+            Vector violation = Restriction.Values(theta);
+            Vector size = Restriction.Jacobian(theta).PointwiseAbs() * (theta.PointwiseAbs() + leastSizes);
+            if (Enumerable.Range(0, violation.Count).All(r => Math.Abs(violation[r]) <= AimedViolation * size[r]))
+                return theta;
+
             double Distance(Vector point) => Restriction.Values(point).PointwiseDivide(size + 1e-300).L2Norm();
+            double distance = Distance(theta);
+            Vector step = Step(theta, Vector.Build.Dense(theta.Count), inverse, restore: true).Step;
             double stride = 1;
-            while (!(Distance(Clamp(theta + stride * step)) < Distance(theta)) && stride > 1e-9)
+            while (!(Distance(Clamp(theta + stride * step)) < distance) && stride > ShortestStride)
                 stride /= 2;
-            if (stride <= 1e-9 || iteration == MostRestoringSteps)
-                return Distance(theta) < 1e-9 ? theta : null;
+            if (stride <= ShortestStride || iteration == MostRestoringSteps)
+                return distance < AcceptedViolation ? theta : null;
             theta = Clamp(theta + stride * step);
         }
+    }
 
-        return theta;
+    // The free step, bent to meet the restrictions and to leave the held parameters alone.
+    // The multipliers of the held parameters follow those of the restrictions.
+    private static ConstrainedStep Project(
+        Vector free,
+        Matrix inverse,
+        Matrix? normals,
+        Vector? violations,
+        List<int> held
+    )
+    {
+        int restrictions = normals?.RowCount ?? 0;
+        if (restrictions + held.Count == 0)
+            return new(free, null, inverse);
+
+        Matrix rows = Matrix.Build.Dense(restrictions + held.Count, free.Count);
+        if (normals is not null)
+            rows.SetSubMatrix(0, 0, normals);
+        for (int r = 0; r < held.Count; r++)
+            rows[restrictions + r, held[r]] = 1;
+
+        Vector excess = rows * free;
+        for (int r = 0; violations is not null && r < restrictions; r++)
+            excess[r] += violations[r];
+
+        Matrix spread = inverse.TransposeAndMultiply(rows);
+        Matrix solver = new Symmetric(rows * spread).Inverse();
+        Vector multipliers = solver * excess;
+        Vector step = free - spread * multipliers;
+        foreach (int k in held)
+            step[k] = 0;
+        return new(step, multipliers, inverse - (spread * solver).TransposeAndMultiply(spread));
+    }
+
+    // The first parameter that the step would take out of the box from its bound, or −1.
+    private int FirstLeaving(Vector theta, Vector step)
+    {
+        for (int k = 0; k < theta.Count; k++)
+        {
+            bool leavesBelow = theta[k] <= Lower[k] && step[k] < 0;
+            bool leavesAbove = theta[k] >= Upper[k] && step[k] > 0;
+            if (leavesBelow || leavesAbove)
+                return k;
+        }
+
+        return -1;
+    }
+
+    // The first held parameter that would move into the box if it were let go, or −1.
+    private int FirstPulledInside(Vector theta, List<int> held, Vector? multipliers, int restrictions)
+    {
+        for (int r = 0; r < held.Count; r++)
+        {
+            int k = held[r];
+            double inward = theta[k] <= Lower[k] ? 1 : -1;
+            if (Lower[k] < Upper[k] && multipliers![restrictions + r] * inward > 0)
+                return k;
+        }
+
+        return -1;
     }
 }
 

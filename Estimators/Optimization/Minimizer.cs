@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Optimization;
@@ -15,51 +16,89 @@ internal sealed class Minimizer(Run run, ICriterion criterion)
 
     public Minimum[] Solve(IReadOnlyList<Search> searches)
     {
-        List<(Search Search, IEnumerator<Trial[]> Steps)> active =
-        [
-            .. searches.Select(search => (search, search.Steps(Curvature, criterion.Resolution).GetEnumerator())),
-        ];
+        List<Underway> active = [];
+        foreach (Search search in searches)
+            active.Add(new(search, search.Steps(Curvature, criterion.Resolution).GetEnumerator()));
         while (true)
         {
-            active.RemoveAll(pair => !pair.Steps.MoveNext());
+            active.RemoveAll(underway => !underway.Steps.MoveNext());
             if (active.Count == 0)
                 return [.. searches.Select(search => search.Result)];
-            Evaluation[] replies = Evaluate([.. active.SelectMany(pair => pair.Steps.Current)]);
-            int next = 0;
-            foreach ((Search search, IEnumerator<Trial[]> steps) in active)
-                search.Replies = replies[next..(next += steps.Current.Length)];
+            Answer(active);
         }
     }
 
-    public Evaluation[] Evaluate(Trial[] trials) =>
-        [
-            .. trials
-                .Chunk(Math.Max(MostValuesAtOnce / run.Rows, 1))
-                .SelectMany(batch =>
-                {
-                    run.CountEvaluations(batch.Length);
-                    int width = batch[0].Theta.Count + 2;
-                    double[] numbers = run.Journal.Remember(Join(batch, trial => trial.Theta.ToArray()), () =>
-                        Join(criterion.Evaluate(batch), reply => [.. reply.Gradient.ToArray(), reply.Value, reply.Unit])
-                    );
-                    return batch
-                        .Select((_, t) => numbers[(t * width)..((t + 1) * width)])
-                        .Select(own => new Evaluation(own[^2], Vector.Build.Dense(own[..^2]), own[^1]));
-                }),
-        ];
-
-    public Matrix Curvature(Trial trial) =>
-        Matrix.Build.Dense(
-            trial.Theta.Count,
-            trial.Theta.Count,
-            [.. run.Journal.Remember(trial.Theta.AsArray(), () => criterion.Curvature(trial).ToColumnMajorArray())]
-        );
-
-    private static double[] Join<T>(T[] items, Func<T, double[]> numbersOf)
+    public Evaluation[] Evaluate(Trial[] trials)
     {
-        List<double> all = [];
-        foreach (T item in items)
-            all.AddRange(numbersOf(item).AsSpan());
-        return [.. all];
+        int mostTrials = Math.Max(MostValuesAtOnce / run.Rows, 1);
+        List<Evaluation> replies = [];
+        foreach (Trial[] batch in trials.Chunk(mostTrials))
+            replies.AddRange(EvaluateTogether(batch));
+        return [.. replies];
     }
+
+    public Matrix Curvature(Trial trial)
+    {
+        double[] Compute() => criterion.Curvature(trial).ToColumnMajorArray();
+        double[] remembered = run.Journal.Remember(trial.Theta.AsArray(), Compute);
+
+        // The matrix takes its array over, and the journal's must not change.
+        return Matrix.Build.Dense(trial.Theta.Count, trial.Theta.Count, remembered.Copy());
+    }
+
+    // The journal holds each evaluation as its gradient, its value and its unit.
+    private static double[] Pack(Evaluation[] replies)
+    {
+        List<double> numbers = [];
+        foreach (Evaluation reply in replies)
+        {
+            numbers.AddRange(reply.Gradient.ToArray().AsSpan());
+            numbers.Add(reply.Value);
+            numbers.Add(reply.Unit);
+        }
+
+        return [.. numbers];
+    }
+
+    private static Evaluation[] Unpack(double[] numbers, int parameters)
+    {
+        int width = parameters + 2;
+        Evaluation[] replies = new Evaluation[numbers.Length / width];
+        for (int t = 0; t < replies.Length; t++)
+        {
+            double[] own = numbers[(t * width)..((t + 1) * width)];
+            replies[t] = new(Value: own[^2], Gradient: Vector.Build.Dense(own[..^2]), Unit: own[^1]);
+        }
+
+        return replies;
+    }
+
+    // Evaluates what all the searches ask for at once, and hands each its share.
+    private void Answer(List<Underway> active)
+    {
+        List<Trial> trials = [];
+        foreach (Underway underway in active)
+            trials.AddRange(underway.Steps.Current);
+        Evaluation[] replies = Evaluate([.. trials]);
+
+        int first = 0;
+        foreach (Underway underway in active)
+        {
+            int end = first + underway.Steps.Current.Length;
+            underway.Search.Replies = replies[first..end];
+            first = end;
+        }
+    }
+
+    private Evaluation[] EvaluateTogether(Trial[] batch)
+    {
+        run.CountEvaluations(batch.Length);
+        List<double> points = [];
+        foreach (Trial trial in batch)
+            points.AddRange(trial.Theta.ToArray().AsSpan());
+        double[] numbers = run.Journal.Remember(points.ToArray(), () => Pack(criterion.Evaluate(batch)));
+        return Unpack(numbers, batch[0].Theta.Count);
+    }
+
+    private sealed record Underway(Search Search, IEnumerator<Trial[]> Steps);
 }

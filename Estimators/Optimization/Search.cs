@@ -8,13 +8,15 @@ namespace GpuEstim.Estimators.Optimization;
 /// </summary>
 internal abstract class Search(Vector start, Constraints constraints)
 {
+    private const int UsualMostSteps = 200;
+
     /// <summary>The bootstrap draw that this search minimises, or −1.</summary>
-    public int Draw { get; init; } = -1;
+    public int Draw { get; private set; } = -1;
 
     /// <summary>A curvature known to be close. The search then starts with it, and ends without checking it.</summary>
-    public Matrix? KnownCurvature { get; init; }
+    public Matrix? KnownCurvature { get; private set; }
 
-    public int MostSteps { get; init; } = 200;
+    public int MostSteps { get; private set; } = UsualMostSteps;
 
     public Evaluation[] Replies { get; set; } = [];
 
@@ -29,30 +31,25 @@ internal abstract class Search(Vector start, Constraints constraints)
         Constraints constraints,
         Matrix? curvature = null,
         int draw = -1,
-        int mostSteps = 200
-    ) =>
-        criterion.IsSmooth
+        int mostSteps = UsualMostSteps
+    )
+    {
+        Search search = criterion.IsSmooth
             ? new QuasiNewtonSearch(start, constraints)
-            {
-                KnownCurvature = curvature,
-                Draw = draw,
-                MostSteps = mostSteps,
-            }
-            : new PatternSearch(start, constraints)
-            {
-                KnownCurvature = curvature,
-                Draw = draw,
-                MostSteps = mostSteps,
-            };
+            : new PatternSearch(start, constraints);
+        search.KnownCurvature = curvature;
+        search.Draw = draw;
+        search.MostSteps = mostSteps;
+        return search;
+    }
 
     public IEnumerable<Trial[]> Steps(Func<Trial, Matrix> curvatureAt, Resolution resolution)
     {
+        Matrix CurvatureAt(Vector point) => curvatureAt(new(point, Draw));
+
         Vector? theta = constraints.Clamp(start);
         if (constraints.Restriction is not null)
-            theta = constraints.Restore(
-                theta,
-                new Symmetric(KnownCurvature ?? curvatureAt(new(theta, Draw))).DescentInverse()
-            );
+            theta = constraints.Restore(theta, DescentInverse(KnownCurvature ?? CurvatureAt(theta)));
         if (theta is null)
         {
             Result = Result with { Ending = Ending.Infeasible };
@@ -60,14 +57,15 @@ internal abstract class Search(Vector start, Constraints constraints)
         }
 
         yield return [new(theta, Draw)];
-        foreach (
-            Trial[] trials in Replies[0].IsFinite
-                ? Descend(theta, Replies[0], point => curvatureAt(new(point, Draw)), resolution)
-                : []
-        )
+        if (!Replies[0].IsFinite)
+            yield break;
+        foreach (Trial[] trials in Descend(theta, Replies[0], CurvatureAt, resolution))
             yield return trials;
     }
 
+    protected static Matrix DescentInverse(Matrix curvature) => new Symmetric(curvature).DescentInverse();
+
+    /// <summary>Goes on from a feasible point with a finite value, and keeps <see cref="Result"/> up to date.</summary>
     protected abstract IEnumerable<Trial[]> Descend(
         Vector theta,
         Evaluation at,

@@ -10,36 +10,39 @@ internal static class Starts
     public const int PilotRows = 4000;
 
     public const int MostFollowed = 3;
-    private const int Scattered = 8;
+    private const int ScatteredPairs = 4;
+    private const int MostHalvings = 8;
 
-    /// <summary>The model's start, its mirror image, and seeded points around it at which the moments have not exploded.</summary>
+    // How many times larger than at the model's start the squared moments may be.
+    private const double MostGrowth = 1e3;
+
+    /// <summary>
+    /// The model's start, its mirror image, and seeded points around it at which the moments have not exploded.
+    /// </summary>
     public static IEnumerable<Vector> Around(BoundModel model, Constraints constraints, int seed)
     {
         Vector start = model.Start;
-        double[] scales = model.NaturalScales(start);
-        double limit = 1e3 * Columns.SumOfSquares(model.Moments(start));
-        Random random = new(seed);
-        IEnumerable<Vector> moves = Enumerable
-            .Range(0, Scattered / 2)
-            .Select(round =>
-                Vector.Build.Dense(start.Count, k =>
-                    (1 + round / 2.0) * Sampling.Normal(random) * Math.Max(Math.Abs(start[k]), scales[k])
-                )
-            )
-            .SelectMany(move => new[] { move, -move });
-        IEnumerable<Vector?> others = moves
-            .Prepend(-2 * start)
-            .Where(move => move.L1Norm() > 0)
-            .Select(move =>
-                Enumerable
-                    .Range(0, 8)
-                    .Select(halving => constraints.Clamp(start + Math.ScaleB(1, -halving) * move))
-                    .FirstOrDefault(point => Columns.SumOfSquares(model.Moments(point)) <= limit)
-            );
-        return others.OfType<Vector>().Prepend(start);
+        List<Vector> moves = Moves(start, model.NaturalScales(start), seed);
+        double limit = MostGrowth * Columns.SumOfSquares(model.Moments(start));
+        yield return start;
+        foreach (Vector move in moves.Where(move => move.L1Norm() > 0))
+        {
+            for (int halving = 0; halving < MostHalvings; halving++)
+            {
+                Vector point = constraints.Clamp(start + Math.ScaleB(1, -halving) * move);
+                if (Columns.SumOfSquares(model.Moments(point)) <= limit)
+                {
+                    yield return point;
+                    break;
+                }
+            }
+        }
     }
 
-    /// <summary>The minima that converged, best first and without repeats. Points on a plateau count only if there is nothing else.</summary>
+    /// <summary>
+    /// The minima that converged, best first and without repeats. Points on a plateau count only if there is nothing
+    /// else.
+    /// </summary>
     public static Minimum[] Distinct(IEnumerable<Minimum> found, Func<Minimum, double>? rank = null)
     {
         List<Minimum> distinct = [];
@@ -49,9 +52,30 @@ internal static class Starts
                 distinct.Add(minimum);
         }
 
-        bool Flat(Minimum minimum) => minimum.Curvature is not null && new Symmetric(minimum.Curvature).IsSingular;
-        if (distinct.Count > 1 && !distinct.TrueForAll(Flat))
-            distinct.RemoveAll(Flat);
-        return [.. distinct.OrderBy(rank ?? (minimum => minimum.Value))];
+        if (distinct.Count > 1 && !distinct.TrueForAll(IsOnPlateau))
+            distinct.RemoveAll(IsOnPlateau);
+        rank ??= minimum => minimum.Value;
+        return [.. distinct.OrderBy(rank)];
     }
+
+    // The move to the mirror image, and then ever longer ones in opposite pairs.
+    private static List<Vector> Moves(Vector start, double[] scales, int seed)
+    {
+        Random random = new(seed);
+        List<Vector> moves = [-2 * start];
+        for (int pair = 0; pair < ScatteredPairs; pair++)
+        {
+            double reach = 1 + pair / 2.0;
+            Vector move = Vector.Build.Dense(start.Count);
+            for (int k = 0; k < start.Count; k++)
+                move[k] = reach * Sampling.Normal(random) * Math.Max(Math.Abs(start[k]), scales[k]);
+            moves.Add(move);
+            moves.Add(-move);
+        }
+
+        return moves;
+    }
+
+    private static bool IsOnPlateau(Minimum minimum) =>
+        minimum.Curvature is not null && new Symmetric(minimum.Curvature).IsSingular;
 }
