@@ -20,10 +20,15 @@ internal sealed record KernelSpace(
     public double LogPeak => Bandwidths.Sum(bandwidth => Math.Log(Kernel.Peak() / bandwidth));
 
     /// <summary>What sorts the rows in an order that does not depend on the file's.</summary>
-    public double[][] Keys =>
-        Groups is not null ? [Groups, .. Values]
-        : Values.Length > 0 ? Values
-        : [new double[Rows]];
+    public double[][] Keys
+    {
+        get
+        {
+            if (Groups is not null)
+                return [Groups, .. Values];
+            return Values.Length > 0 ? Values : [new double[Rows]];
+        }
+    }
 
     public static KernelSpace Of(Conditioning given, int rows, Scale scale, Kernel kernel) =>
         new(
@@ -40,29 +45,33 @@ internal sealed record KernelSpace(
     public static KernelSpace Line(double[] x, Kernel kernel, double bandwidth) =>
         new(["index"], [x], null, x.Length, Scale.None, kernel, [bandwidth]);
 
-    /// <summary>The same bandwidth for every variable; on untransformed ones, so many standard deviations of each.</summary>
-    public KernelSpace Relative(double bandwidth) =>
-        this with
-        {
-            Bandwidths = Array.ConvertAll(Values, column =>
-                bandwidth * (Scale == Scale.None && column.StandardDeviation() is > 0 and double spread ? spread : 1)
-            ),
-        };
+    /// <summary>One bandwidth for every variable; on untransformed ones, so many standard deviations of each.</summary>
+    public KernelSpace Relative(double bandwidth)
+    {
+        double[] units = Array.ConvertAll(Values, column => Scale == Scale.None ? UnitOf(column) : 1);
+        return this with { Bandwidths = units.Times(bandwidth) };
+    }
 
     public KernelSpace Times(double factor) => this with { Bandwidths = Bandwidths.Times(factor) };
 
-    /// <summary>Takes one value for all, one for each variable as typed, or one for each column once factors are dummies.</summary>
-    public KernelSpace With(double[] values, Conditioning given) =>
-        this with
-        {
-            Bandwidths =
-                values.Length == 1 ? Columns.Constant(Names.Length, values[0])
-                : values.Length == given.Smoothed.Length ? Geometry.Gather(values, given.VariableOf)
-                : values.Length == Names.Length ? values
-                : throw new InputException(
-                    $"There are {values.Length} bandwidths for {Names.Length} conditioning variable{(Names.Length == 1 ? "" : "s")} ({string.Join(", ", Names)}). Give one for all, or one each."
-                ),
-        };
+    /// <summary>
+    /// Takes one value for all, one for each variable as typed, or one for each column once factors are dummies.
+    /// </summary>
+    public KernelSpace With(double[] values, Conditioning given)
+    {
+        if (values.Length == 1)
+            return this with { Bandwidths = Columns.Constant(Names.Length, values[0]) };
+        if (values.Length == given.Smoothed.Length)
+            return this with { Bandwidths = Geometry.Gather(values, given.VariableOf) };
+        if (values.Length == Names.Length)
+            return this with { Bandwidths = values };
+
+        string variables = $"{Wording.Count(Names.Length, "conditioning variable")} ({string.Join(", ", Names)})";
+        throw new InputException(
+            "invalid_value",
+            $"There are {values.Length} bandwidths for {variables}. Give one for all, or one each."
+        );
+    }
 
     public KernelSpace Select(int[] rows) =>
         this with
@@ -72,13 +81,13 @@ internal sealed record KernelSpace(
             Rows = rows.Length,
         };
 
-    public Smoother Open(IEngine engine, bool dense) =>
-        new(
-            engine,
-            Values.Length == 0
-                ? new([new double[Rows]], [1], Groups, Kernel, dense)
-                : new(Values, Bandwidths, Groups, Kernel, dense)
-        );
+    public Smoother Open(IEngine engine, bool dense)
+    {
+        // With nothing to smooth over, one constant variable gives every pair in a cell the same weight.
+        if (Values.Length == 0)
+            return new(engine, new([new double[Rows]], [1], Groups, Kernel, dense));
+        return new(engine, new(Values, Bandwidths, Groups, Kernel, dense));
+    }
 
     /// <summary>
     /// A sentence on how to give rows more neighbours, which advises nothing that is already in force:
@@ -88,11 +97,19 @@ internal sealed record KernelSpace(
     public Phrase Remedies(params Phrase[] others)
     {
         List<Phrase> remedies = [];
-        remedies.Add($"Widen [[Bandwidth]]");
-        if (Scale != Scale.Rank)
-            remedies.Add($"use [[Scale = Scale.Rank]]");
-        if (Groups is not null)
-            remedies.Add($"match on fewer columns with [[Exact]]");
+        if (Values.Length == 0 && Groups is not null)
+        {
+            remedies.Add($"Match on fewer columns with [[Exact]]");
+        }
+        else
+        {
+            remedies.Add($"Widen [[Bandwidth]]");
+            if (Scale != Scale.Rank)
+                remedies.Add($"use [[Scale = Scale.Rank]]");
+            if (Groups is not null)
+                remedies.Add($"match on fewer columns with [[Exact]]");
+        }
+
         remedies.AddRange(others);
         return $"{Phrase.AnyOf(remedies)}.";
     }
@@ -111,13 +128,20 @@ internal sealed record KernelSpace(
         };
     }
 
-    private static double[] Transform(double[] column, Scale scale) =>
-        scale switch
-        {
-            Scale.Rank => Array.ConvertAll(Ordering.Midranks(column), rank => (rank - 0.5) / column.Length),
-            Scale.Sd when column.StandardDeviation() is > 0 and double spread => Array.ConvertAll(column, value =>
-                value / spread
-            ),
-            _ => column,
-        };
+    private static double[] Transform(double[] column, Scale scale)
+    {
+        if (scale == Scale.None)
+            return column;
+        if (scale == Scale.Rank)
+            return Array.ConvertAll(Ordering.Midranks(column), rank => (rank - 0.5) / column.Length);
+        double unit = UnitOf(column);
+        return Array.ConvertAll(column, value => value / unit);
+    }
+
+    // The standard deviation, or 1 for a constant.
+    private static double UnitOf(double[] column)
+    {
+        double deviation = column.StandardDeviation();
+        return deviation > 0 ? deviation : 1;
+    }
 }

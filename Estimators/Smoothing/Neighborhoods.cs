@@ -11,9 +11,9 @@ internal sealed class Neighborhoods(KernelSpace smoothing, Smoother smoother, do
     // A row whose neighbours together weigh less than this, beside its own weight of 1, is alone.
     private const double LeastCompany = 1e-4;
 
-    private double[]? _mass,
-        _kept,
-        _effective;
+    private double[]? _mass;
+    private double[]? _kept;
+    private double[]? _effective;
 
     public KernelSpace Smoothing => smoothing;
 
@@ -22,27 +22,22 @@ internal sealed class Neighborhoods(KernelSpace smoothing, Smoother smoother, do
     /// <summary>Σ_j K_ij. An operation that finds it anyway can hand it over, and save a pass.</summary>
     public double[] Mass
     {
-        get => _mass ??= smoother.Sums([Columns.Constant(smoothing.Rows, 1)])[0];
+        get => _mass ??= smoother.Sums([Ones()])[0];
         set => _mass ??= value;
     }
 
     /// <summary>T_i: 1 where the density estimate is at least h^τ, else 0.</summary>
-    public double[] Kept =>
-        _kept ??=
-            trim is { } tau && smoothing.Bandwidths.Length > 0
-                ? Above(smoothing.Rows * Math.Exp(tau * smoothing.Bandwidths.Average(Math.Log) - smoothing.LogPeak))
-                : Columns.Constant(smoothing.Rows, 1);
+    public double[] Kept => _kept ??= FindKept();
 
     /// <summary>1/Σ_j w_ij².</summary>
-    public double[] Effective =>
-        _effective ??= Mass.Times(Mass)
-            .Over(smoother.Sums([Columns.Constant(smoothing.Rows, 1)], PairWeight.Squared)[0]);
+    public double[] Effective => _effective ??= FindEffective();
 
     /// <summary>Σ_j w_ij v_j.</summary>
     public double[][] Means(IReadOnlyList<double[]> columns)
     {
-        double[][] sums = smoother.Sums(_mass is null ? [.. columns, Columns.Constant(smoothing.Rows, 1)] : columns);
-        Mass = sums[^1];
+        // If the mass is not yet known, it rides along as one more column.
+        double[][] sums = smoother.Sums(_mass is null ? [.. columns, Ones()] : columns);
+        _mass ??= sums[^1];
         return Array.ConvertAll(sums[..columns.Count], sum => sum.Over(Mass));
     }
 
@@ -50,27 +45,60 @@ internal sealed class Neighborhoods(KernelSpace smoothing, Smoother smoother, do
     public double[][] Spread(double[][] columns) => smoother.Sums(columns.Times(Kept.Over(Mass)));
 
     /// <summary>Warns of rows that have no neighbour, and refuses a fit in which most have none.</summary>
-    public void CheckCompany(Run run, bool fitting)
+    public void CheckCompany(IWarnings warnings, bool fitting)
     {
-        int kept = (int)Kept.Sum(),
-            alone = Enumerable.Range(0, Mass.Length).Count(i => Kept[i] > 0 && Mass[i] < 1 + LeastCompany);
-        string remedy = smoothing.Groups is null
-            ? "Widen --bandwidth, or use --scale rank."
-            : "Widen --bandwidth, use --scale rank, or match on fewer columns with --exact.";
-        if (kept == 0)
-            throw new InputException(
-                "Trimming leaves no row in the criterion. Raise --trim towards 1, or leave it out."
-            );
-        if (fitting && 2 * alone > kept)
-            throw new InputException(
-                $"At this bandwidth {Wording.Count(alone)} of {Wording.Rows(kept)} have no neighbour. {remedy}"
-            );
-        if (alone > 0)
-            run.Warn($"{Wording.Rows(alone)} {(alone == 1 ? "has" : "have")} no neighbour at this bandwidth. {remedy}");
+        int kept = (int)Kept.Sum();
+        Require.That(
+            kept > 0,
+            "too_few_rows",
+            $"Trimming leaves no row in the criterion. Raise [[Trim]] towards 1, or leave it out."
+        );
+
+        int alone = CountAlone();
+        if (alone == 0)
+            return;
+        Phrase remedies = smoothing.Remedies();
+        Require.That(
+            !fitting || 2 * alone <= kept,
+            "too_few_rows",
+            $"At this bandwidth {alone:N0} of {Wording.Rows(kept)} have no neighbour. {remedies}"
+        );
+        string verb = alone == 1 ? "has" : "have";
+        warnings.Warn("no_neighbors", $"{Wording.Rows(alone)} {verb} no neighbour at this bandwidth. {remedies}");
     }
 
     public SmoothingSummary Summarize(bool withEffective) =>
-        smoothing.Summarize(withEffective ? Effective : null, Kept.Count(kept => kept == 0));
+        smoothing.Summarize(withEffective ? Effective : null, trimmed: Kept.Count(kept => kept == 0));
 
-    private double[] Above(double threshold) => Array.ConvertAll(Mass, mass => mass >= threshold ? 1.0 : 0);
+    private double[] Ones() => Columns.Constant(smoothing.Rows, 1);
+
+    private double[] FindKept()
+    {
+        if (trim is not { } tau || smoothing.Bandwidths.Length == 0)
+            return Ones();
+        double logBandwidth = smoothing.Bandwidths.Average(Math.Log);
+        double leastMass = smoothing.Rows * Math.Exp(tau * logBandwidth - smoothing.LogPeak);
+        return Array.ConvertAll(Mass, mass => mass >= leastMass ? 1.0 : 0);
+    }
+
+    private double[] FindEffective()
+    {
+        double[] squaredMass = Mass.Times(Mass);
+        double[] sumOfSquares = smoother.Sums([Ones()], PairWeight.Squared)[0];
+        return squaredMass.Over(sumOfSquares);
+    }
+
+    private int CountAlone()
+    {
+        double[] mass = Mass;
+        double[] kept = Kept;
+        int alone = 0;
+        for (int i = 0; i < mass.Length; i++)
+        {
+            if (kept[i] > 0 && mass[i] < 1 + LeastCompany)
+                alone++;
+        }
+
+        return alone;
+    }
 }

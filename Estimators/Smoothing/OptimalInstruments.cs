@@ -1,3 +1,4 @@
+using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
@@ -10,8 +11,11 @@ namespace GpuEstim.Estimators.Smoothing;
 /// </summary>
 internal sealed class OptimalInstruments
 {
-    private readonly double[][] _moments,
-        _jacobian;
+    // Cross-validation tries the rule's bandwidth, and so many steps of √2 to either side.
+    private const int StepsEachWay = 4;
+
+    private readonly double[][] _moments;
+    private readonly double[][] _jacobian;
     private readonly RowMatrices _inverse;
 
     /// <param name="model">The model.</param>
@@ -25,28 +29,30 @@ internal sealed class OptimalInstruments
         bool keepExogenous
     )
     {
-        int q = model.MomentCount;
-        (_moments, _jacobian) = (model.Moments(theta), model.Jacobian(theta));
-        double[][] squares = RowMatrices.Outer(_moments),
-            columns = [.. squares, .. _jacobian],
-            sums = sumOthers([.. columns, Columns.Constant(model.Rows, 1)]);
+        _moments = model.Moments(theta);
+        _jacobian = model.Jacobian(theta);
+        double[][] squares = RowMatrices.Outer(_moments);
+        double[][] sums = sumOthers([.. squares, .. _jacobian, Columns.Constant(model.Rows, 1)]);
+        double[][] squareSums = sums[..squares.Length];
+        double[][] slopeSums = sums[squares.Length..^1];
         double[] mass = sums[^1];
 
-        // A row with no usable neighbourhood falls back on the whole sample.
-        bool[] singular = new RowMatrices(sums[..squares.Length]).Inverse().Singular;
+        bool[] singular = new RowMatrices(squareSums).Inverse().Singular;
         Unusable = singular.Count(flag => flag);
-        double[][] means =
-        [
-            .. columns
-                .Select(column => column.Average())
-                .Select((overall, c) => Columns.Of(model.Rows, i => singular[i] ? overall : sums[c][i] / mass[i])),
-        ];
-        _inverse = new RowMatrices(means[..squares.Length]).Inverse();
-        Fields = _inverse.Apply([
-            .. _jacobian.Select(
-                (column, slot) => keepExogenous && model.Exogenous[slot / q] ? column : means[squares.Length + slot]
-            ),
-        ]);
+
+        double[][] variances = new double[squares.Length][];
+        for (int slot = 0; slot < variances.Length; slot++)
+            variances[slot] = LocalMeans(squares[slot], squareSums[slot], mass, singular);
+        _inverse = new RowMatrices(variances).Inverse();
+
+        double[][] slopes = new double[_jacobian.Length][];
+        for (int slot = 0; slot < slopes.Length; slot++)
+        {
+            bool isKept = keepExogenous && model.Exogenous[slot / model.MomentCount];
+            slopes[slot] = isKept ? _jacobian[slot] : LocalMeans(_jacobian[slot], slopeSums[slot], mass, singular);
+        }
+
+        Fields = _inverse.Apply(slopes);
     }
 
     /// <summary>V⁻¹D, one field for each parameter.</summary>
@@ -55,7 +61,7 @@ internal sealed class OptimalInstruments
     /// <summary>The rows with no neighbour or a singular local variance.</summary>
     public int Unusable { get; }
 
-    /// <summary>The candidate with the least cross-validation criterion, each passing through the run's journal.</summary>
+    /// <summary>The candidate with the least cross-validation loss. Each passes through the run's journal.</summary>
     public static double Choose(
         Run run,
         IEnumerable<double> candidates,
@@ -65,12 +71,19 @@ internal sealed class OptimalInstruments
     {
         run.Stage("cross-validating");
         double[] grid = [.. candidates.Distinct()];
-        double[] losses = Array.ConvertAll(grid, candidate =>
-            run.Journal.Remember([candidate], () => [build(candidate).Loss(variance)])[0]
-        );
-        return grid[
-            Enumerable.Range(0, grid.Length).MinBy(k => double.IsFinite(losses[k]) ? losses[k] : double.MaxValue)
-        ];
+        double best = grid[0];
+        double leastLoss = double.MaxValue;
+        foreach (double candidate in grid)
+        {
+            double loss = run.Journal.Remember([candidate], () => [build(candidate).Loss(variance)])[0];
+            if (double.IsFinite(loss) && loss < leastLoss)
+            {
+                best = candidate;
+                leastLoss = loss;
+            }
+        }
+
+        return best;
     }
 
     /// <summary>The bandwidth that cross-validation picks, from a quarter to four times the rule's.</summary>
@@ -83,21 +96,19 @@ internal sealed class OptimalInstruments
         bool keepExogenous
     )
     {
-        double factor = Choose(
-            run,
-            Enumerable.Range(-4, 9).Select(step => Math.Pow(2, step / 2.0)),
-            variance,
-            candidate =>
-                run.With(rule.Times(candidate), smoother => new OptimalInstruments(
-                    model,
-                    theta,
-                    columns => smoother.Sums(columns, leaveOut: true),
-                    keepExogenous
-                ))
-        );
-        if (factor is 0.25 or 4)
-            run.Note($"Cross-validation chose the {(factor < 1 ? "narrowest" : "widest")} bandwidth that it tries.");
-        return rule with { Bandwidths = Array.ConvertAll(rule.Times(factor).Bandwidths, BandwidthRule.Round) };
+        OptimalInstruments Build(Smoother smoother) =>
+            new(model, theta, columns => smoother.Sums(columns, leaveOut: true), keepExogenous);
+
+        double[] factors = Columns.Of(2 * StepsEachWay + 1, k => Math.Pow(2, (k - StepsEachWay) / 2.0));
+        double factor = Choose(run, factors, variance, candidate => run.With(rule.Times(candidate), Build));
+        if (factor == factors[0] || factor == factors[^1])
+        {
+            string end = factor < 1 ? "narrowest" : "widest";
+            run.Note($"Cross-validation chose the {end} bandwidth that it tries.");
+        }
+
+        double[] bandwidths = rule.Times(factor).Bandwidths;
+        return rule with { Bandwidths = Array.ConvertAll(bandwidths, BandwidthRule.Round) };
     }
 
     /// <summary>Σ_i tr(A E_i V_i E_i'), where E_i' = V⁻¹[G − D − (gg' − V)V⁻¹D] = V⁻¹[G − g g'V⁻¹D].</summary>
@@ -105,13 +116,21 @@ internal sealed class OptimalInstruments
     {
         int q = _moments.Length;
         double[][] loadings = Columns.RowDots(Fields, _moments);
-        double[][] errors =
-        [
-            .. _jacobian.Select(
-                (column, slot) =>
-                    Columns.Of(column.Length, i => column[i] - _moments[slot % q][i] * loadings[slot / q][i])
-            ),
-        ];
-        return (variance * Columns.Cross(errors, _inverse.Apply(errors), q)).Trace();
+        double[][] errors = new double[_jacobian.Length][];
+        for (int slot = 0; slot < errors.Length; slot++)
+        {
+            double[] explained = _moments[slot % q].Times(loadings[slot / q]);
+            errors[slot] = Columns.Combine(_jacobian[slot], [explained], [-1]);
+        }
+
+        Matrix squaredErrors = Columns.Cross(errors, _inverse.Apply(errors), q);
+        return (variance * squaredErrors).Trace();
+    }
+
+    // A row with no usable neighbourhood falls back on the whole sample.
+    private static double[] LocalMeans(double[] column, double[] sums, double[] mass, bool[] singular)
+    {
+        double overall = column.Average();
+        return Columns.Of(column.Length, i => singular[i] ? overall : sums[i] / mass[i]);
     }
 }
