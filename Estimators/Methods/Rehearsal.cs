@@ -6,7 +6,9 @@ using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Methods;
 
-/// <summary>The steps of a fit on a few made-up rows, so that their code is loaded and compiled before a real fit needs it.</summary>
+/// <summary>
+/// The steps of a fit on a few made-up rows, so that their code is loaded and compiled before a real fit needs it.
+/// </summary>
 internal static class Rehearsal
 {
     private const int Rows = 40;
@@ -15,8 +17,8 @@ internal static class Rehearsal
     /// <param name="local">Include the local multipliers.</param>
     public static void Run(bool local)
     {
-        double[] x = Columns.Of(Rows, i => i),
-            y = Columns.Of(Rows, i => Sampling.Uniform(1, 0, i) - 0.5);
+        double[] x = Columns.Of(Rows, i => i);
+        double[] y = Columns.Of(Rows, i => Sampling.Uniform(1, 0, i) - 0.5);
         Smoother Open(Kernel kernel) => new(EngineChoice.Host(new(1)), new([x], [Rows / 2], null, kernel, dense: true));
         if (local)
         {

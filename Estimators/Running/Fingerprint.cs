@@ -20,28 +20,16 @@ internal static class Fingerprint
 
     public static ulong Of(Table table, Model model, Estimator settings)
     {
-        // Options at their defaults are left out, so that a later release can add some and still resume an old file.
-        object defaults = Activator.CreateInstance(settings.GetType())!;
-        IEnumerable<string> options = settings
-            .GetType()
-            .GetProperties(BindingFlags.Public | BindingFlags.Instance)
-            .Where(property =>
-                !Incidental.Contains(property.Name)
-                && Text(property.GetValue(settings)) != Text(property.GetValue(defaults))
-            )
-            .Select(property => $"{property.Name}={Text(property.GetValue(settings))}")
-            .Order(StringComparer.Ordinal);
-        IEnumerable<string> texts =
-        [
-            settings.GetType().Name,
-            model.ToString()!,
-            Text((model as ParametricModel)?.Start),
-            .. options,
-            .. table.Columns.SelectMany(column => column.Levels ?? []),
-        ];
-        return table.Columns.Aggregate(Of([.. string.Join('\n', texts).Select(c => (double)c)], 0), (digest, column) =>
-            Of(column.Values, digest)
-        );
+        List<string> lines = [settings.GetType().Name, model.ToString()!, Text((model as ParametricModel)?.Start)];
+        lines.AddRange(ChangedOptions(settings));
+        foreach (Column column in table.Columns)
+            lines.AddRange(column.Levels ?? []);
+
+        string description = string.Join('\n', lines);
+        ulong digest = Of(Columns.Of(description.Length, k => description[k]), 0);
+        foreach (Column column in table.Columns)
+            digest = Of(column.Values, digest);
+        return digest;
     }
 
     public static ulong Of(ReadOnlySpan<double> values, ulong digest)
@@ -51,10 +39,31 @@ internal static class Fingerprint
         return digest;
     }
 
+    // Options at their defaults are left out, so that a later release can add some and still resume an old file.
+    private static List<string> ChangedOptions(Estimator settings)
+    {
+        object defaults = Activator.CreateInstance(settings.GetType())!;
+        List<string> options = [];
+        foreach (PropertyInfo property in settings.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance))
+        {
+            if (Incidental.Contains(property.Name))
+                continue;
+            string value = Text(property.GetValue(settings));
+            if (value != Text(property.GetValue(defaults)))
+                options.Add($"{property.Name}={value}");
+        }
+
+        options.Sort(StringComparer.Ordinal);
+        return options;
+    }
+
     private static string Text(object? value) =>
-        value is IEnumerable items and not string ? $"[{string.Join(',', items.Cast<object>().Select(Text))}]"
-        : value is KeyValuePair<string, double> pair ? $"{pair.Key}={Text(pair.Value)}"
-        : value is KeyValuePair<string, Interval> bound
-            ? $"{bound.Key}={Text(bound.Value.Low)}:{Text(bound.Value.High)}"
-        : Convert.ToString(value, CultureInfo.InvariantCulture) ?? "";
+        value switch
+        {
+            string text => text,
+            IEnumerable items => $"[{string.Join(',', items.Cast<object>().Select(Text))}]",
+            KeyValuePair<string, double> pair => $"{pair.Key}={Text(pair.Value)}",
+            KeyValuePair<string, Interval> bound => $"{bound.Key}={Text(bound.Value.Low)}:{Text(bound.Value.High)}",
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
 }
