@@ -21,8 +21,18 @@ internal sealed class PreparedColumns(Table source, string? time, string? panel)
     public Phrase? Note => _timeline?.Note;
 
     /// <summary>Some names, each followed by those of the columns that it may be prepared from.</summary>
-    public static IEnumerable<string> WithSources(IEnumerable<string> names) =>
-        names.SelectMany(name => Parse(name) is { } prepared ? SourcesOf(prepared).Prepend(name) : [name]);
+    public static List<string> WithSources(IEnumerable<string> names)
+    {
+        List<string> all = [];
+        foreach (string name in names)
+        {
+            all.Add(name);
+            if (Parse(name, mayBeTime: true) is { } prepared)
+                all.AddRange(SourcesOf(prepared));
+        }
+
+        return all;
+    }
 
     /// <summary>The names in an expression that are not prepared, with those that the others come from.</summary>
     public static IEnumerable<string> SourcesOf(Expression expression) =>
@@ -33,20 +43,21 @@ internal sealed class PreparedColumns(Table source, string? time, string? panel)
             _ => expression.Operands.SelectMany(SourcesOf),
         };
 
-    /// <summary>Adds a column for each name that needs one.</summary>
+    /// <summary>Adds a column for each name that needs one, and for the time if that is an expression.</summary>
     public void Add(IEnumerable<string> names)
     {
+        if (time is not null)
+            Add(time, mayBeTime: true);
         foreach (string name in names)
-        {
-            if (!Table.SourceNames.Contains(name) && Parse(name) is { } prepared)
-                Add(prepared);
-        }
+            Add(name, mayBeTime: false);
     }
 
-    private static PreparedExpression? Parse(string name)
+    // A time may be such as 4*year + quarter. A plain sum cannot number periods, so it is not taken for one.
+    private static PreparedExpression? Parse(string name, bool mayBeTime)
     {
         string[] calls = ["lag(", "lead(", "diff(", "is.na("];
-        if (!Array.Exists(calls, name.Contains))
+        bool isArithmetic = mayBeTime && name.Contains('+') && name.AsSpan().ContainsAny('*', '/');
+        if (!isArithmetic && !Array.Exists(calls, name.Contains))
             return null;
 
         try
@@ -59,6 +70,12 @@ internal sealed class PreparedColumns(Table source, string? time, string? panel)
             // It is only an odd name, such as "lag(in days)".
             return null;
         }
+    }
+
+    private void Add(string name, bool mayBeTime)
+    {
+        if (!Table.SourceNames.Contains(name) && Parse(name, mayBeTime) is { } prepared)
+            Add(prepared);
     }
 
     private void Add(PreparedExpression prepared)

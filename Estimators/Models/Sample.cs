@@ -20,7 +20,7 @@ internal sealed record RowChoice
     public bool RepeatRows { get; init; } = true;
 }
 
-/// <summary>The rows that a fit uses. Counts of the others are of rows in the source, whatever their frequency.</summary>
+/// <summary>The rows that a fit uses. Each row left out counts once, whatever its frequency.</summary>
 /// <param name="Table">The columns in use, on those rows.</param>
 internal sealed record Sample(Table Table)
 {

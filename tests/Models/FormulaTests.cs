@@ -42,6 +42,8 @@ public class FormulaTests
     [InlineData("y ~ poly(d, 2) + poly(w, 1)", "(Intercept) poly(d,2)1 poly(d,2)2 poly(w,1)")]
     [InlineData("y ~ relevel(factor(b), ref = '1')", "(Intercept) relevel(factor(b),ref='1')[0]")]
     [InlineData("y ~ i(g, 'b')", "(Intercept) i(g,'b')[a] i(g,'b')[c]")]
+    [InlineData("y ~ i(g, d)", "(Intercept) i(g)[a]:d i(g)[b]:d i(g)[c]:d")]
+    [InlineData("y ~ i(g, d, ref = 'b')", "(Intercept) i(g,ref='b')[a]:d i(g,ref='b')[c]:d")]
     public void FormulasNameTheirColumns(string formula, string names) =>
         Assert.Equal(names, string.Join(' ', Base.Bind(formula).Names));
 
@@ -76,7 +78,8 @@ public class FormulaTests
     [InlineData("y ~ scale(d)", "scale() is not supported")]
     [InlineData("y ~ csw(d, w)", "one model at a time")]
     [InlineData("c(y, d) ~ w", "one outcome")]
-    [InlineData("y ~ i(g, d)", "factor(g):x")]
+    [InlineData("y ~ i(g, d, ref = c('a', 'b'))", "with one level")]
+    [InlineData("y ~ i(g, keep = 'a')", "no such argument")]
     [InlineData("y ~ i(g, ref = 'd')", "no row in use has")]
     [InlineData("y ~ poly(d, w, degree = 2)", "one variable and a degree")]
     [InlineData("y ~ poly(b, 2)", "more than 2 distinct values")]
@@ -123,6 +126,7 @@ public class FormulaTests
     [Theory]
     [InlineData("y ~ w + d:w | d ~ z")]
     [InlineData("y ~ d*w | z + w + d:w")]
+    [InlineData("y ~ w + I(d/year):w | I(d/year) ~ z")]
     public void AControlMadeFromAnInstrumentedRegressorIsWarnedOf(string formula) =>
         Assert.Equal("endogenous_control", Assert.Single(Base.SampleFor(formula).Warnings).Code);
 

@@ -55,6 +55,15 @@ public class LagTests
         Assert.Equal([99, 98, 117], bound.Moments(bound.Start)[0]);
     }
 
+    [Theory]
+    [InlineData("4*year + quarter")]
+    [InlineData("year + quarter/4")]
+    public void TwoColumnsMayGiveThePeriod(string time)
+    {
+        BoundModel model = Project.Data("euler").Bind("growth_lag - lag(growth) ~ 1", new() { Time = time });
+        Assert.Equal(new double[200], model.Outcome!.Values);
+    }
+
     [Fact]
     public void AReaderIsToldOfTheColumnsBehindALag()
     {

@@ -23,11 +23,7 @@ internal sealed class ExpressionParser(Scanner scanner, IReadOnlyList<string>? k
 
     public static Expression Difference(Expression left, Expression right) => Functions.Minus(left, right);
 
-    public Expression Whole() => Chain(Conjunction(), left =>
-        {
-            bool isOr = scanner.Accept("||") || scanner.Accept("|");
-            return isOr ? new CallExpression(Operation.Or, left, Conjunction()) : null;
-        });
+    public Expression Whole() => Chain(Conjunction(), NextOr);
 
     public Expression Sum()
     {
@@ -64,7 +60,7 @@ internal sealed class ExpressionParser(Scanner scanner, IReadOnlyList<string>? k
         return Prepared(inner, start);
     }
 
-    /// <summary>Makes an expression that asks for missing values a column, since rows that miss one are dropped.</summary>
+    /// <summary>Makes a column of an expression with is.na(), which must see the rows that get dropped.</summary>
     /// <param name="expression">What was just read.</param>
     /// <param name="start">Where its text began.</param>
     public Expression Prepared(Expression expression, int start)
@@ -99,11 +95,19 @@ internal sealed class ExpressionParser(Scanner scanner, IReadOnlyList<string>? k
         return "expected an operator such as + or * here";
     }
 
-    private Expression Conjunction() => Chain(Comparison(), left =>
-        {
-            bool isAnd = scanner.Accept("&&") || scanner.Accept("&");
-            return isAnd ? new CallExpression(Operation.And, left, Comparison()) : null;
-        });
+    private CallExpression? NextOr(Expression left)
+    {
+        bool isOr = scanner.Accept("||") || scanner.Accept("|");
+        return isOr ? new CallExpression(Operation.Or, left, Conjunction()) : null;
+    }
+
+    private Expression Conjunction() => Chain(Comparison(), NextAnd);
+
+    private CallExpression? NextAnd(Expression left)
+    {
+        bool isAnd = scanner.Accept("&&") || scanner.Accept("&");
+        return isAnd ? new CallExpression(Operation.And, left, Comparison()) : null;
+    }
 
     private Expression Comparison()
     {
@@ -126,26 +130,30 @@ internal sealed class ExpressionParser(Scanner scanner, IReadOnlyList<string>? k
         return left;
     }
 
-    private Expression Product() => Chain(Special(), left =>
-        {
-            if (scanner.Accept("*"))
-                return new CallExpression(Operation.Multiply, left, Special());
-            return scanner.Accept("/") ? new CallExpression(Operation.Divide, left, Special()) : null;
-        });
+    private Expression Product() => Chain(Special(), NextFactor);
+
+    private CallExpression? NextFactor(Expression left)
+    {
+        if (scanner.Accept("*"))
+            return new CallExpression(Operation.Multiply, left, Special());
+        return scanner.Accept("/") ? new CallExpression(Operation.Divide, left, Special()) : null;
+    }
 
     // R's operators between percent signs.
-    private Expression Special() => Chain(Signed(), left =>
-        {
-            if (scanner.Accept("%in%"))
-                return new CallExpression(Operation.In, [left, .. Members()]);
-            if (scanner.Accept("%%"))
-                return new CallExpression(Operation.Remainder, left, Signed());
-            if (scanner.Accept("%/%"))
-                return Functions.Quotient(left, Signed());
-            if (scanner.Sees("%"))
-                throw scanner.Error($"the operators with a % are %in%, %% for the remainder, and %/%");
-            return null;
-        });
+    private Expression Special() => Chain(Signed(), NextSpecial);
+
+    private Expression? NextSpecial(Expression left)
+    {
+        if (scanner.Accept("%in%"))
+            return new CallExpression(Operation.In, [left, .. Members()]);
+        if (scanner.Accept("%%"))
+            return new CallExpression(Operation.Remainder, left, Signed());
+        if (scanner.Accept("%/%"))
+            return Functions.Quotient(left, Signed());
+        if (scanner.Sees("%"))
+            throw scanner.Error($"the operators with a % are %in%, %% for the remainder, and %/%");
+        return null;
+    }
 
     private Expression Signed()
     {
@@ -272,7 +280,9 @@ internal sealed class ExpressionParser(Scanner scanner, IReadOnlyList<string>? k
         int? periods = 1;
         if (scanner.Accept(","))
         {
-            _ = scanner.AcceptArgumentName("k") || scanner.AcceptArgumentName("n");
+            // fixest calls it k, and dplyr n.
+            scanner.AcceptArgumentName("k");
+            scanner.AcceptArgumentName("n");
             periods = scanner.Integer();
         }
 

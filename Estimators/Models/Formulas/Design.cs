@@ -101,7 +101,8 @@ internal sealed class Design
 
             // As in R, a factor drops its base level when the model spans the term without it.
             string margin = term.Without(variable).Key;
-            int first = expansion is Coding && spanned.Contains(margin) ? 1 : 0;
+            bool dropsBase = expansion is Coding && (variable.AlwaysDropsBase || spanned.Contains(margin));
+            int first = dropsBase ? 1 : 0;
             if (expansion.Count == first && isEquation)
             {
                 throw new InputException(
@@ -119,7 +120,7 @@ internal sealed class Design
                     + $"Merge some levels, leave out some interactions, or absorb a factor with [[Absorb]]."
             );
             products = Crossed(products, expansion, first);
-            if (expansion is Coding && isEquation)
+            if (expansion is Coding && !dropsBase && isEquation)
                 margins.Add(margin);
         }
 

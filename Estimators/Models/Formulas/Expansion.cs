@@ -1,6 +1,6 @@
 namespace GpuEstim.Estimators.Models.Formulas;
 
-/// <summary>The columns that one variable stands for. This is one column of numbers; the subclasses are several.</summary>
+/// <summary>The columns that one variable stands for: here one column of numbers, and in a subclass several.</summary>
 internal class Expansion(Variable variable)
 {
     public Variable Variable => variable;

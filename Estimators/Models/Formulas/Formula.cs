@@ -2,11 +2,11 @@ namespace GpuEstim.Estimators.Models.Formulas;
 
 /// <summary>A formula's terms, by the part that they stand in.</summary>
 /// <param name="Outcome">The left-hand side.</param>
-/// <param name="Regressors">With the intercept, unless it is removed or stands among the <see cref="Controls"/>.</param>
+/// <param name="Regressors">With the intercept, unless it is removed or stands among the controls.</param>
 /// <param name="Given">The conditioning variables or the instruments, if any are named.</param>
 internal sealed record Formula(Variable Outcome, Term[] Regressors, Term[]? Given)
 {
-    /// <summary>The controls, with the intercept unless it is removed. Null for a formula of one or two parts.</summary>
+    /// <summary>With the intercept, unless it is removed. Null for a formula of one or two parts.</summary>
     public Term[]? Controls { get; init; }
 
     /// <summary>The absorbed effects. A product stands for the combinations of its variables' values.</summary>

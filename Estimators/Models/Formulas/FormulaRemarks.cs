@@ -42,31 +42,28 @@ internal static class FormulaRemarks
         return notes;
     }
 
-    /// <summary>A warning for each control, such as x:w, that is made from a regressor that needs instruments.</summary>
+    /// <summary>A warning for each control, such as x:w, that is made from an instrumented regressor.</summary>
     public static List<Message> OnEndogenousControls(Roles roles, Table table)
     {
-        string[] ColumnsIn(params Term[] terms) =>
-            [.. Formula.NamesIn(terms).Select(name => table[name].Name).Distinct()];
-
         List<Message> warnings = [];
         if (Array.TrueForAll(roles.Instruments, term => term.IsIntercept))
             return warnings;
 
-        // In a regressor of several columns, any one may be the endogenous one.
-        string[] inInstruments = ColumnsIn(roles.Instruments);
-        string[] endogenous = ColumnsIn(Array.FindAll(roles.Regressors, term => ColumnsIn(term).Length == 1));
+        HashSet<string> ColumnsIn(params Term[] terms) => [.. Formula.NamesIn(terms).Select(name => table[name].Name)];
+
+        // Any one column of a regressor may be the endogenous one, so a control must use them all.
+        HashSet<string> inInstruments = ColumnsIn(roles.Instruments);
+        Term[] instrumented = Array.FindAll(roles.Regressors, term => !ColumnsIn(term).IsSubsetOf(inInstruments));
         foreach (Term control in roles.Controls)
         {
-            if (ColumnsIn(control).Intersect(endogenous).Except(inInstruments).FirstOrDefault() is not { } column)
+            HashSet<string> inControl = ColumnsIn(control);
+            if (Array.Find(instrumented, term => ColumnsIn(term).IsSubsetOf(inControl)) is not { } regressor)
                 continue;
-            warnings.Add(
-                new(
-                    "endogenous_control",
-                    $"'{control.Label}' is taken as exogenous, and so is its own instrument, but it is made from "
-                        + $"'{column}', which is instrumented. That biases the fit if '{column}' is endogenous. "
-                        + $"Instrument it too, as in y ~ w | x + x:w ~ z + z:w."
-                )
-            );
+            Phrase text =
+                $"'{control.Label}' is taken as exogenous, and so is its own instrument, but it is made from "
+                + $"'{regressor.Label}', which is instrumented. That biases the fit if the latter is endogenous. "
+                + $"Instrument both, as in y ~ w | x + x:w ~ z + z:w.";
+            warnings.Add(new("endogenous_control", text));
         }
 
         return warnings;

@@ -102,7 +102,7 @@ internal sealed record Roles(Term[] Controls, Term[] Regressors, Term[] Instrume
             throw new InputException(
                 "invalid_model",
                 $"'{regressor.Label}' is both a control and a regressor. Write it once: "
-                    + $"remove it from the controls if its effect is the one that you study, or else from the regressors."
+                    + $"remove it from the controls if you study its effect, or else from the regressors."
             );
         }
 

@@ -14,6 +14,9 @@ internal sealed record Variable(string Label, Expression Expression, bool IsFact
     /// <summary>The base level of a factor, if it is not the first.</summary>
     public string? BaseLevel { get; init; }
 
+    /// <summary>The base level gets no column, whatever the other terms are, as with ref in fixest's i().</summary>
+    public bool AlwaysDropsBase { get; init; }
+
     /// <summary>For poly(), the highest power; otherwise zero.</summary>
     public int Degree { get; init; }
 

@@ -214,7 +214,7 @@ internal sealed class TermParser(Scanner scanner)
     private List<Term> Atom()
     {
         if (!scanner.Accept("("))
-            return _variables.NextOrRange().ConvertAll(variable => new Term([variable]));
+            return _variables.NextTerms();
 
         List<Term> inner = scanner.Nested(() => Sum([], isInBrackets: true));
         if (scanner.Sees("|"))

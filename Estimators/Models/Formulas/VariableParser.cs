@@ -10,25 +10,21 @@ internal sealed class VariableParser(Scanner scanner)
 
     private readonly ExpressionParser _expressions = new(scanner);
 
-    /// <summary>One variable, or one for each period of such as lag(x, 1:3).</summary>
-    public List<Variable> NextOrRange()
+    /// <summary>One variable as a term, or the terms that fixest's lag(x, 1:3) and i(g, x) are short for.</summary>
+    public List<Term> NextTerms()
     {
         int start = scanner.Position;
-        if (scanner.Name() is { } function && Shifts.IsFunction(function) && scanner.Accept("("))
-        {
-            int sourceStart = scanner.Position;
-            _expressions.Whole();
-            string source = scanner.TypedSince(sourceStart);
-            if (scanner.Accept(",") && _expressions.Range() is { } range && scanner.Accept(")"))
-            {
-                if (range.Count > Limits.Parameters)
-                    throw scanner.Error($"this range has more than {Limits.Parameters} periods. Use fewer", start);
-                return range.ConvertAll(periods => Shift(function, source, periods));
-            }
-        }
+        string? function = scanner.Name();
+        List<Term>? terms = null;
+        if (function == "i" && scanner.Accept("("))
+            terms = SlopesByLevel();
+        else if (function is not null && Shifts.IsFunction(function) && scanner.Accept("("))
+            terms = RangeOfShifts(function);
+        if (terms is not null)
+            return terms;
 
         scanner.Position = start;
-        return [Next()];
+        return [new([Next()])];
     }
 
     public Variable Next()
@@ -38,10 +34,47 @@ internal sealed class VariableParser(Scanner scanner)
         return variable with { Label = scanner.Since(start), Typed = scanner.TypedSince(start) };
     }
 
-    private static Variable Shift(string function, string source, int periods)
+    private static Variable Parse(string text) => new VariableParser(new(text, "formula")).Next();
+
+    private string ArgumentText()
     {
-        string text = string.Create(CultureInfo.InvariantCulture, $"{function}({source}, {periods})");
-        return new VariableParser(new(text, "formula")).Next();
+        int start = scanner.Position;
+        _expressions.Whole();
+        return scanner.TypedSince(start);
+    }
+
+    // Null unless the second argument is a range.
+    private List<Term>? RangeOfShifts(string function)
+    {
+        string source = ArgumentText();
+        if (!scanner.Accept(",") || _expressions.Range() is not { } range || !scanner.Accept(")"))
+            return null;
+        if (range.Count > Limits.Parameters)
+            throw scanner.Error($"this range has more than {Limits.Parameters} periods. Use fewer");
+
+        string Call(int periods) => string.Create(CultureInfo.InvariantCulture, $"{function}({source}, {periods})");
+        return range.ConvertAll(periods => new Term([Parse(Call(periods))]));
+    }
+
+    // i(g, x, ref = 1) is i(g, ref = 1):x. Null unless the second argument is a variable.
+    private List<Term>? SlopesByLevel()
+    {
+        string levels = ArgumentText();
+        if (!scanner.Accept(","))
+            return null;
+
+        int second = scanner.Position;
+        if (scanner.Name() is null or "TRUE" or "FALSE" || scanner.Sees("="))
+            return null;
+        scanner.Position = second;
+        Variable slope = Next();
+
+        int rest = scanner.Position;
+        if (scanner.Accept(","))
+            BaseLevel("i");
+        string reference = scanner.TypedSince(rest);
+        ExpectEndOf("i");
+        return [new([Parse($"i({levels}{reference})"), slope])];
     }
 
     private Variable Unlabelled()
@@ -67,10 +100,16 @@ internal sealed class VariableParser(Scanner scanner)
         bool wrapsFactor = function == "relevel" && (scanner.Sees("factor(") || scanner.Sees("as.factor("));
         Expression levels = wrapsFactor ? scanner.Nested(Unlabelled).Expression : Argument();
         string? baseLevel = scanner.Accept(",") ? BaseLevel(function) : null;
+        ExpectEndOf(function);
+        bool alwaysDropsBase = function == "i" && baseLevel is not null;
+        return new("", levels, IsFactor: true) { BaseLevel = baseLevel, AlwaysDropsBase = alwaysDropsBase };
+    }
+
+    private void ExpectEndOf(string function)
+    {
         if (scanner.Sees(","))
-            throw scanner.Error($"{function}() takes nothing more here. Leave rows out with [[Where]]");
+            throw scanner.Error($"{function}() takes nothing more here. To merge levels, use ifelse() on the variable");
         scanner.Expect(")", "expected a closing bracket here");
-        return new("", levels, IsFactor: true) { BaseLevel = baseLevel };
     }
 
     private string BaseLevel(string function)
@@ -79,14 +118,14 @@ internal sealed class VariableParser(Scanner scanner)
         if (function is "i" or "relevel")
         {
             scanner.AcceptArgumentName("ref");
-            bool isLevel = scanner.Name() is null && !scanner.Sees(")");
+            bool isLevel = !scanner.Sees("c(") && !scanner.Sees(")");
             if (isLevel && Comparisons.LiteralOf(_expressions.Sum()) is { } level)
                 return level;
         }
 
         throw scanner.Error(
-            $"{function}() takes no such argument here. For another base level write relevel(g, ref = \"b\"), "
-                + $"and for a slope in each level factor(g):x",
+            $"{function}() takes no such argument here. For another base level, write relevel(g, ref = \"b\") "
+                + $"or i(g, ref = \"b\"), with one level",
             start
         );
     }
@@ -105,7 +144,8 @@ internal sealed class VariableParser(Scanner scanner)
         if (degree is not null && scanner.Accept(",") && scanner.AcceptArgumentName("raw"))
         {
             isRaw = scanner.Accept("TRUE") || scanner.Accept("T");
-            _ = isRaw || scanner.Accept("FALSE") || scanner.Accept("F");
+            if (!isRaw && !scanner.Accept("FALSE"))
+                scanner.Expect("F", "raw is TRUE or FALSE");
         }
 
         if (degree is not (>= 1 and <= HighestDegree) || !scanner.Accept(")"))

@@ -88,7 +88,12 @@ internal sealed class Timeline
             string Cell(Column key) => $"{key.Name} = {Spelling.Shorten(key.Label(key.Identifiers()[row]))}";
             Phrase remedy = $"Remove the repeat from the data, or give [[Panel]] a column that tells the two apart";
             if (keys.Length == 1)
-                remedy = $"If the data are a panel, name the column of its units in [[Panel]]";
+            {
+                remedy =
+                    $"If the data are a panel, name the column of its units in [[Panel]]. "
+                    + $"If two columns give the period, write [[Time]] as an expression such as 4*year + quarter";
+            }
+
             throw new InputException(
                 "invalid_data",
                 $"{string.Join(" and ", keys.Reverse().Select(Cell))} on both {table.Locate(_rows[k - 1])} and "
