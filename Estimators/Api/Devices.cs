@@ -5,8 +5,14 @@ namespace GpuEstim;
 /// <summary>A place where the pair sums can run.</summary>
 public sealed record DeviceInfo
 {
-    internal DeviceInfo(string id, string name, bool isGpu, bool hasDoubles, long memory) =>
-        (Id, Name, IsGpu, HasDoubles, Memory) = (id, name, isGpu, hasDoubles, memory);
+    internal DeviceInfo(string id, string name, bool isGpu, bool hasDoubles, long memory)
+    {
+        Id = id;
+        Name = name;
+        IsGpu = isGpu;
+        HasDoubles = hasDoubles;
+        Memory = memory;
+    }
 
     /// <summary>What to give as <see cref="Estimator.Device"/>.</summary>
     public string Id { get; }

@@ -1,3 +1,5 @@
+using GpuEstim.Estimators.Inference;
+
 namespace GpuEstim;
 
 /// <summary>How a conditioning variable is transformed before distances are taken.</summary>
@@ -28,7 +30,7 @@ public enum Variance
     /// <summary><see cref="Smd"/>: stays valid when no θ meets the moment restriction.</summary>
     Misspecified,
 
-    /// <summary>The plain sandwich. It differs from <see cref="Robust"/> only for <see cref="Sls"/>, where it is too small.</summary>
+    /// <summary>The plain sandwich. It differs from <see cref="Robust"/> only for <see cref="Sls"/>.</summary>
     Sandwich,
 
     /// <summary><see cref="Sls"/> and <see cref="Smd"/>: the spread of a weighted bootstrap.</summary>
@@ -38,7 +40,7 @@ public enum Variance
 /// <summary>A way to compute confidence intervals.</summary>
 public enum IntervalKind
 {
-    /// <summary>The estimate plus or minus a normal quantile times the standard error.</summary>
+    /// <summary>The estimate plus or minus a critical value times the standard error.</summary>
     Wald,
 
     /// <summary>The values that the criterion's own test does not reject.</summary>
@@ -58,34 +60,3 @@ public readonly record struct Interval(double Low, double High);
 /// <param name="Evaluations">How often it has evaluated a criterion.</param>
 /// <param name="Share">How much of the current pass over the pairs is done, from 0 to 1.</param>
 public readonly record struct FitProgress(string Stage, int Evaluations, double Share);
-
-/// <summary>A bandwidth, or a rule that chooses one.</summary>
-public sealed class Bandwidth
-{
-    private readonly string _text;
-
-    private Bandwidth(string text, double[]? values = null) => (_text, Values) = (text, values);
-
-    /// <summary>The method's own rule.</summary>
-    public static Bandwidth Auto { get; } = new("auto");
-
-    /// <summary>Chosen by cross-validation.</summary>
-    public static Bandwidth CrossValidated { get; } = new("cv");
-
-    internal double[]? Values { get; }
-
-    /// <summary>One value for all the conditioning variables, or one for each.</summary>
-    /// <exception cref="InputException">A value is not positive.</exception>
-    public static Bandwidth Fixed(params IEnumerable<double> values)
-    {
-        double[] copy = [.. values];
-        Estimator.Require(
-            copy.Length > 0 && Array.TrueForAll(copy, value => value is >= 1e-100 and <= 1e100),
-            "A bandwidth must be a positive number, such as 0.3."
-        );
-        return new(string.Join(',', copy.Select(Column.Format)), copy);
-    }
-
-    /// <summary>As the command line spells it.</summary>
-    public override string ToString() => _text;
-}

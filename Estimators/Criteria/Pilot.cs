@@ -1,4 +1,3 @@
-using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
@@ -13,73 +12,83 @@ namespace GpuEstim.Estimators.Criteria;
 /// </summary>
 internal static class Pilot
 {
+    // In the criterion's units, about three standard errors.
     private const double PlausibleRise = 10;
+
+    private const double UsualBandwidth = 0.4;
+
+    // With more conditioning variables than this, the bandwidth grows so that rows keep their neighbours.
+    private const double FewVariables = 8;
 
     /// <summary>The pilot fit of a model on all its rows.</summary>
     public static QuadraticFit Fit(Run run, BoundModel model, Constraints constraints, IEnumerable<Vector> starts) =>
-        QuadraticFit.From(
-            run,
-            model,
-            WeightingOf(model, smoothing => run.Smoother(smoothing, auxiliary: true)),
-            constraints,
-            starts
-        );
+        QuadraticFit.From(run, model, WeightingOf(run, model, onHost: false), constraints, starts);
 
-    /// <summary>For a nonlinear model: the best pilot minima from scattered starts, on a subsample if there are many rows, and then the model's own start.</summary>
+    /// <summary>Where to search from: a linear model's own start, or any other model's <see cref="Candidates"/>.</summary>
+    public static Vector[] StartsOf(Run run, BoundModel model, Constraints constraints) =>
+        model.IsLinear ? [model.Start] : Candidates(run, model, constraints);
+
+    /// <summary>
+    /// For a nonlinear model: the best pilot minima from scattered starts, on a subsample if there are many rows, and
+    /// then the model's own start.
+    /// </summary>
     /// <param name="run">The run.</param>
     /// <param name="model">The model.</param>
     /// <param name="constraints">Its bounds.</param>
     /// <param name="plausibleOnly">
-    /// Leave out minima that the pilot clearly rejects. A likelihood can be lowered by making a few rows' moments explode,
-    /// and must not be led there.
+    /// Leave out minima that the pilot clearly rejects. A likelihood can be lowered by making a few rows' moments
+    /// explode, and must not be led there.
     /// </param>
     public static Vector[] Candidates(Run run, BoundModel model, Constraints constraints, bool plausibleOnly = false)
     {
         run.Stage("trying several starts");
         model.RequireFinite(model.Start, derivatives: true);
-        BoundModel sample =
-            model.Rows <= Starts.PilotRows
-                ? model
-                : model.Select(
-                    Sampling.Stratified([.. model.Table.Columns.Select(column => column.Values)], Starts.PilotRows)
-                );
-        sample.Start = model.Start;
-        Weighting weighting = WeightingOf(sample, smoothing => run.Smoother(smoothing, auxiliary: true, onHost: true));
-        Minimum[] minima = QuadraticFit
-            .From(run, sample, weighting, constraints, Starts.Around(sample, constraints, run.Seed), mostSteps: 60)
-            .Minima;
-        return
-        [
-            .. minima
-                .Where(minimum =>
-                    minimum.Converged
-                    && (!plausibleOnly || minimum.Value <= minima[0].Value + PlausibleRise * minima[0].Unit)
-                )
-                .Take(Starts.MostFollowed)
-                .Select(minimum => minimum.Theta),
-            model.Start,
-        ];
+        BoundModel sample = Subsample(model);
+        Weighting weighting = WeightingOf(run, sample, onHost: true);
+        IEnumerable<Vector> starts = Starts.Around(sample, constraints, run.Seed);
+        Minimum[] minima = QuadraticFit.From(run, sample, weighting, constraints, starts, QuadraticFit.FewSteps).Minima;
+
+        double highest = minima[0].Value + PlausibleRise * minima[0].Unit;
+        IEnumerable<Minimum> worthFollowing = minima
+            .Where(minimum => minimum.Converged && (!plausibleOnly || minimum.Value <= highest))
+            .Take(Starts.MostFollowed);
+        return [.. worthFollowing.Select(minimum => minimum.Theta), model.Start];
     }
 
-    private static KernelWeighting WeightingOf(BoundModel model, Func<KernelSpace, Smoother> open)
+    private static BoundModel Subsample(BoundModel model)
     {
-        KernelSpace smoothing = KernelSpace
-            .Of(model.Given, model.Rows, Scale.Rank, Kernel.Gaussian)
-            .Times(0.4 * Math.Max(1, Math.Sqrt(model.Given.Names.Length / 8.0)));
+        if (model.Rows <= Starts.PilotRows)
+            return model;
 
-        // Each moment counts in units of its size at the start.
-        double[] sizes = Array.ConvertAll(model.Moments(model.Start), moment =>
-            Math.Max(Columns.RootMeanSquare(moment), 1e-100)
-        );
-        RowMatrices? roots =
-            sizes.Length == 1
-                ? null
-                : new([
-                    .. sizes.SelectMany(
-                        (size, a) =>
-                            Enumerable.Range(0, a + 1).Select(b => Columns.Constant(model.Rows, a == b ? 1 / size : 0))
-                    ),
-                ]);
-        return new(new(smoothing, open(smoothing)), model.MomentCount, roots, keepDiagonal: true);
+        double[][] columns = [.. model.Table.Columns.Select(column => column.Values)];
+        BoundModel sample = model.Select(Sampling.Stratified(columns, Starts.PilotRows));
+        sample.Start = model.Start;
+        return sample;
+    }
+
+    private static KernelWeighting WeightingOf(Run run, BoundModel model, bool onHost)
+    {
+        double bandwidth = UsualBandwidth * Math.Max(1, Math.Sqrt(model.Given.Names.Length / FewVariables));
+        KernelSpace space = KernelSpace.Of(model.Given, model.Rows, Scale.Rank, Kernel.Gaussian).Times(bandwidth);
+        Neighborhoods neighborhoods = new(space, run.Smoother(space, auxiliary: true, onHost));
+        return new(neighborhoods, model.MomentCount, InverseSizes(model), keepDiagonal: true);
+    }
+
+    // Each of several moments counts in units of its size at the start.
+    private static RowMatrices? InverseSizes(BoundModel model)
+    {
+        if (model.MomentCount == 1)
+            return null;
+
+        double[][] moments = model.Moments(model.Start);
+        List<double[]> triangle = [];
+        for (int a = 0; a < moments.Length; a++)
+        {
+            double size = Math.Max(Columns.RootMeanSquare(moments[a]), 1e-100);
+            for (int b = 0; b <= a; b++)
+                triangle.Add(Columns.Constant(model.Rows, a == b ? 1 / size : 0));
+        }
+
+        return new([.. triangle]);
     }
 }

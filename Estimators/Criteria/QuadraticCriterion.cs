@@ -7,8 +7,11 @@ namespace GpuEstim.Estimators.Criteria;
 /// <summary>½ g(θ)'Ω g(θ). For a linear model one pass over the pairs serves every θ.</summary>
 internal sealed class QuadraticCriterion(BoundModel model, Weighting weighting, Precision precision) : ICriterion
 {
-    private (Vector Theta, double[][] Fields)? _weightedJacobian;
-    private (Vector Theta, double[][] Moments)? _anchor;
+    // ΩG at the last θ that was asked for. For a linear model it is the same at every θ.
+    private Weighted? _jacobian;
+
+    // For a linear model, Ωg at one θ.
+    private Weighted? _anchor;
 
     public BoundModel Model => model;
 
@@ -21,27 +24,30 @@ internal sealed class QuadraticCriterion(BoundModel model, Weighting weighting, 
 
     public Resolution Resolution => Resolution.Of(precision);
 
+    /// <summary>Whether moments are small enough that no sum of their products overflows.</summary>
+    public static bool CanSquare(double[][] moments) => Columns.SumOfSquares(moments) < 1e250;
+
     public Evaluation[] Evaluate(IReadOnlyList<Trial> trials)
     {
-        double[]?[] multipliers = [.. trials.Select(trial => trial.Draw < 0 ? null : Multipliers!(trial.Draw))];
-        double[][][] moments = [.. trials.Select((trial, t) => Scaled(model.Moments(trial.Theta), multipliers[t]))];
-        int[] finite = [.. Enumerable.Range(0, trials.Count).Where(t => Columns.SumOfSquares(moments[t]) < 1e250)];
-        double[][] weighted =
-            model.IsLinear && trials.All(trial => trial.Draw < 0 && trial.NeedsGradient)
-                ? [.. finite.SelectMany(t => WeightedMoments(trials[t].Theta))]
-                : weighting.Apply([.. finite.SelectMany(t => moments[t])]);
-
-        Evaluation[] replies = [.. trials.Select(_ => Evaluation.Undefined(model.ParameterCount))];
-        for (int place = 0; place < finite.Length; place++)
+        Evaluation[] replies = new Evaluation[trials.Count];
+        List<Pending> finite = [];
+        for (int t = 0; t < trials.Count; t++)
         {
-            int t = finite[place];
-            double[][] field = weighted.Field(place, model.MomentCount);
-            Vector gradient = trials[t].NeedsGradient
-                ? Columns.Project(model.Jacobian(trials[t].Theta), Scaled(field, multipliers[t]))
-                : replies[t].Gradient;
-            replies[t] = new(0.5 * Columns.Project(moments[t], field)[0], gradient, weighting.Unit(moments[t]));
+            Trial trial = trials[t];
+            double[]? multipliers = trial.Draw < 0 ? null : Multipliers!(trial.Draw);
+            double[][] moments = Scaled(model.Moments(trial.Theta), multipliers);
+            replies[t] = Evaluation.Undefined(model.ParameterCount);
+            if (CanSquare(moments))
+                finite.Add(new(t, trial, moments, multipliers));
         }
 
+        // All the trials share one pass over the pairs, and a linear model's search needs none after its first.
+        bool isKnown = model.IsLinear && trials.All(trial => trial.Draw < 0 && trial.NeedsGradient);
+        double[][] weighted = isKnown
+            ? [.. finite.SelectMany(pending => WeightedMoments(pending.Trial.Theta))]
+            : weighting.Apply([.. finite.SelectMany(pending => pending.Moments)]);
+        for (int k = 0; k < finite.Count; k++)
+            replies[finite[k].Place] = Reply(finite[k], weighted.Field(k, model.MomentCount));
         return replies;
     }
 
@@ -49,59 +55,70 @@ internal sealed class QuadraticCriterion(BoundModel model, Weighting weighting, 
     public Matrix Curvature(Trial trial) =>
         Columns.Cross(model.Jacobian(trial.Theta), WeightedJacobian(trial.Theta), model.MomentCount);
 
-    /// <summary>ΩG.</summary>
+    public Matrix Hessian(Vector theta) =>
+        Curvature(new(theta)) + model.SecondDerivatives(theta, WeightedMoments(theta));
+
+    /// <summary>ΩG: the instruments that the criterion applies to the moments.</summary>
     public double[][] WeightedJacobian(Vector theta)
     {
         if (model.IsLinear)
-            WeightedMoments(theta);
-        else if (_weightedJacobian?.Theta.Equals(theta) != true)
-            _weightedJacobian = (theta, weighting.Apply(model.Jacobian(theta)));
-        return _weightedJacobian!.Value.Fields;
+            Anchor();
+        else if (_jacobian?.Theta.Equals(theta) != true)
+            _jacobian = new(theta, weighting.Apply(model.Jacobian(theta)));
+        return _jacobian!.Fields;
     }
 
     /// <summary>Ωg.</summary>
     public double[][] WeightedMoments(Vector theta)
     {
-        int q = model.MomentCount;
         if (!model.IsLinear)
             return weighting.Apply(model.Moments(theta));
-        if (_anchor is null)
+
+        // Ωg(θ) = Ωg(θ₀) + ΩG (θ − θ₀).
+        Weighted anchor = Anchor();
+        int q = model.MomentCount;
+        double[] move = (theta - anchor.Theta).ToArray();
+        double[][] weighted = new double[q][];
+        for (int a = 0; a < q; a++)
         {
-            double[][] both = weighting.Apply([.. model.Moments(model.Start), .. model.Jacobian(model.Start)]);
-            (_anchor, _weightedJacobian) = ((model.Start, both[..q]), (model.Start, both[q..]));
+            double[][] slopes = [.. _jacobian!.Fields.Where((_, slot) => slot % q == a)];
+            weighted[a] = Columns.Combine(anchor.Fields[a], slopes, move);
         }
 
-        double[] move = (theta - _anchor.Value.Theta).ToArray();
-        return
-        [
-            .. _anchor.Value.Moments.Select(
-                (column, a) =>
-                    Columns.Combine(
-                        column,
-                        [.. _weightedJacobian!.Value.Fields.Where((_, slot) => slot % q == a)],
-                        move
-                    )
-            ),
-        ];
+        return weighted;
     }
 
-    public Matrix Hessian(Vector theta) =>
-        Curvature(new(theta)) + model.SecondDerivatives(theta, WeightedMoments(theta));
+    /// <summary>s_j = (ΩG)_j'g_j.</summary>
+    public double[][] Scores(Vector theta) => Columns.RowDots(WeightedJacobian(theta), model.Moments(theta));
 
-    /// <summary>s_j = (ΩG)_j'g_j, and under misspecification also G_j'(Ωg)_j.</summary>
-    public double[][] Scores(Vector theta, bool misspecified = false)
-    {
-        double[][] scores = Columns.RowDots(WeightedJacobian(theta), model.Moments(theta));
-        return misspecified
-            ?
-            [
-                .. scores.Zip(Columns.RowDots(model.Jacobian(theta), WeightedMoments(theta)), (score, more) =>
-                    score.Add(1, more)
-                ),
-            ]
-            : scores;
-    }
+    /// <summary>G_j'(Ωg)_j, which a score gains where no θ meets the restriction.</summary>
+    public double[][] ScoresOfMisfit(Vector theta) => Columns.RowDots(model.Jacobian(theta), WeightedMoments(theta));
 
     private static double[][] Scaled(double[][] field, double[]? multipliers) =>
         multipliers is null ? field : field.Times(multipliers);
+
+    private Evaluation Reply(Pending pending, double[][] weighted)
+    {
+        Vector gradient = pending.Trial.NeedsGradient
+            ? Columns.Project(model.Jacobian(pending.Trial.Theta), Scaled(weighted, pending.Multipliers))
+            : Vector.Build.Dense(model.ParameterCount);
+        double value = 0.5 * Columns.Project(pending.Moments, weighted)[0];
+        return new(value, gradient, weighting.Unit(pending.Moments));
+    }
+
+    private Weighted Anchor()
+    {
+        if (_anchor is not null)
+            return _anchor;
+
+        Vector start = model.Start;
+        double[][] both = weighting.Apply([.. model.Moments(start), .. model.Jacobian(start)]);
+        _jacobian = new(start, both[model.MomentCount..]);
+        _anchor = new(start, both[..model.MomentCount]);
+        return _anchor;
+    }
+
+    private sealed record Weighted(Vector Theta, double[][] Fields);
+
+    private sealed record Pending(int Place, Trial Trial, double[][] Moments, double[]? Multipliers);
 }

@@ -2,7 +2,6 @@ using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Models.Formulas;
 using GpuEstim.Estimators.Numerics;
-using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Figures;
 
@@ -31,7 +30,7 @@ internal sealed record Figure(string Title, string XLabel, string YLabel, IReadO
 
     private const int MostPoints = 3000;
 
-    /// <summary>The coefficients worth a panel: the endogenous ones first, and the intercept only if it is alone.</summary>
+    /// <summary>The coefficients worth a panel: the endogenous ones first, and the intercept only if alone.</summary>
     public static IEnumerable<int> Featured(BoundModel model) =>
         Enumerable
             .Range(0, model.ParameterCount)
@@ -39,71 +38,24 @@ internal sealed record Figure(string Title, string XLabel, string YLabel, IReadO
             .OrderBy(k => model.Exogenous[k])
             .Take(MostPanels);
 
+    /// <summary>A confidence level as a legend has it: "95%".</summary>
+    public static string Percent(double level) => $"{Wording.Number(100 * level)}%";
+
     /// <summary>The data, thinned if there are many, under a smoothed curve and its band.</summary>
     public static Layer[] Scatter(double[] x, double[] y, IReadOnlyList<CurvePoint> curve, string label, double level)
     {
         int[] shown = Sampling.Stratified([x, y], MostPoints);
+        string rows = shown.Length < x.Length ? $"{Wording.Count(shown.Length)} of the rows" : "rows";
+
         double[] grid = [.. curve.Select(point => point.X)];
+        double[] values = [.. curve.Select(point => point.Value)];
+        double[] low = [.. curve.Select(point => point.Interval.Low)];
+        double[] high = [.. curve.Select(point => point.Interval.High)];
         return
         [
-            new(
-                Mark.Points,
-                shown.Length < x.Length ? $"{Wording.Count(shown.Length)} of the rows" : "rows",
-                Geometry.Gather(x, shown),
-                Geometry.Gather(y, shown)
-            ),
-            new(
-                Mark.Band,
-                $"{Wording.Number(100 * level)}% pointwise band",
-                grid,
-                [.. curve.Select(point => point.Interval.Low)],
-                [.. curve.Select(point => point.Interval.High)]
-            ),
-            new(Mark.Line, label, grid, [.. curve.Select(point => point.Value)]),
-        ];
-    }
-
-    /// <summary>The first moment smoothed against the conditioning variable with the most values. Under the model it is zero.</summary>
-    public static Figure[] Residuals(BoundModel model, double[] moment, Grouping? clusters, double level)
-    {
-        if (
-            model.Given.Values.Index().OrderByDescending(column => column.Item.DistinctUpTo(50)).FirstOrDefault()
-                is not
-                (int c, { } x)
-            || x.DistinctUpTo(2) < 2
-        )
-            return [];
-
-        // Smoothing on ranks keeps the band steady where a skewed variable thins out.
-        double[] ranks = Ordering.Midranks(x).Times(1.0 / x.Length);
-        CurvePoint[] onRanks = Curve.Smooth(
-            ranks,
-            moment,
-            null,
-            moment,
-            Kernel.Gaussian,
-            0.3 * Math.Pow(x.Length, -0.2),
-            clusters,
-            level
-        );
-        double[] places = x.Quantiles([.. onRanks.Select(point => Math.Clamp(point.X, 0, 1))]);
-        return
-        [
-            new(
-                "Smoothed residuals",
-                model.Given.Names[c],
-                model.Outcome is null ? "first moment" : "residual",
-                [
-                    .. Scatter(
-                        x,
-                        moment,
-                        [.. onRanks.Select((point, k) => new CurvePoint(places[k], point.Value, point.Interval))],
-                        "local mean",
-                        level
-                    ),
-                    new(Mark.Level, null, [], [0]),
-                ]
-            ),
+            new(Mark.Points, rows, Geometry.Gather(x, shown), Geometry.Gather(y, shown)),
+            new(Mark.Band, $"{Percent(level)} pointwise band", grid, low, high),
+            new(Mark.Line, label, grid, values),
         ];
     }
 }

@@ -28,7 +28,7 @@ internal static class Rehearsal
             smoother.TiltedSums(divergence, lambda, [y], lambda, bend: false, transposed: true);
         }
 
-        _ = Sandwich.Variance(new Symmetric(Columns.Cross([x, y], [x, y])), [x, y], null);
+        _ = new Independence(Rows).Variance(Sandwich.Influence(new Symmetric(Columns.Cross([x, y], [x, y])), [x, y]));
         using (Smoother pilot = Open(Kernel.Gaussian))
             pilot.Sums([y]);
         new RowMatrices([x]).Inverse().Apply([y]);

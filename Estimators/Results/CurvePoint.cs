@@ -3,7 +3,12 @@ namespace GpuEstim;
 /// <summary>A point of a smoothed curve.</summary>
 public sealed record CurvePoint
 {
-    internal CurvePoint(double x, double value, Interval interval) => (X, Value, Interval) = (x, value, interval);
+    internal CurvePoint(double x, double value, Interval interval)
+    {
+        X = x;
+        Value = value;
+        Interval = interval;
+    }
 
     /// <summary>Where on the horizontal axis.</summary>
     public double X { get; }

@@ -48,8 +48,41 @@ public record FitResult
     /// <summary>The confidence level.</summary>
     public double Level { get; internal init; }
 
-    /// <summary>The number of clusters.</summary>
+    /// <summary>The number of clusters; the smallest, if there are several columns of them.</summary>
     public int? Clusters { get; internal init; }
+
+    /// <summary>The columns that mark the clusters.</summary>
+    public IReadOnlyList<GroupSummary> ClusterColumns { get; internal init; } = [];
+
+    /// <summary>The lags of a time-series variance.</summary>
+    public int? HacLags { get; internal init; }
+
+    /// <summary>The periods of a time-series variance.</summary>
+    public int? Periods { get; internal init; }
+
+    /// <summary>Those of Student's t, which a model with controls uses for p-values and intervals.</summary>
+    public int? DegreesOfFreedom { get; internal init; }
+
+    /// <summary>The column of weights.</summary>
+    public string? Weights { get; internal init; }
+
+    /// <summary>In a model with controls, those that were kept. Their coefficients follow the regressors'.</summary>
+    public IReadOnlyList<string>? Controls { get; internal init; }
+
+    /// <summary>The controls that were left out, as collinear with earlier ones or with the absorbed effects.</summary>
+    public IReadOnlyList<string> DroppedControls { get; internal init; } = [];
+
+    /// <summary>The absorbed effects.</summary>
+    public IReadOnlyList<GroupSummary> Absorbed { get; internal init; } = [];
+
+    /// <summary>The rows dropped for being alone at a level of an absorbed effect.</summary>
+    public int Singletons { get; internal init; }
+
+    /// <summary>Checks on the instruments of a linear model.</summary>
+    public IReadOnlyList<Diagnostic> Diagnostics { get; internal init; } = [];
+
+    /// <summary>Two-stage least squares for the endogenous regressors, to set beside another method's estimates.</summary>
+    public IReadOnlyList<Coefficient> Tsls { get; internal init; } = [];
 
     /// <summary>The tests that were asked for.</summary>
     public IReadOnlyList<TestResult> Tests { get; internal init; } = [];
@@ -98,10 +131,14 @@ public record FitResult
 
     /// <summary>The coefficient with a name.</summary>
     /// <exception cref="InputException">There is none.</exception>
-    public Coefficient this[string name] =>
-        Coefficients[
-            ParameterNames.IndexOf(name, [.. Coefficients.Select(coefficient => coefficient.Name)], $"The index")
-        ];
+    public Coefficient this[string name]
+    {
+        get
+        {
+            string[] names = [.. Coefficients.Select(coefficient => coefficient.Name)];
+            return Coefficients[ParameterNames.IndexOf(name, names, $"The index")];
+        }
+    }
 
     internal IReadOnlyList<Message> WarningMessages { get; init; } = [];
 
@@ -117,12 +154,11 @@ public record FitResult
     /// A row for each row used: its number in the source, then such of the fitted value, residuals, effective neighbours
     /// and multipliers as the method has.
     /// </summary>
-    public Table RowValues() =>
-        new(
-            [
-                new("row", Columns.Of(Rows, i => Source!.Origin(i))),
-                .. RowColumns.Select(column => new Column(column.Name, column.Values)),
-            ],
-            Rows
-        );
+    public Table RowValues()
+    {
+        Table source = Source!;
+        Column numbers = new("row", Columns.Of(source.RowCount, i => source.Origin(i)));
+        IEnumerable<Column> values = RowColumns.Select(column => new Column(column.Name, column.Values));
+        return new([numbers, .. values], source.RowCount);
+    }
 }

@@ -1,26 +1,24 @@
 using System.Diagnostics;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Smoothing;
+using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Running;
 
 /// <summary>What one call of Fit works with: its rows, engine, journal, progress and messages.</summary>
 internal sealed class Run : IWarnings, IDisposable
 {
-    private readonly Estimator _settings;
-    private readonly Sample _sample;
-    private readonly Model _model;
-    private readonly Workers _workers;
     private readonly long _started = Stopwatch.GetTimestamp();
-    private readonly List<Smoother> _smoothers = [],
-        _auxiliary = [];
+    private readonly Estimator _settings;
+    private readonly Model _model;
+    private readonly Sample _sample;
+    private readonly ProgressMeter _meter;
+    private readonly List<Smoother> _smoothers = [];
+    private readonly List<Smoother> _auxiliary = [];
     private readonly List<Message> _warnings = [];
     private readonly List<Phrase> _notes = [];
-    private string _stage = "preparing";
-    private int _evaluations;
-    private long _lastReport;
     private Routes _routes;
 
     public Run(Estimator settings, Table table, Model model, CancellationToken cancellation)
@@ -29,43 +27,40 @@ internal sealed class Run : IWarnings, IDisposable
         ArgumentNullException.ThrowIfNull(model);
         settings.Validate();
         model.Check(table);
-        (_settings, _model) = (settings, model);
-        _sample = Sample.Select(
-            table,
-            model.ColumnNames.Concat(settings.ColumnNames),
-            settings.Where,
-            settings.Frequency
-        );
+        _settings = settings;
+        _model = model;
+
+        _sample = Sample.Select(table, model, RowChoiceOf(settings, table, model));
+        Observations = Frequencies is null ? Rows : (int)Frequencies.Sum();
         _warnings.AddRange(table.Warnings);
+        _warnings.AddRange(_sample.Warnings);
         _notes.AddRange(table.NotesOn(settings.ColumnsFor(model)));
-        if (_sample.Dropped > 0)
-            Note(
-                $"{Wording.Rows(_sample.Dropped)} with missing values {(_sample.Dropped == 1 ? "was" : "were")} dropped{_sample.Causes}."
-            );
+        _notes.AddRange(_sample.Notes);
 
-        Lazy<ulong> fingerprint = new(() => Fingerprint.Of(Table, model, settings));
-        if (settings.Ranks?.AllAgreeOn(fingerprint.Value) == false)
-            throw new InputException(
-                "The ranks read different data or options. Give every machine the same file and command."
-            );
-        Journal = settings.Checkpoint is null
-            ? new()
-            : Journal.Open(settings.Checkpoint, fingerprint.Value, settings.Ranks);
-
-        _workers = new(
-            settings.Threads ?? settings.Ranks?.Threads ?? Environment.ProcessorCount,
-            settings.Progress is null ? null : Report,
-            cancellation
-        );
-        Host = EngineChoice.Host(_workers);
-        Engine = EngineChoice.Open(settings.Device, settings.Precision, _workers, settings.Ranks, Note);
+        Journal = OpenJournal();
+        _meter = new(settings.Progress);
+        int threads = settings.Threads ?? settings.Ranks?.Threads ?? Environment.ProcessorCount;
+        Workers = new(threads, settings.Progress is null ? null : _meter.Report, cancellation);
+        Host = EngineChoice.Host(Workers);
+        Engine = EngineChoice.Open(settings.Device, settings.Precision, Workers, settings.Ranks, Note);
     }
 
     public Table Table => _sample.Table;
 
     public int Rows => Table.RowCount;
 
+    /// <summary>The rows, with <see cref="Frequencies"/> counted.</summary>
+    public int Observations { get; }
+
+    /// <summary>ω, all positive, or null if there are none.</summary>
+    public double[]? Weights => _sample.Weights;
+
+    /// <summary>How many observations each row stands for. Null if each is one, as when the rows were copied.</summary>
+    public double[]? Frequencies => _sample.Frequencies;
+
     public int Seed => _settings.Seed;
+
+    public Workers Workers { get; }
 
     /// <summary>The engine that the user chose.</summary>
     public IEngine Engine { get; }
@@ -77,14 +72,14 @@ internal sealed class Run : IWarnings, IDisposable
 
     public void Stage(string stage)
     {
-        _stage = stage;
-        _workers.Checkpoint(0);
+        _meter.Stage = stage;
+        Workers.Checkpoint(0);
     }
 
     public void CountEvaluations(int count)
     {
-        _evaluations += count;
-        _workers.Checkpoint(0);
+        _meter.Evaluations += count;
+        Workers.Checkpoint(0);
     }
 
     public void Warn(string code, Phrase text) => _warnings.Add(new(code, text));
@@ -98,56 +93,59 @@ internal sealed class Run : IWarnings, IDisposable
     public void Note(string? note) => _notes.AddRange(note is null ? [] : [Phrase.Of($"{note}")]);
 
     /// <summary>A smoother that lives until the run ends.</summary>
-    /// <param name="smoothing">Defines the weights.</param>
+    /// <param name="space">Defines the weights.</param>
     /// <param name="auxiliary">It only finds a start, so its route is not reported.</param>
     /// <param name="onHost">Use the CPU rather than the chosen engine.</param>
-    public Smoother Smoother(KernelSpace smoothing, bool auxiliary = false, bool onHost = false)
+    public Smoother Smoother(IKernelSpace space, bool auxiliary = false, bool onHost = false)
     {
-        Smoother smoother = smoothing.Open(onHost ? Host : Engine, _settings.DenseSums && !auxiliary);
-        (auxiliary ? _auxiliary : _smoothers).Add(smoother);
+        Smoother smoother = space.Open(onHost ? Host : Engine, _settings.DenseSums && !auxiliary);
+        List<Smoother> owners = auxiliary ? _auxiliary : _smoothers;
+        owners.Add(smoother);
         return smoother;
     }
 
     /// <summary>A smoother on the chosen engine for one piece of work.</summary>
-    public T With<T>(KernelSpace smoothing, Func<Smoother, T> work)
+    /// <param name="space">Defines the weights.</param>
+    /// <param name="work">Uses it.</param>
+    /// <param name="auxiliary">It only serves a check, so its route is not reported.</param>
+    public T With<T>(IKernelSpace space, Func<Smoother, T> work, bool auxiliary = false)
     {
-        using Smoother smoother = smoothing.Open(Engine, _settings.DenseSums);
+        using Smoother smoother = space.Open(Engine, _settings.DenseSums && !auxiliary);
         T result = work(smoother);
-        _routes |= smoother.Routes;
+        if (!auxiliary)
+            _routes |= smoother.Routes;
         return result;
     }
 
     /// <summary>Adds what every result tells of its run.</summary>
     public T Complete<T>(T result)
-        where T : FitResult =>
-        (T)(
-            result with
-            {
-                Model = _model.ToString()!,
-                Rows = Rows,
-                Dropped = _sample.Dropped,
-                Excluded = _sample.Excluded,
-                Device = Engine.Device,
-                Precision = Engine.Precision,
-                Route = Describe(_smoothers.Aggregate(_routes, (all, smoother) => all | smoother.Routes))
-                    ?? result.Route,
-                Level = _settings.Level,
-                Evaluations = _evaluations,
-                WarningMessages = [.. _warnings.DistinctBy(warning => warning.Text.InCSharp())],
-                NotePhrases =
-                [
-                    .. _notes.DistinctBy(note => note.InCSharp()),
-                    .. Journal.Replayed == 0
-                        ? []
-                        : new Phrase[]
-                        {
-                            $"Resumed from the checkpoint, which held {Wording.Count(Journal.Replayed)} steps.",
-                        },
-                ],
-                Elapsed = Stopwatch.GetElapsedTime(_started),
-                Source = Table,
-            }
-        );
+        where T : FitResult
+    {
+        foreach (Smoother smoother in _smoothers)
+            _routes |= smoother.Routes;
+        if (Journal.Replayed > 0)
+            Note($"Resumed from the checkpoint, which held {Wording.Count(Journal.Replayed)} steps.");
+
+        FitResult complete = result with
+        {
+            Model = _model.ToString()!,
+            Rows = Observations,
+            Dropped = _sample.Dropped,
+            Excluded = _sample.Excluded,
+            Singletons = _sample.Singletons,
+            Weights = _settings.WeightColumn,
+            Device = Engine.Device,
+            Precision = Engine.Precision,
+            Route = RouteNames.Of(_routes) ?? result.Route,
+            Level = _settings.Level,
+            Evaluations = _meter.Evaluations,
+            WarningMessages = [.. _warnings.DistinctBy(warning => warning.Text.InCSharp())],
+            NotePhrases = [.. _notes.DistinctBy(note => note.InCSharp())],
+            Elapsed = Stopwatch.GetElapsedTime(_started),
+            Source = Table,
+        };
+        return (T)complete;
+    }
 
     public void Dispose()
     {
@@ -157,29 +155,32 @@ internal sealed class Run : IWarnings, IDisposable
         Journal.Save();
     }
 
-    private static string? Describe(Routes routes) =>
-        routes == Routes.None
-            ? null
-            : string.Join(
-                " + ",
-                new[]
-                {
-                    (Routes.Series, "power series"),
-                    (Routes.RunningSums, "running sums"),
-                    (Routes.Interpolation, "interpolation"),
-                    (Routes.Tiles, "tiles"),
-                    (Routes.Dense, "dense"),
-                }
-                    .Where(route => routes.HasFlag(route.Item1))
-                    .Select(route => route.Item2)
-            );
-
-    // Any thread may call this; one report in each tenth of a second gets through.
-    private void Report(double share)
+    private static RowChoice RowChoiceOf(Estimator settings, Table table, Model model)
     {
-        long last = _lastReport,
-            now = Stopwatch.GetTimestamp();
-        if (now - last > Stopwatch.Frequency / 10 && Interlocked.CompareExchange(ref _lastReport, now, last) == last)
-            _settings.Progress!.Report(new(_stage, _evaluations, share));
+        string[] clusters = settings.ClusterColumns is { } columns ? ColumnList.In(table, columns) : [];
+        return new()
+        {
+            Columns = [.. clusters, .. settings.ColumnNames],
+            Where = settings.Where,
+            Frequency = settings.Frequency,
+            Weights = settings.WeightColumn,
+            Time = settings.Time,
+            Panel = settings.Panel,
+            RepeatRows = !settings.CountsFrequencies(model),
+        };
+    }
+
+    private Journal OpenJournal()
+    {
+        if (_settings.Ranks is null && _settings.Checkpoint is null)
+            return new();
+
+        ulong fingerprint = Fingerprint.Of(Table, _model, _settings);
+        Require.That(
+            _settings.Ranks?.AllAgreeOn(fingerprint) ?? true,
+            "ranks_disagree",
+            $"The ranks read different data or options. Give every machine the same file and command."
+        );
+        return _settings.Checkpoint is { } path ? Journal.Open(path, fingerprint, _settings.Ranks) : new();
     }
 }

@@ -1,7 +1,9 @@
+using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Smoothing;
 
@@ -14,7 +16,7 @@ internal sealed record KernelSpace(
     Scale Scale,
     Kernel Kernel,
     double[] Bandwidths
-)
+) : IKernelSpace
 {
     /// <summary>The logarithm of K_ii. Engines leave this factor out of every weight.</summary>
     public double LogPeak => Bandwidths.Sum(bandwidth => Math.Log(Kernel.Peak() / bandwidth));

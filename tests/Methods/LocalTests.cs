@@ -134,7 +134,7 @@ public class LocalTests
         InlineData(Kernel.Laplace, 5.0 / 32)
     ]
     public void ConvolutionRoughnessMatchesItsClosedForm(Kernel kernel, double expected) =>
-        Close.Relative(expected, SpecificationTests.ConvolutionRoughness(kernel), 1e-3);
+        Close.Relative(expected, NormalApproximation.ConvolutionRoughness(kernel), 1e-3);
 
     [Fact]
     public void TwoHundredParametersAndSixtyFourVariables()

@@ -1,4 +1,5 @@
 using GpuEstim.Estimators.Methods.Iv;
+using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim;
@@ -22,7 +23,7 @@ public enum IvMethod
     Dl,
 }
 
-/// <summary>The familiar estimators, to set beside the others. All have heteroskedasticity-robust standard errors.</summary>
+/// <summary>The familiar estimators, to set beside the others. All have robust standard errors.</summary>
 public sealed record Iv : SmoothingEstimator
 {
     /// <summary>Which one.</summary>
@@ -37,30 +38,48 @@ public sealed record Iv : SmoothingEstimator
     public override FitResult Fit(Table data, Model model, CancellationToken cancellationToken = default)
     {
         using Run run = new(this, data, model, cancellationToken);
-        return new IvFitter(run, this, model).Fit();
+        return IvFitter.Fit(run, this, model);
     }
+
+    // Least squares needs only weighted sums. The other methods find neighbours among the observations.
+    internal override bool CountsFrequencies(Model model) =>
+        Method is IvMethod.Tsls or IvMethod.Ols && model is FormulaModel { HasControls: true };
 
     internal override void Validate()
     {
         base.Validate();
         Allow("iv", [GpuEstim.Variance.Robust, GpuEstim.Variance.Sandwich], [IntervalKind.Wald]);
-        Require(Bootstrap is null, "iv has no bootstrap. Leave out --bootstrap, or use smd.");
-        Require(
-            Method == IvMethod.Kernel || Kernel is null && Bandwidth == Bandwidth.Auto && Exact.Count == 0,
-            "--kernel, --bandwidth and --exact apply to --method kernel only. Leave them out."
+        Require.That(
+            Bootstrap is null,
+            "not_applicable",
+            $"iv has no bootstrap. Leave out [[Bootstrap]], or use [[Smd]]."
         );
-        Require(Method == IvMethod.Knn || Neighbors is null, "--neighbors applies to --method knn only. Leave it out.");
-        Require(
-            Method is IvMethod.Knn or IvMethod.Kernel || Scale is null,
-            "--scale applies to --method knn and kernel only. Leave it out."
+        Require.That(
+            Method == IvMethod.Kernel || (Kernel is null && Bandwidth == Bandwidth.Auto && Exact.Count == 0),
+            "not_applicable",
+            $"[[Kernel]], [[Bandwidth]] and [[Exact]] apply to [[Method = IvMethod.Kernel]] only. Leave them out."
         );
-        Require(
+        Require.That(
+            Method == IvMethod.Knn || Neighbors is null,
+            "not_applicable",
+            $"[[Neighbors]] applies to [[Method = IvMethod.Knn]] only. Leave it out."
+        );
+
+        bool isOptimal = Method is IvMethod.Knn or IvMethod.Kernel;
+        Require.That(
+            isOptimal || Scale is null,
+            "not_applicable",
+            $"[[Scale]] applies to [[Method = IvMethod.Knn]] and [[Method = IvMethod.Kernel]] only. Leave it out."
+        );
+        Require.That(
             Method is IvMethod.Kernel or IvMethod.Dl || Precision == Precision.Double,
-            "--precision single applies to kernel sums, and this method has none. Leave it out."
+            "not_applicable",
+            $"[[Precision = Precision.Single]] applies to kernel sums, and this method has none. Leave it out."
         );
-        Require(
-            At is null || Method is not (IvMethod.Knn or IvMethod.Kernel),
-            "This method solves equations and has no criterion of its own, so --at does not apply. Leave it out."
+        Require.That(
+            At is null || !isOptimal,
+            "not_applicable",
+            $"This method solves equations and has no criterion of its own, so [[At]] does not apply. Leave it out."
         );
     }
 }

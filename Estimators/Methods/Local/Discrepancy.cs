@@ -9,6 +9,7 @@ namespace GpuEstim.Estimators.Methods.Local;
 /// </summary>
 internal sealed class Discrepancy(double gamma, bool minimumDistance, int rows)
 {
+    // The P at which S is 1/n.
     private readonly double _largest =
         gamma > -1 ? (1 - 1.0 / Math.Max(rows, 2)) / (gamma + 1) : double.PositiveInfinity;
 
@@ -17,23 +18,32 @@ internal sealed class Discrepancy(double gamma, bool minimumDistance, int rows)
     /// <summary>Whether no distribution on the neighbours meets the moment, or nearly none.</summary>
     public bool IsBeyond(double maximum) => maximum > _largest;
 
+    /// <summary>The term, with its first two derivatives.</summary>
     public (double Value, double Slope, double Bend) At(double maximum)
     {
         if (IsIdentity)
             return (maximum, 1, 0);
-        double inside = Math.Min(maximum, _largest),
-            beyond = maximum - inside,
-            s = 1 - (gamma + 1) * inside;
+
+        double inside = Math.Min(maximum, _largest);
+        double s = 1 - (gamma + 1) * inside;
+
+        // P is tiny near the estimate, so log S and S^−γ − 1 are taken without forming 1 + a small number.
         double logS = Elementary<DoubleLane>.Log1P(new(-(gamma + 1) * inside)).Value;
-        double slope =
-                Elementary<DoubleLane>
-                    .Exp2(new(-gamma * logS * Elementary<DoubleLane>.Log2E), out DoubleLane lessOne)
-                    .Value / s,
-            bend = (gamma + 1) * (gamma + 1) * slope / s;
-        double value = gamma == 0 ? -logS : lessOne.Value / (gamma * (gamma + 1));
+        DoubleLane exponent = new(-gamma * logS * Elementary<DoubleLane>.Log2E);
+        double power = Elementary<DoubleLane>.Exp2(exponent, out DoubleLane powerLessOne).Value;
+
+        double value = gamma == 0 ? -logS : powerLessOne.Value / (gamma * (gamma + 1));
+        double slope = power / s;
+        double bend = (gamma + 1) * (gamma + 1) * slope / s;
+
+        double beyond = maximum - inside;
         return (value + beyond * (slope + 0.5 * bend * beyond), slope + bend * beyond, bend);
     }
 
-    public double Total(double[] maxima, double[] kept) =>
-        kept.Dot(IsIdentity ? maxima : Array.ConvertAll(maxima, maximum => At(maximum).Value));
+    /// <summary>The sum of the terms of the kept rows.</summary>
+    public double Total(double[] maxima, double[] kept)
+    {
+        double[] terms = IsIdentity ? maxima : Array.ConvertAll(maxima, maximum => At(maximum).Value);
+        return kept.Dot(terms);
+    }
 }

@@ -1,7 +1,10 @@
+using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
+using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Local;
 
@@ -17,98 +20,137 @@ internal sealed class LocalCriterion(
 
     private Point? _last;
 
+    public LocalProblems Problems => problems;
+
+    /// <summary>f.</summary>
+    public Discrepancy Discrepancy => discrepancy;
+
     public bool IsSmooth => true;
 
     public Resolution Resolution => Resolution.Of(precision);
 
     private double[] Kept => problems.Neighborhoods.Kept;
 
+    public static LocalCriterion Of(BoundModel model, Neighborhoods neighborhoods, Member member, Precision precision)
+    {
+        Discrepancy discrepancy = new(member.Gamma, member.Form == LocalForm.Md, model.Rows);
+        return new(model, new(neighborhoods, member.Gamma), discrepancy, precision);
+    }
+
     /// <summary>The local solutions at θ.</summary>
     public LocalSolution Solution(Vector theta) => At(theta).Solution;
 
-    public Evaluation[] Evaluate(IReadOnlyList<Trial> trials) =>
-        [
-            .. trials.Select(trial =>
-            {
-                if (!(Columns.SumOfSquares(model.Moments(trial.Theta)) < 1e250))
-                    return Evaluation.Undefined(model.ParameterCount);
-                Point point = At(trial.Theta);
-                Vector gradient = trial.NeedsGradient
-                    ? Columns.Project(model.Jacobian(trial.Theta), Pull(point))
-                    : Vector.Build.Dense(model.ParameterCount);
-                return new Evaluation(discrepancy.Total(point.Solution.Value, Kept), gradient, 1);
-            }),
-        ];
+    public Evaluation[] Evaluate(IReadOnlyList<Trial> trials) => [.. trials.Select(Evaluate)];
 
     /// <summary>
     /// With A_i = Σ_j w_ij (ρ′G_j + ρ″g_j λ'G_j) and C_i = −Σ_j w_ij ρ″g_j g_j', the Hessian of P_i is
-    /// A'C⁻¹A + Σ_j w_ij (ρ″G_j'λλ'G_j + ρ′λ'∂²g_j). The second part is summed over i first, so its cost does not grow with p.
+    /// A'C⁻¹A + Σ_j w_ij (ρ″G_j'λλ'G_j + ρ′λ'∂²g_j). The second part is summed over i first, so its cost does not
+    /// grow with p.
     /// </summary>
     public Matrix Curvature(Trial trial)
     {
         Point point = At(trial.Theta);
         if (point.Hessian is not null)
             return point.Hessian;
-        (double[][] g, LocalSolution solution, int q) = (point.Moments, point.Solution, model.MomentCount);
-        double[][] jacobian = model.Jacobian(trial.Theta),
-            lambda = solution.Lambda;
-        double[] share = Share(point);
 
-        // At γ = −1 with one moment, ρ′ + ρ″λg is −ρ″ itself wherever ρ is the logarithm.
-        bool merged = problems.Divergence.Gamma == -1 && q == 1 && solution.Continued.All(size => size == 0);
-        double[][] squares = RowMatrices.Outer(g),
-            bent = problems.TiltedSums(
+        double[][] jacobian = model.Jacobian(trial.Theta);
+        Matrix hessian = ThroughMultipliers(point, jacobian) - AtFixedMultipliers(point, jacobian);
+        if (!model.IsLinear)
+            hessian += model.SecondDerivatives(trial.Theta, Pull(point));
+        point.Hessian = hessian;
+        return hessian;
+    }
+
+    private Evaluation Evaluate(Trial trial)
+    {
+        if (!QuadraticCriterion.CanSquare(model.Moments(trial.Theta)))
+            return Evaluation.Undefined(model.ParameterCount);
+
+        Point point = At(trial.Theta);
+        Vector gradient = trial.NeedsGradient
+            ? Columns.Project(model.Jacobian(trial.Theta), Pull(point))
+            : Vector.Build.Dense(model.ParameterCount);
+        return new(discrepancy.Total(point.Solution.Value, Kept), gradient, Unit: 1);
+    }
+
+    // Σ_i T_i (f″ ∇P ∇P' + f′ A'C⁻¹A).
+    private Matrix ThroughMultipliers(Point point, double[][] jacobian)
+    {
+        LocalSolution solution = point.Solution;
+        double[][] g = point.Moments;
+        double[][] squares = RowMatrices.Outer(g);
+        Matrix hessian = Matrix.Build.Dense(model.ParameterCount, model.ParameterCount);
+        double[][] a;
+        double[][] c;
+
+        // At γ = −1 with one moment, ρ′ + ρ″λg is −ρ″ itself wherever ρ is the logarithm. One pass then gives both.
+        bool isLogarithm = problems.Divergence.Gamma == -1 && Array.TrueForAll(solution.Continued, size => size == 0);
+        if (isLogarithm && g.Length == 1)
+        {
+            double[][] both = problems.TiltedSums(
                 solution,
                 g,
-                merged ? [.. squares, .. jacobian] : squares,
+                [.. squares, .. jacobian],
                 bend: true,
                 transposed: false
             );
-        double[][] cross = merged
-            ? bent[1..]
-            : problems.TiltedSums(solution, g, jacobian, bend: false, transposed: false);
-        Matrix hessian = Matrix.Build.Dense(model.ParameterCount, model.ParameterCount);
-        if (!discrepancy.IsIdentity)
+            c = both[..1];
+            a = both[1..];
+        }
+        else
         {
-            double[][] slopes = Columns.RowDots(cross, lambda);
-            hessian += Columns.Cross(
-                slopes,
-                slopes.Times(
-                    Columns.Of(model.Rows, i =>
-                        Kept[i] * discrepancy.At(solution.Value[i]).Bend / (solution.Mass[i] * solution.Mass[i])
-                    )
-                )
-            );
+            c = problems.TiltedSums(solution, g, squares, bend: true, transposed: false);
+            a = problems.TiltedSums(solution, g, jacobian, bend: false, transposed: false);
+            if (!discrepancy.IsIdentity)
+                hessian += OfDiscrepancy(solution, Columns.RowDots(a, solution.Lambda));
+            SubtractBend(a, point, jacobian);
         }
 
-        if (!merged)
-            SubtractBend(cross, point, jacobian);
-        hessian += Columns.Cross(cross, new RowMatrices(bent[..squares.Length]).Inverse().Apply(cross).Times(share), q);
-        RowMatrices pulled = new(
-            problems.TiltedSums(solution, g, RowMatrices.Outer(lambda).Times(share), bend: true, transposed: true)
-        );
-        hessian -= Columns.Cross(jacobian, pulled.Apply(jacobian), q);
-        return point.Hessian = model.IsLinear ? hessian : hessian + model.SecondDerivatives(trial.Theta, Pull(point));
+        double[][] solved = new RowMatrices(c).Inverse().Apply(a);
+        return hessian + Columns.Cross(a, solved.Times(Share(point)), g.Length);
     }
 
-    private void SubtractBend(double[][] cross, Point point, double[][] jacobian)
+    // Σ_i T_i f″ ∇P_i ∇P_i', from the slopes before they are divided by Σ_j K_ij.
+    private Matrix OfDiscrepancy(LocalSolution solution, double[][] slopes)
+    {
+        double[] bends = Columns.Of(model.Rows, i =>
+            Kept[i] * discrepancy.At(solution.Value[i]).Bend / (solution.Mass[i] * solution.Mass[i])
+        );
+        return Columns.Cross(slopes, slopes.Times(bends));
+    }
+
+    // −Σ_j G_j' (Σ_i T_i f′ w_ij ρ″ λ_i λ_i') G_j.
+    private Matrix AtFixedMultipliers(Point point, double[][] jacobian)
+    {
+        double[][] squares = RowMatrices.Outer(point.Solution.Lambda).Times(Share(point));
+        RowMatrices pulled = new(
+            problems.TiltedSums(point.Solution, point.Moments, squares, bend: true, transposed: true)
+        );
+        return Columns.Cross(jacobian, pulled.Apply(jacobian), model.MomentCount);
+    }
+
+    // Adds the term in ρ″ to A. Each of its columns takes q sums, so they are done some at a time.
+    private void SubtractBend(double[][] a, Point point, double[][] jacobian)
     {
         int q = model.MomentCount;
-        for (int first = 0; first < jacobian.Length; first += MostColumnsAtOnce / q)
+        int slotsAtOnce = MostColumnsAtOnce / q;
+        for (int first = 0; first < jacobian.Length; first += slotsAtOnce)
         {
-            int slots = Math.Min(MostColumnsAtOnce / q, jacobian.Length - first);
-            double[][] products =
-            [
-                .. Enumerable
-                    .Range(first, slots)
-                    .SelectMany(slot => jacobian.Field(slot / q, q).Times(point.Moments[slot % q])),
-            ];
-            double[][] terms = Columns.RowDots(
-                problems.TiltedSums(point.Solution, point.Moments, products, bend: true, transposed: false),
-                point.Solution.Lambda
+            int slots = Math.Min(slotsAtOnce, jacobian.Length - first);
+            List<double[]> products = [];
+            for (int slot = first; slot < first + slots; slot++)
+                products.AddRange(jacobian.Field(slot / q, q).Times(point.Moments[slot % q]));
+
+            double[][] sums = problems.TiltedSums(
+                point.Solution,
+                point.Moments,
+                [.. products],
+                bend: true,
+                transposed: false
             );
+            double[][] terms = Columns.RowDots(sums, point.Solution.Lambda);
             for (int k = 0; k < slots; k++)
-                cross[first + k].Add(-1, terms[k]);
+                a[first + k].Add(-1, terms[k]);
         }
     }
 
@@ -117,14 +159,16 @@ internal sealed class LocalCriterion(
         Columns.Of(model.Rows, i => Kept[i] * discrepancy.At(point.Solution.Value[i]).Slope / point.Solution.Mass[i]);
 
     // ∂Q/∂g_j.
-    private double[][] Pull(Point point) =>
-        point.Pull ??= problems.TiltedSums(
-            point.Solution,
-            point.Moments,
-            point.Solution.Lambda.Times(Share(point)),
-            bend: false,
-            transposed: true
-        );
+    private double[][] Pull(Point point)
+    {
+        if (point.Pull is null)
+        {
+            double[][] shares = point.Solution.Lambda.Times(Share(point));
+            point.Pull = problems.TiltedSums(point.Solution, point.Moments, shares, bend: false, transposed: true);
+        }
+
+        return point.Pull;
+    }
 
     private Point At(Vector theta)
     {

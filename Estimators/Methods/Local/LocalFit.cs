@@ -18,8 +18,8 @@ public sealed record LocalFit : FitResult
     internal Func<int, double[]> Probabilities { get; init; } = _ => [];
 
     /// <summary>
-    /// The distribution over all rows that one row's neighbourhood implies: its kernel weights, tilted so that the moments
-    /// have mean zero. It sums to one. With γ near 1, and in a continued row, some entries can be negative.
+    /// The distribution over all rows that one row's neighbourhood implies: its kernel weights, tilted so that the
+    /// moments have mean zero. It sums to one. With γ near 1, and in a continued row, some entries can be negative.
     /// </summary>
     /// <param name="row">Counted from 0 among the rows used.</param>
     public IReadOnlyList<double> ImpliedProbabilities(int row)

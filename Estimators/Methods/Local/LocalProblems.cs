@@ -12,6 +12,9 @@ namespace GpuEstim.Estimators.Methods.Local;
 /// </summary>
 internal sealed class LocalProblems(Neighborhoods neighborhoods, double gamma)
 {
+    // Tilted weights that sum to less than this are no distribution.
+    private const double LeastTotal = 1e-9;
+
     public Neighborhoods Neighborhoods => neighborhoods;
 
     public Divergence Divergence { get; } = new(gamma, neighborhoods.Smoothing.Rows);
@@ -27,10 +30,13 @@ internal sealed class LocalProblems(Neighborhoods neighborhoods, double gamma)
             return solution;
         }
 
+        // λ = V⁻¹m, and the maximum is ½ m'V⁻¹m.
         double[][] means = neighborhoods.Means([.. g, .. RowMatrices.Outer(g)]);
-        double[][] lambda = new RowMatrices(means[g.Length..]).Inverse().Apply(means[..g.Length]);
+        double[][] m = means[..g.Length];
+        double[][] lambda = new RowMatrices(means[g.Length..]).Inverse().Apply(m);
+        double[] maxima = Columns.RowDot(lambda, m).Times(0.5);
         double[] none = new double[g[0].Length];
-        return new(neighborhoods.Mass, Columns.RowDot(lambda, means[..g.Length]).Times(0.5), none, none, lambda);
+        return new(neighborhoods.Mass, maxima, none, none, lambda);
     }
 
     /// <summary>See <see cref="Smoother.TiltedSums"/>.</summary>
@@ -38,35 +44,50 @@ internal sealed class LocalProblems(Neighborhoods neighborhoods, double gamma)
     {
         if (gamma != 1)
             return Smoother.TiltedSums(Divergence, solution.Lambda, g, columns, bend, transposed);
+
+        // −ρ″ is 1, and ρ′ is 1 − λ_i'g_j, of which one factor belongs to the row and can leave the sum.
         if (bend)
             return Smoother.Sums(columns);
-        (double[][] own, double[][] other) = transposed ? (g, solution.Lambda) : (solution.Lambda, g);
+
+        double[][] own = transposed ? g : solution.Lambda;
+        double[][] other = transposed ? solution.Lambda : g;
         double[][] sums = Smoother.Sums([.. columns, .. columns.SelectMany(other.Times)]);
-        return [.. Columns.RowDots(sums[columns.Length..], own).Select((tilt, c) => sums[c].Add(-1, tilt))];
+        double[][] tilts = Columns.RowDots(sums[columns.Length..], own);
+        for (int c = 0; c < columns.Length; c++)
+            sums[c].Add(-1, tilts[c]);
+        return sums[..columns.Length];
     }
 
     /// <summary>Gives w_ij ρ′(λ_i'g_j) over j for a row i, scaled to sum to one. It needs no engine.</summary>
     public Func<int, double[]> Probabilities(double[][] lambda, double[][] g)
     {
-        (KernelSpace smoothing, Divergence divergence) = (neighborhoods.Smoothing, Divergence);
-        return i =>
+        KernelSpace space = neighborhoods.Smoothing;
+        Divergence divergence = Divergence;
+        return row => Tilted(space, divergence, lambda, g, row);
+    }
+
+    private static double[] Tilted(KernelSpace space, Divergence divergence, double[][] lambda, double[][] g, int i)
+    {
+        Func<double, double> profile = space.Kernel.Profile();
+        double[] tilted = new double[space.Rows];
+        for (int j = 0; j < tilted.Length; j++)
         {
-            Func<double, double> profile = smoothing.Kernel.Profile();
-            double[] tilted = Columns.Of(smoothing.Rows, j =>
-            {
-                double weight = smoothing.Groups?[i] == smoothing.Groups?[j] ? 1 : 0,
-                    argument = 0;
-                for (int c = 0; c < smoothing.Values.Length; c++)
-                    weight *= profile((smoothing.Values[c][i] - smoothing.Values[c][j]) / smoothing.Bandwidths[c]);
-                for (int a = 0; a < g.Length; a++)
-                    argument += lambda[a][i] * g[a][j];
-                return weight * divergence.At(argument).Slope.Value;
-            });
-            return tilted.Sum() is > 1e-9 and double total
-                ? tilted.Times(1 / total)
-                : throw new InputException(
-                    $"No distribution on the neighbours of row {i} meets the moment restriction. Widen the bandwidth."
-                );
-        };
+            double weight = space.Groups?[i] == space.Groups?[j] ? 1 : 0;
+            for (int c = 0; c < space.Values.Length; c++)
+                weight *= profile((space.Values[c][i] - space.Values[c][j]) / space.Bandwidths[c]);
+
+            double argument = 0;
+            for (int a = 0; a < g.Length; a++)
+                argument += lambda[a][i] * g[a][j];
+            tilted[j] = weight * divergence.At(argument).Slope.Value;
+        }
+
+        double total = tilted.Sum();
+        Require.That(
+            total > LeastTotal,
+            "invalid_data",
+            $"No distribution on the neighbours of row {i} meets the moment restriction. Widen [[Bandwidth]]."
+        );
+        return tilted.Times(1 / total);
     }
 }

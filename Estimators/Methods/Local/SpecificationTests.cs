@@ -1,10 +1,9 @@
-using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Models.Expressions;
 using GpuEstim.Estimators.Numerics;
-using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Local;
@@ -13,139 +12,148 @@ namespace GpuEstim.Estimators.Methods.Local;
 /// Smith's three tests that some θ meets the restriction. Each statistic is centred and scaled to be asymptotically
 /// normal, but that approximation rejects far too rarely, so the p-value comes from a wild bootstrap.
 /// </summary>
-internal sealed class SpecificationTests
+internal sealed class SpecificationTests(Problem problem, LocalProblems problems, LocalEstimator settings)
 {
+    // Under the null the statistics should have mean 0. Draws whose mean is further off show that they do not.
+    private const double LargestDrift = 3;
+
     private static readonly string[] Names = ["spec_cr", "spec_moment", "spec_lm"];
 
-    private readonly BoundModel _model;
-    private readonly LocalProblems _problems;
-    private readonly Discrepancy _discrepancy;
-    private readonly double[] _region;
-    private readonly string _hypothesis;
+    private readonly Discrepancy _discrepancy = new(problems.Divergence.Gamma, true, problem.Model.Rows);
 
-    public SpecificationTests(Run run, BoundModel model, LocalProblems problems, string? region)
+    // 1 for each row that is tested, and 0 for the others.
+    private readonly double[] _region = RegionOf(problem, problems.Neighborhoods, settings.SpecificationRegion);
+
+    private BoundModel Model => problem.Model;
+
+    private Neighborhoods Neighborhoods => problems.Neighborhoods;
+
+    public LocalFit AddTo(LocalFit result, Vector theta, LocalInformation information)
     {
-        (_model, _problems, _discrepancy) = (model, problems, new(problems.Divergence.Gamma, true, model.Rows));
-        (_region, _hypothesis) = (
-            Neighborhoods.Kept,
-            region is null ? "the model holds" : $"the model holds where {region}"
-        );
-        if (region is null)
-            return;
-        Expression condition = ExpressionParser.Parse(region, "region");
-        Estimator.Require(
-            model.Given.Determines(condition.Names()),
-            "--spec-region may use only the conditioning variables, or the test loses its level. Use --where to select on others."
-        );
-        _region = _region.Times(
-            Array.ConvertAll(Graph.Evaluate(condition, run.Table), inside => Math.Abs(inside) > 0 ? 1.0 : 0)
-        );
-        Estimator.Require(_region.Sum() > 0, "No row lies in --spec-region. Widen it.");
-    }
-
-    private Neighborhoods Neighborhoods => _problems.Neighborhoods;
-
-    public IEnumerable<TestResult> Compute(Vector theta, LocalInformation information, Resampling resampling)
-    {
-        double[][] g = _model.Moments(theta),
-            jacobian = _model.Jacobian(theta);
-        int q = g.Length;
-        Matrix response = new Symmetric(Columns.Cross(information.Instruments, jacobian, q)).Inverse();
-        double[][] Redraw(int draw)
+        if (HasNothingToTest())
         {
-            // The signs change the estimate too, and this takes that change out to first order.
-            double[][] signed = g.Times(resampling.Signs(draw));
-            return
-            [
-                .. Columns
-                    .Mix((response * Columns.Project(information.Instruments, signed)).ToRowMatrix(), jacobian, q)
-                    .Select((shift, a) => signed[a].Add(-1, shift)),
-            ];
+            problem.Run.Warn(
+                "nothing_to_test",
+                $"The instruments take so few values that the estimate meets the restriction exactly at each. That "
+                    + $"leaves nothing for the specification test, so it is left out."
+            );
+            return result;
         }
 
-        double[] observed = Statistics([g]).Single();
-        double[][] draws = resampling.Collect(q * (q + 3), batch => Statistics([.. batch.Select(Redraw)]));
-        (double centre, double spread) = (Centre(g, information.InverseVariances), Spread(q));
-        return Names
-            .Select(
-                (name, k) =>
-                    new TestResult(
-                        name,
-                        _hypothesis,
-                        (observed[k] - centre) / spread,
-                        Distributions.NormalTail((observed[k] - centre) / spread)
-                    ).Bootstrapped(observed[k], Array.ConvertAll(draws, draw => draw[k]))
-            )
-            // The centre and spread are those of independent rows.
-            .Select(test => resampling.IsClustered ? test with { AsymptoticPValue = null } : test);
+        Resampling resampling = new(problem.Run, problem.Dependence, settings.Bootstrap);
+        double[] observed = Statistics([information.Moments]).Single();
+        double[][] draws = Draw(resampling, theta, information);
+        NormalApproximation normal = new(Neighborhoods, _region, information);
+
+        string where = settings.SpecificationRegion is { } region ? $" where {region}" : "";
+        List<TestResult> tests = [];
+        for (int k = 0; k < Names.Length; k++)
+        {
+            double statistic = normal.Standardized(observed[k]);
+            TestResult test = new(Names[k], $"the model holds{where}", statistic, Distributions.NormalTail(statistic));
+            test = test.Bootstrapped(observed[k], Resampling.Field(draws, k));
+
+            // The centre and spread are those of independent rows, and of moments that hold no estimated controls.
+            bool hasNormal = !resampling.IsClustered && !problem.HasControls;
+            tests.Add(hasNormal ? test : test with { AsymptoticPValue = null });
+        }
+
+        Explain(tests, Array.ConvertAll(Resampling.Field(draws, 1), normal.Standardized));
+        return result with
+        {
+            Tests = [.. result.Tests, .. tests],
+            Draws = resampling.Draws,
+            FailedDraws = resampling.Failed,
+        };
     }
 
-    /// <summary>∫(k∗k)², by the midpoint rule.</summary>
-    internal static double ConvolutionRoughness(Kernel kernel)
+    private static double[] RegionOf(Problem problem, Neighborhoods neighborhoods, string? text)
     {
-        const int Points = 1000;
-        double step =
-            2
-            * (
-                kernel.IsCompact() ? 1
-                : kernel == Kernel.Gaussian ? 8
-                : 16.0
-            )
-            / Points;
-        Func<double, double> profile = kernel.Profile();
-        double[] density = Columns.Of(Points, k => kernel.Peak() * profile((k + 0.5 - Points / 2) * step));
-        return Enumerable
-            .Range(0, Points)
-            .Sum(lag => (lag == 0 ? 1 : 2) * step * Math.Pow(step * density[lag..].Dot(density), 2));
+        if (text is null)
+            return neighborhoods.Kept;
+
+        Expression condition = ExpressionParser.Parse(text, "region");
+        Require.That(
+            problem.Model.Given.Determines(condition.Names()),
+            "invalid_value",
+            $"[[SpecificationRegion]] may use only the conditioning variables, or the test loses its level. "
+                + $"Use [[Where]] to select on others."
+        );
+        double[] truth = Graph.Evaluate(condition, problem.Run.Table);
+        double[] region = neighborhoods.Kept.Times(Array.ConvertAll(truth, value => Math.Abs(value) > 0 ? 1.0 : 0));
+        Require.That(region.Sum() > 0, "invalid_value", $"No row lies in [[SpecificationRegion]]. Widen it.");
+        return region;
     }
 
+    // With controls, the intercept and θ fit as many values of the instruments as there are moments.
+    private bool HasNothingToTest() =>
+        problem.HasControls && Grouping.Of(Neighborhoods.Smoothing.Keys).Count <= Model.MomentCount;
+
+    private double[][] Draw(Resampling resampling, Vector theta, LocalInformation information)
+    {
+        int q = Model.MomentCount;
+        double[][] jacobian = Model.Jacobian(theta);
+        Matrix response = new Symmetric(Columns.Cross(information.Instruments, jacobian, q)).Inverse();
+
+        // The signs change the estimate too, and this takes that change out to first order.
+        double[][] Redraw(int draw)
+        {
+            double[][] signed = problem.Redraw(information.Moments, resampling.Signs(draw));
+            Vector change = response * Columns.Project(information.Instruments, signed);
+            double[][] shift = Columns.Mix(change.ToRowMatrix(), jacobian, q);
+            for (int a = 0; a < q; a++)
+                signed[a].Add(-1, shift[a]);
+            return signed;
+        }
+
+        return resampling.Collect(q * (q + 3), batch => Statistics(Array.ConvertAll(batch, Redraw)));
+    }
+
+    // For each set of moments, the three statistics before they are centred. All the sets share one kernel sum.
     private IEnumerable<double[]> Statistics(double[][][] fields)
     {
-        int q = _model.MomentCount,
-            width = q + q * (q + 1) / 2;
+        int q = Model.MomentCount;
+        int width = q + q * (q + 1) / 2;
         double[][] means = Neighborhoods.Means([.. fields.SelectMany(g => g.Concat(RowMatrices.Outer(g)))]);
-        return fields.Select(
-            (g, k) =>
-            {
-                double[][] mean = means.Field(k, width)[..q];
-                RowMatrices variances = new(means.Field(k, width)[q..]);
-                LocalSolution solution = _problems.Solve(g);
-                return new[]
-                {
-                    2 * _discrepancy.Total(solution.Value, _region),
-                    _region.Dot(Columns.RowDot(mean, variances.Inverse().Apply(mean))),
-                    _region.Dot(Columns.RowDot(solution.Lambda, variances.Apply(solution.Lambda))),
-                };
-            }
-        );
+        for (int k = 0; k < fields.Length; k++)
+        {
+            double[][] mean = means.Field(k, width)[..q];
+            RowMatrices variances = new(means.Field(k, width)[q..]);
+            LocalSolution solution = problems.Solve(fields[k]);
+
+            double ofCriterion = 2 * _discrepancy.Total(solution.Value, _region);
+            double ofMoments = _region.Dot(Columns.RowDot(mean, variances.Inverse().Apply(mean)));
+            double ofMultipliers = _region.Dot(Columns.RowDot(solution.Lambda, variances.Apply(solution.Lambda)));
+            yield return [ofCriterion, ofMoments, ofMultipliers];
+        }
     }
 
-    // Σ_i Σ_{j≠i} w_ij² g_j'V_i⁻¹g_j.
-    private double Centre(double[][] g, RowMatrices inverseVariances) =>
-        _region
-            .Over(Neighborhoods.Mass.Times(Neighborhoods.Mass))
-            .Dot(
-                inverseVariances.Trace(
-                    new(Neighborhoods.Smoother.Sums(RowMatrices.Outer(g), PairWeight.Squared, leaveOut: true))
-                )
-            );
-
-    // √(2q K** vol / Πh). The region's volume is that of the box around its rows, added up over the exact cells.
-    private double Spread(int moments)
+    // The centre ignores what estimating θ takes from the statistic, and the spread shrinks with every variable that
+    // the kernel is wide in. With many of each, the statistic is far below zero whether or not the model holds.
+    private void Explain(List<TestResult> tests, double[] underNull)
     {
-        KernelSpace smoothing = Neighborhoods.Smoothing;
-        double roughness = ConvolutionRoughness(smoothing.Kernel);
-        double cells = Enumerable
-            .Range(0, _model.Rows)
-            .Where(i => _region[i] > 0)
-            .GroupBy(i => smoothing.Groups?[i] ?? 0)
-            .Sum(cell =>
-                smoothing
-                    .Values.Select(
-                        (column, c) => (cell.Max(i => column[i]) - cell.Min(i => column[i])) / smoothing.Bandwidths[c]
-                    )
-                    .Aggregate(1.0, (volume, extent) => extent > 0 ? volume * roughness * extent : volume)
+        bool contradict = tests.Exists(Contradicts);
+        double drift = underNull.Length > 1 ? underNull.Average() : 0;
+        if (!contradict && Math.Abs(drift) <= LargestDrift)
+            return;
+
+        Phrase cause =
+            $"The specification statistics are centred and scaled as for narrow bandwidths and few parameters. Here, "
+            + $"where the model holds, they have mean {Wording.Number(Math.Round(drift, 1))} and standard deviation "
+            + $"{Wording.Number(Math.Round(underNull.StandardDeviation(), 1))} rather than 0 and 1.";
+        if (contradict)
+        {
+            problem.Run.Warn(
+                "spec_p_values_differ",
+                $"{cause} So their large-sample p-values are wrong. Go by the bootstrap's."
             );
-        return Math.Sqrt(2 * moments * cells);
+        }
+        else
+        {
+            problem.Run.Note($"{cause} Read only the bootstrap's p-values.");
+        }
     }
+
+    private static bool Contradicts(TestResult test) =>
+        test.AsymptoticPValue is { } normal && (normal <= 0.05) != (test.PValue <= 0.05);
 }

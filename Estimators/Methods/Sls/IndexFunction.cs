@@ -79,9 +79,10 @@ internal sealed class LinearIndex : IndexFunction
     /// <param name="mayRenormalize">False where the user's values are stated in the first regressor's units.</param>
     public static LinearIndex Of(Run run, Formula formula, bool mayRenormalize)
     {
-        Estimator.Require(
+        Require.That(
             formula.Given is null,
-            "A single-index model has no instruments. Remove the | and what follows it."
+            "invalid_value",
+            $"A single-index model has no instruments. Remove the | and what follows it."
         );
         Design design = new(formula.Regressors, run.Table, intercept: false);
         double[][] regressors = design.Evaluate(run.Table);
@@ -89,13 +90,15 @@ internal sealed class LinearIndex : IndexFunction
             .Names.Where((_, k) => regressors[k].DistinctUpTo(2) < 2)
             .Concat(Formula.NamesIn(formula.Regressors).Where(name => run.Table[name].Levels?.Length == 1))
             .FirstOrDefault();
-        Estimator.Require(
+        Require.That(
             constant is null,
+            "invalid_value",
             $"The regressor '{constant}' is constant. An index has no intercept, as the link absorbs it, so remove this regressor."
         );
-        Estimator.Require(
+        Require.That(
             regressors.Length >= 2,
-            "An index needs at least two regressors, since one coefficient is fixed at 1. Add a regressor."
+            "invalid_value",
+            $"An index needs at least two regressors, since one coefficient is fixed at 1. Add a regressor."
         );
         FormulaModel.RequireIndependent(
             [Design.Intercept, .. design.Names],
@@ -183,9 +186,10 @@ internal sealed class GeneralIndex : IndexFunction
         (_expression, Names) = (expression, parameters);
         Graph graph = new(table, parameters);
         int index = graph.Bind(expression);
-        Estimator.Require(
+        Require.That(
             !graph.Jumps([index]),
-            "The index jumps as its parameters move, and sls needs derivatives. Write it as a smooth function."
+            "invalid_value",
+            $"The index jumps as its parameters move, and sls needs derivatives. Write it as a smooth function."
         );
         (_values, _slopes) = (new(graph, [index]), new(graph, graph.Differentiate([index])));
         (Variables, Regressors) = ([.. graph.ColumnsOf([index]).Distinct()], [.. graph.Data]);

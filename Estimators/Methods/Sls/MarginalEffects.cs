@@ -16,9 +16,15 @@ internal sealed class MarginalEffects(Run run, IndexFunction function, double[] 
     /// <param name="theta">The estimate.</param>
     /// <param name="influence">Each row's influence on it.</param>
     /// <param name="errors">Its standard errors.</param>
-    /// <param name="clusters">The clusters.</param>
+    /// <param name="dependence">How rows are correlated.</param>
     /// <param name="level">The confidence level.</param>
-    public Coefficient[] Estimate(Vector theta, double[][] influence, double[] errors, Grouping? clusters, double level)
+    public Coefficient[] Estimate(
+        Vector theta,
+        double[][] influence,
+        double[] errors,
+        Dependence dependence,
+        double level
+    )
     {
         Effect[] effects = [.. function.Variables.SelectMany(EffectsOf)];
         double[] index = function.Values(theta);
@@ -68,10 +74,10 @@ internal sealed class MarginalEffects(Run run, IndexFunction function, double[] 
             .. effects
                 .Select(
                     (effect, e) =>
-                        Coefficient.Wald(
+                        Reference.Normal.Coefficient(
                             effect.Name,
                             estimates[e],
-                            Sandwich.Variance([terms[e]], clusters)[0, 0],
+                            dependence.Variance([terms[e]])[0, 0],
                             level
                         )
                 )

@@ -37,19 +37,26 @@ public sealed record Sls : PointEstimator
             [GpuEstim.Variance.Robust, GpuEstim.Variance.Sandwich, GpuEstim.Variance.Bootstrap],
             [IntervalKind.Wald]
         );
-        Require(Weights is null || !OptimalWeights, "Give either a column of weights or optimal ones, not both.");
-        Require(
+        Require.That(
+            Weights is null || !OptimalWeights,
+            "invalid_value",
+            $"Give either a column of weights or optimal ones, not both."
+        );
+        Require.That(
             TrimTails is null or > 0 and < 0.5,
-            "--trim-tails is the share cut from each tail, between 0 and 0.5, such as 0.02."
+            "invalid_value",
+            $"--trim-tails is the share cut from each tail, between 0 and 0.5, such as 0.02."
         );
-        Require(Bandwidth.Values is null or [_], "An index has one bandwidth. Give one value.");
-        Require(
+        Require.That(Bandwidth.Values is null or [_], "invalid_value", $"An index has one bandwidth. Give one value.");
+        Require.That(
             Bootstrap is null || Variance is null or GpuEstim.Variance.Bootstrap,
-            "In sls, --bootstrap gives the standard errors. Leave out --se, or make it --se bootstrap."
+            "invalid_value",
+            $"In sls, --bootstrap gives the standard errors. Leave out --se, or make it --se bootstrap."
         );
-        Require(
+        Require.That(
             At is null || !OptimalWeights,
-            "--at gives the criterion with no search, and optimal weights need one. Give a column of weights instead."
+            "invalid_value",
+            $"--at gives the criterion with no search, and optimal weights need one. Give a column of weights instead."
         );
     }
 }

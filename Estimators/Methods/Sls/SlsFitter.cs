@@ -1,4 +1,6 @@
+using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Estimators.Figures;
+using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
@@ -25,7 +27,7 @@ internal sealed class SlsFitter
     private readonly Constraints _box;
     private readonly SlsSearch _search;
     private readonly TailTrimming? _trimming;
-    private readonly Grouping? _clusters;
+    private readonly Dependence _dependence;
 
     public SlsFitter(Run run, GpuEstim.Sls settings, Model model)
     {
@@ -47,8 +49,9 @@ internal sealed class SlsFitter
             ),
         };
         run.Note(_outcome.Note);
-        Estimator.Require(
+        Require.That(
             _outcome.Values.DistinctUpTo(2) == 2,
+            "invalid_value",
             $"The outcome '{_outcome.Name}' is constant, so there is nothing to explain. Check the column and any --where."
         );
         if (run.Rows <= _index.Names.Length + 2)
@@ -61,8 +64,8 @@ internal sealed class SlsFitter
                 $"The coefficient of '{fixedName}' is fixed at 1. Give values for the others only: {string.Join(", ", _index.Names)}."
             );
 
-        _at = settings.PointOf(_index.Names);
-        _box = _at is null ? settings.Box(_index.Names) : new(_at.ToArray(), _at.ToArray());
+        _at = ParameterOptions.At(settings, _index.Names);
+        _box = _at is null ? ParameterOptions.Box(settings, _index.Names) : new(_at.ToArray(), _at.ToArray());
         _starts =
             _at is not null ? [_at]
             : _index is LinearIndex linear ? [.. linear.Directions(_outcome.Values, run.Seed)]
@@ -71,7 +74,7 @@ internal sealed class SlsFitter
             _starts = [ParameterNames.Overlay(_starts[0], settings.Start, _index.Names, $"[[Start]]"), .. _starts];
         _search = new(run, _kernel, _bandwidth, _box, _index.Values(_starts[0]));
         _trimming = settings.TrimTails is { } share ? new(_index.Regressors, share) : null;
-        _clusters = Sandwich.Clusters(run, settings.Cluster);
+        _dependence = DependenceChoice.Of(run, settings);
     }
 
     public IndexFit Fit()
@@ -101,9 +104,10 @@ internal sealed class SlsFitter
             (criterion, minima) = Minimize(weights, [first, .. _starts]);
         }
 
-        Estimator.Require(
+        Require.That(
             double.IsFinite(minima[0].Value),
-            "The index is not finite, or the bandwidth is far too small for it. Check --start, --at and --bandwidth."
+            "invalid_value",
+            $"The index is not finite, or the bandwidth is far too small for it. Check --start, --at and --bandwidth."
         );
         Vector theta = criterion.Theta(minima[0].Theta);
         double bandwidth = criterion.Bandwidth(minima[0].Theta);
@@ -114,7 +118,8 @@ internal sealed class SlsFitter
             {
                 Theta = theta,
             },
-            _at is null ? _box : Constraints.None(theta.Count)
+            _at is null ? _box : Constraints.None(theta.Count),
+            _dependence
         );
         double[] index = _index.Values(theta);
         LinkFunction link = new(index, y, criterion.Sample.Widen(criterion.Sample.Inner), _kernel, bandwidth);
@@ -132,9 +137,7 @@ internal sealed class SlsFitter
 
         CheckBandwidth(criterion, minima[0], theta, bandwidth);
         result = _at is null ? Infer(result, estimate, criterion, bandwidth, weights, restrictions) : result;
-        return _run.Complete(
-            estimate.Describe(DescribeLink(result, link, criterion.Sample, weights), _settings, _clusters)
-        );
+        return _run.Complete(estimate.Describe(DescribeLink(result, link, criterion.Sample, weights), _settings));
     }
 
     private Vector[] Scatter(Vector start)
@@ -167,9 +170,10 @@ internal sealed class SlsFitter
         double[] weights = _settings.Weights is null
             ? Columns.Constant(_run.Rows, 1)
             : _run.Table[_settings.Weights].Numbers();
-        Estimator.Require(
+        Require.That(
             weights.Count(weight => weight != 0) > _index.Names.Length + 2,
-            "Too few rows have a positive weight. Check --weights."
+            "invalid_value",
+            $"Too few rows have a positive weight. Check --weights."
         );
         return Array.FindIndex(weights, weight => !(weight >= 0 && double.IsFinite(weight))) is >= 0 and int row
             ? throw new InputException(
@@ -210,9 +214,10 @@ internal sealed class SlsFitter
         for (int round = 1; ; round++)
         {
             double[] outer = _trimming is null ? weights : weights.Times(_trimming.Inside);
-            Estimator.Require(
+            Require.That(
                 outer.Count(weight => weight > 0) > _index.Names.Length + 2,
-                "Too few rows keep a positive weight. Lower --trim-tails."
+                "invalid_value",
+                $"Too few rows keep a positive weight. Lower --trim-tails."
             );
             SlsCriterion criterion = new(
                 _run,
@@ -250,8 +255,9 @@ internal sealed class SlsFitter
         }
 
         int empty = criterion.Regress(criterion.Sample.Index.Values(theta), bandwidth, []).Empty;
-        Estimator.Require(
+        Require.That(
             _at is not null || 2 * empty <= criterion.Sample.Rows.Length,
+            "invalid_value",
             $"At this bandwidth {Wording.Rows(empty)} have no neighbour. Widen --bandwidth, which is in the units of the index, or leave it out."
         );
         if (empty > 0)
@@ -281,16 +287,18 @@ internal sealed class SlsFitter
             !estimate.IsRegular(
                 bread,
                 _bandwidth is null
-                    ? " If rows are repeated, they predict each other and spoil the choice of bandwidth, so give --bandwidth."
-                    : ""
+                    ? Phrase.Of(
+                        $" If rows are repeated, they predict each other and spoil the choice of bandwidth, so give [[Bandwidth]]."
+                    )
+                    : null
             )
         )
             return result;
         double[][] influence = Sandwich.Influence(bread, scores);
-        Matrix covariance = Sandwich.Variance(influence, _clusters);
+        Matrix covariance = _dependence.Variance(influence, _run);
         if (kind == Variance.Bootstrap)
         {
-            Resampling resampling = new(_run, _clusters, _settings.Bootstrap ?? PointEstimator.DefaultDraws);
+            Resampling resampling = new(_run, _dependence, _settings.Bootstrap);
             (covariance, kind) = SlsVariance.Bootstrap(_run, criterion.Sample, _kernel, wider, estimate, resampling)
                 is { } drawn
                 ? (drawn, kind)
@@ -298,7 +306,7 @@ internal sealed class SlsFitter
             result = result with { Draws = resampling.Draws, FailedDraws = resampling.Failed };
         }
 
-        estimate.Accept(covariance, _clusters);
+        estimate.Accept(covariance);
         CheckNormalization(estimate);
         if (_index is LinearIndex)
             Factor.WarnOfRareLevels(_run, _index.Names, _index.Slopes(estimate.Theta));
@@ -313,7 +321,7 @@ internal sealed class SlsFitter
                     estimate.Theta,
                     influence,
                     [.. estimate.Covariance.Diagonal().Select(Math.Sqrt)],
-                    _clusters,
+                    _dependence,
                     _settings.Level
                 ),
             };
@@ -352,7 +360,7 @@ internal sealed class SlsFitter
             residual,
             _kernel,
             link.Bandwidth,
-            _clusters,
+            _dependence.Groupings is [var clusters, ..] ? clusters : null,
             _settings.Level
         );
         (string name, double level) = (_outcome.Name, _settings.Level);

@@ -93,7 +93,8 @@ internal static class SlsVariance
         if (2 * resampling.Failed <= resampling.Draws)
             return Resampling.Covariance(draws, estimate.Theta.Count);
         estimate.Fail(
-            "Most bootstrap draws had no minimum, so the default standard errors are shown instead. Try a wider --bandwidth."
+            "bootstrap_failed",
+            $"Most bootstrap draws had no minimum, so the default standard errors are shown instead. Try a wider [[Bandwidth]]."
         );
         return null;
     }

@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Methods.Smd;
 using GpuEstim.Estimators.Running;
 
@@ -22,9 +23,17 @@ public sealed record Smd : SmoothingEstimator
     [Option("efficient", null, "Fit again with moments standardised by their local variance.")]
     public bool Efficient { get; init; }
 
-    /// <summary>The bandwidth of that local variance, if not the criterion's.</summary>
-    [Option("weight-bandwidth", "auto|H[,H...]", "The bandwidth of that local variance.")]
-    public Bandwidth? WeightBandwidth { get; init; }
+    /// <summary>The bandwidth of that local variance. Without controls it is the criterion's unless given.</summary>
+    [Option(
+        "weight-bandwidth",
+        "auto|H[,H...]",
+        "The bandwidth of that local variance, and of the kernel F statistic."
+    )]
+    public new Bandwidth? WeightBandwidth
+    {
+        get => base.WeightBandwidth;
+        init => base.WeightBandwidth = value;
+    }
 
     /// <summary>τ: estimate this conditional quantile of the residual, rather than its mean.</summary>
     [Option("quantile", "TAU", "Estimate this conditional quantile.")]
@@ -34,11 +43,15 @@ public sealed record Smd : SmoothingEstimator
     [Option("path", "LOW:HIGH[:COUNT]|H,H...", "Also estimate at each of these bandwidths.")]
     public IReadOnlyList<double> Path { get; init; } = [];
 
+    /// <summary>Whether some option asks for bootstrap draws.</summary>
+    internal bool IsResampled =>
+        Bootstrap is not null || Intervals == IntervalKind.Bootstrap || Variance == GpuEstim.Variance.Bootstrap;
+
     /// <inheritdoc/>
     public override FitResult Fit(Table data, Model model, CancellationToken cancellationToken = default)
     {
         using Run run = new(this, data, model, cancellationToken);
-        return new SmdFitter(run, this, model).Fit();
+        return SmdFitter.Fit(run, this, model);
     }
 
     internal override void Validate()
@@ -54,31 +67,46 @@ public sealed record Smd : SmoothingEstimator
             ],
             Enum.GetValues<IntervalKind>()
         );
-        Require(
+        string kernels = string.Join(", ", Identifying.Select(Wording.Name));
+        Require.That(
             Kernel is not { } kernel || Identifying.Contains(kernel),
-            $"That kernel does not identify the parameters in smd. For --kernel, choose from: {string.Join(", ", Identifying.Select(Wording.Name))}."
+            "not_applicable",
+            $"That kernel does not identify the parameters in smd. For [[Kernel]], choose from: {kernels}."
         );
-        Require(Quantile is null or > 0 and < 1, "--quantile must lie strictly between 0 and 1, as in --quantile 0.5.");
-        Require(
-            Bandwidth != Bandwidth.CrossValidated && WeightBandwidth != Bandwidth.CrossValidated,
-            "smd has no cross-validation, as it holds at any bandwidth. Use --bandwidth auto, or compare several with --path."
+        Require.That(
+            Quantile is null or > 0 and < 1,
+            "invalid_value",
+            $"[[Quantile]] must lie strictly between 0 and 1, as in [[Quantile = 0.5]]."
         );
-        bool resampled =
-            Intervals == IntervalKind.Bootstrap
-            || Intervals is null && (Bootstrap is not null || Variance == GpuEstim.Variance.Bootstrap);
-        int leastDraws = (int)Math.Min(Math.Ceiling(Level / (1 - Level) - 1e-6), int.MaxValue);
-        Require(
-            !resampled || (Bootstrap ?? DefaultDraws) >= leastDraws,
-            $"A bootstrap interval at this --level needs at least {Wording.Count(leastDraws)} draws. Raise --bootstrap, or use --ci wald."
+        Require.That(
+            Bandwidth != Bandwidth.CrossValidated,
+            "not_applicable",
+            $"smd has no cross-validation, as it holds at any bandwidth. Leave out [[Bandwidth]], or compare several "
+                + $"with [[Path]]."
         );
-        Require(
-            Efficient || WeightBandwidth is null,
-            "--weight-bandwidth applies with --efficient only. Add that, or leave it out."
-        );
-        Require(
+        Require.That(
             Path.All(bandwidth => bandwidth is > 1e-100 and < 1e100),
-            "Every bandwidth of --path must be a positive number."
+            "invalid_value",
+            $"Every bandwidth of [[Path]] must be a positive number."
         );
-        Require(At is null || Path.Count == 0, "--at gives the criterion alone. Leave out --path, or leave out --at.");
+        Require.That(
+            At is null || Path.Count == 0,
+            "option_conflict",
+            $"[[At]] gives the criterion alone. Leave out [[Path]], or leave out [[At]]."
+        );
+        RequireEnoughDraws();
+    }
+
+    // The interval's end is the draw of rank level × (B + 1), which must exist.
+    private void RequireEnoughDraws()
+    {
+        bool givesIntervals = IsResampled && Intervals is null or IntervalKind.Bootstrap;
+        int leastDraws = (int)Math.Min(Math.Ceiling(Level / (1 - Level) - 1e-6), int.MaxValue);
+        Require.That(
+            !givesIntervals || (Bootstrap ?? DefaultDraws) >= leastDraws,
+            "invalid_value",
+            $"A bootstrap interval at this [[Level]] needs at least {Wording.Count(leastDraws)} draws. "
+                + $"Raise [[Bootstrap]], or use [[Intervals = IntervalKind.Wald]]."
+        );
     }
 }

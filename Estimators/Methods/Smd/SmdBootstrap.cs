@@ -1,121 +1,81 @@
 using GpuEstim.Estimators.Criteria;
+using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
-using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Methods.Smd;
 
-/// <summary>The weighted bootstrap of a quadratic criterion: each draw multiplies g_i by a random weight and minimises again.</summary>
-internal sealed class SmdBootstrap(Run run, QuadraticFit fit, Constraints constraints, Resampling resampling)
+/// <summary>The weighted bootstrap: each draw multiplies g_i by a random weight, and minimises again.</summary>
+internal sealed class SmdBootstrap(Problem problem, QuadraticFit fit, Resampling resampling)
 {
     private BoundModel Model => fit.Criterion.Model;
 
-    /// <summary>For each draw: its estimates, then its distance statistic for each restriction.</summary>
-    public double[][] Draw((Restriction Restriction, Minimum Minimum)[] tested)
+    /// <summary>For each draw: its coefficients, then its distance statistic for each restriction.</summary>
+    public double[][] Draw(RestrictedFit[] tested)
     {
-        (Constraints Constraints, Vector Start)[] problems =
-        [
-            (constraints, fit.Best.Theta),
-            .. tested.Select(pair => (constraints with { Restriction = pair.Restriction }, pair.Minimum.Theta)),
-        ];
-        Matrix curvature = fit.Criterion.Curvature(new(fit.Best.Theta));
-        fit.Criterion.Multipliers = resampling.Weights;
-        return resampling.Collect(
-            Model.MomentCount * (Model.IsLinear ? Model.ParameterCount : 2 * problems.Length),
-            batch =>
-            {
-                ICriterion criterion = Model.IsLinear ? new LinearDraws(fit.Criterion, fit.Best, batch) : fit.Criterion;
-                Minimizer minimizer = new(run, criterion);
-                (int Draw, Constraints Constraints, Vector Start)[] jobs =
-                [
-                    .. batch.SelectMany(draw => problems.Select(problem => (draw, problem.Constraints, problem.Start))),
-                ];
-                Minimum[] minima = minimizer.Solve([
-                    .. jobs.Select(job =>
-                        Search.For(
-                            criterion,
-                            job.Start,
-                            job.Constraints,
-                            Model.IsLinear ? null : curvature,
-                            job.Draw,
-                            mostSteps: 60
-                        )
-                    ),
-                ]);
+        // Each draw has a search without restrictions, and then one under each.
+        List<Goal> goals = [new(problem.Constraints, fit.Best.Theta)];
+        foreach (RestrictedFit restricted in tested)
+            goals.Add(new(problem.Constraints with { Restriction = restricted.OnTheta }, restricted.Minimum.Theta));
 
-                // Each search is recentred on the draw's criterion at the sample's own minimum, so the statistic mimics the null even when it is false.
-                Evaluation[] origins =
-                    tested.Length == 0
-                        ? []
-                        : minimizer.Evaluate([
-                            .. jobs.Select(job => new Trial(job.Start, job.Draw, NeedsGradient: false)),
-                        ]);
-                return batch.Select(
-                    (_, d) =>
-                    {
-                        int first = d * problems.Length;
-                        double Fall(int problem) =>
-                            minima[first + problem].Converged
-                                ? minima[first + problem].Value - origins[first + problem].Value
-                                : double.NaN;
-                        return minima[first]
-                            .Theta.Select(value => minima[first].Converged ? value : double.NaN)
-                            .Concat(tested.Select((_, t) => 2 * (Fall(t + 1) - Fall(0))))
-                            .ToArray();
-                    }
-                );
-            }
-        );
+        Matrix? curvature = Model.IsLinear ? null : fit.Criterion.Curvature(new(fit.Best.Theta));
+        fit.Criterion.Multipliers = Multipliers;
+        int fieldsPerDraw = Model.IsLinear ? Model.ParameterCount : 2 * goals.Count;
+        return resampling.Collect(Model.MomentCount * fieldsPerDraw, batch => Records(batch, goals, curvature));
     }
 
-    /// <summary>For a linear model each draw's criterion is a quadratic in θ, and one kernel sum gives those of a whole batch.</summary>
-    private sealed class LinearDraws : ICriterion
+    // Removing K controls shrinks the residuals, so the draws spread by the factor that the sandwich has too.
+    private double[] Multipliers(int draw)
     {
-        private readonly Dictionary<int, (Vector Gradient, Matrix Hessian, bool HasMinimum)> _draws = [];
-        private readonly Minimum _centre;
+        double[] weights = resampling.Weights(draw);
+        if (!problem.HasControls)
+            return weights;
 
-        public LinearDraws(QuadraticCriterion criterion, Minimum centre, int[] batch)
+        double stretch = Math.Sqrt(problem.Dependence.Factor);
+        return Array.ConvertAll(weights, weight => 1 + stretch * (weight - 1));
+    }
+
+    private IEnumerable<double[]> Records(int[] batch, List<Goal> goals, Matrix? curvature)
+    {
+        ICriterion criterion = Model.IsLinear ? new LinearDraws(problem, fit, batch) : fit.Criterion;
+        Minimizer minimizer = new(problem.Run, criterion);
+        List<Search> searches = [];
+        List<Trial> starts = [];
+        foreach (int draw in batch)
         {
-            (_centre, Resolution) = (centre, criterion.Resolution);
-            double[][] g = criterion.Model.Moments(centre.Theta),
-                jacobian = criterion.Model.Jacobian(centre.Theta);
-            double[][] weights = Array.ConvertAll(batch, draw => criterion.Multipliers!(draw));
-            double[][] scaled = [.. weights.SelectMany(jacobian.Times)],
-                weighted = criterion.Weighting.Apply(scaled);
-            foreach ((int d, int draw) in batch.Index())
+            foreach (Goal goal in goals)
             {
-                Matrix hessian = Columns.Cross(
-                    scaled.Field(d, jacobian.Length),
-                    weighted.Field(d, jacobian.Length),
-                    g.Length
+                searches.Add(
+                    Search.For(criterion, goal.Start, goal.Constraints, curvature, draw, QuadraticFit.FewSteps)
                 );
-                _draws[draw] = (
-                    Columns.Project(weighted.Field(d, jacobian.Length), g.Times(weights[d])),
-                    hessian,
-                    new Symmetric(hessian).IsPositiveDefinite
-                );
+                starts.Add(new(goal.Start, draw, NeedsGradient: false));
             }
         }
 
-        public bool IsSmooth => true;
+        Minimum[] minima = minimizer.Solve(searches);
+        Evaluation[] origins = goals.Count == 1 ? [] : minimizer.Evaluate([.. starts]);
 
-        public Resolution Resolution { get; }
-
-        public Evaluation[] Evaluate(IReadOnlyList<Trial> trials) =>
-            [
-                .. trials.Select(trial =>
-                {
-                    (Vector gradient, Matrix hessian, bool hasMinimum) = _draws[trial.Draw];
-                    Vector move = trial.Theta - _centre.Theta,
-                        bend = hessian * move;
-                    return hasMinimum
-                        ? new(move * (gradient + 0.5 * bend), gradient + bend, _centre.Unit)
-                        : Evaluation.Undefined(move.Count);
-                }),
-            ];
-
-        public Matrix Curvature(Trial trial) => _draws[trial.Draw].Hessian;
+        // Each search is recentred on the draw's criterion at the sample's own minimum, so the statistic mimics the
+        // null even when it is false.
+        double Fall(int search) => minima[search].Converged ? minima[search].Value - origins[search].Value : double.NaN;
+        for (int d = 0; d < batch.Length; d++)
+        {
+            int free = d * goals.Count;
+            List<double> record = Coefficients(minima[free], batch[d]);
+            for (int restricted = free + 1; restricted < free + goals.Count; restricted++)
+                record.Add(2 * (Fall(restricted) - Fall(free)));
+            yield return [.. record];
+        }
     }
+
+    private List<double> Coefficients(Minimum drawn, int draw)
+    {
+        Vector theta = drawn.Converged ? drawn.Theta : Vector.Build.Dense(drawn.Theta.Count, double.NaN);
+        double[] controls = problem.HasControls ? problem.ControlsInDraw(fit.Best.Theta, theta, Multipliers(draw)) : [];
+        return [.. theta.ToArray(), .. controls];
+    }
+
+    private sealed record Goal(Constraints Constraints, Vector Start);
 }

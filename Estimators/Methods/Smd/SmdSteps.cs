@@ -1,4 +1,6 @@
 using GpuEstim.Estimators.Criteria;
+using GpuEstim.Estimators.Fitting;
+using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
@@ -7,93 +9,189 @@ using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Smd;
 
-/// <summary>The minimisations of smooth minimum distance: one, or two for the efficient form.</summary>
-/// <param name="run">The run.</param>
-/// <param name="settings">The options.</param>
-/// <param name="residual">The model as stated.</param>
-/// <param name="model">The same, or its quantile.</param>
-/// <param name="constraints">The bounds.</param>
-/// <param name="unit">The conditioning variables, before a bandwidth is chosen.</param>
-internal sealed class SmdSteps(
-    Run run,
-    GpuEstim.Smd settings,
-    BoundModel residual,
-    BoundModel model,
-    Constraints constraints,
-    KernelSpace unit
-)
+/// <summary>The minimum of smooth minimum distance at one bandwidth.</summary>
+/// <param name="Neighborhoods">Gives K.</param>
+/// <param name="Fit">The last step.</param>
+/// <param name="First">The step before it, where the weights W needed one.</param>
+internal sealed record SmdMinimum(Neighborhoods Neighborhoods, QuadraticFit Fit, QuadraticFit? First)
 {
-    public Neighborhoods Open(KernelSpace smoothing) => new(smoothing, run.Smoother(smoothing));
+    public double Factor => FactorOf(Neighborhoods);
 
-    public (QuadraticFit Fit, QuadraticFit? First) Minimize(
-        Neighborhoods neighborhoods,
-        bool bandwidthGiven,
-        Vector? start
-    )
+    /// <summary>M is ½ g'Ωg times this, since engines leave out the kernel's height.</summary>
+    public static double FactorOf(Neighborhoods neighborhoods)
     {
-        QuadraticFit? first = First(neighborhoods, bandwidthGiven, start);
-        return (Search(Weighting(neighborhoods, first?.Best.Theta), first?.Best.Theta ?? start), first);
+        int rows = neighborhoods.Smoothing.Rows;
+        return Math.Exp(neighborhoods.Smoothing.LogPeak) / (rows * (rows - 1.0));
+    }
+}
+
+/// <summary>The minimisations of smooth minimum distance: one, or two for the efficient form.</summary>
+internal sealed class SmdSteps
+{
+    private readonly Problem _problem;
+    private readonly GpuEstim.Smd _settings;
+
+    // The conditioning variables, before a bandwidth is chosen.
+    private readonly KernelSpace _space;
+
+    public SmdSteps(Problem problem, GpuEstim.Smd settings)
+    {
+        _problem = problem;
+        _settings = settings;
+        Model = settings.Quantile is { } level ? QuantileOf((PlainProblem)problem, level) : problem.Model;
+        Require.That(
+            Model.IsSmooth || settings.Variance != Variance.Misspecified,
+            "not_applicable",
+            $"[[Variance = Variance.Misspecified]] needs second derivatives, which moments that jump do not have. "
+                + $"Use [[Variance = Variance.Bootstrap]]."
+        );
+        _space = problem.Space(Kernel.Gaussian);
     }
 
-    /// <summary>The first step of the efficient form, which a quantile does not need.</summary>
-    public QuadraticFit? First(Neighborhoods neighborhoods, bool bandwidthGiven, Vector? start) =>
-        !settings.Efficient || settings.Quantile is not null
-            ? null
-            : Search(
-                new(bandwidthGiven ? neighborhoods : Open(BandwidthRule.Wide(unit, run.Host)), model.MomentCount),
-                start
-            );
+    /// <summary>The problem's moments, or those of their quantile.</summary>
+    public BoundModel Model { get; }
 
-    /// <summary>The efficient fit with W taken at the restricted first step, and its restricted minimum. Null if a search fails.</summary>
-    public (QuadraticFit, Minimum)? UnderNull(Neighborhoods neighborhoods, QuadraticFit first, Restriction restriction)
+    private Run Run => _problem.Run;
+
+    // With controls, the problem's own weights make the fit efficient.
+    private bool NeedsLocalVariance => _settings.Efficient && !_problem.HasControls;
+
+    public Neighborhoods ChooseNeighborhoods()
     {
-        Constraints restricted = constraints with { Restriction = restriction };
+        if (_settings.Bandwidth.Values is { } values)
+            return Open(_space.With(values, Model.Given));
+        return Open(
+            NeedsLocalVariance ? BandwidthRule.Efficient(_space, Run.Host) : BandwidthRule.Wide(_space, Run.Host)
+        );
+    }
+
+    public SmdMinimum Minimize(Neighborhoods neighborhoods)
+    {
+        QuadraticFit? first = FirstStep(neighborhoods);
+        Vector? start = first?.Best.Theta;
+        return new(neighborhoods, Search(Weighting(neighborhoods, start), start), first);
+    }
+
+    /// <summary>The fit with one bandwidth for every variable and step, from a nearby estimate.</summary>
+    public QuadraticFit MinimizeAt(double bandwidth, Vector nearby)
+    {
+        Neighborhoods neighborhoods = Open(_space.With([bandwidth], Model.Given));
+        Vector? first = NeedsFirstStep ? Search(Unweighted(neighborhoods), nearby).Best.Theta : null;
+        return Search(Weighting(neighborhoods, first), first ?? nearby);
+    }
+
+    /// <summary>The fit whose residuals give W, if one is needed. A bandwidth that was given serves it too.</summary>
+    public QuadraticFit? FirstStep(Neighborhoods neighborhoods)
+    {
+        if (!NeedsFirstStep)
+            return null;
+        if (_settings.Bandwidth.Values is null)
+            neighborhoods = Open(BandwidthRule.Wide(_space, Run.Host));
+        return Search(Unweighted(neighborhoods), start: null);
+    }
+
+    /// <summary>The efficient fit with W from the restricted first step, and its restricted minimum.</summary>
+    /// <returns>Null if a search fails.</returns>
+    public FitUnderNull? UnderNull(SmdMinimum minimum, RestrictedFit hypothesis)
+    {
+        QuadraticFit first = minimum.First!;
+        Constraints restricted = _problem.Constraints with { Restriction = hypothesis.OnTheta };
         Minimum origin = first.Minimizer.From(first.Best.Theta, restricted);
-        QuadraticFit? fit = origin.Converged ? Search(Weighting(neighborhoods, origin.Theta), first.Best.Theta) : null;
-        return
-            fit is { Best: { Converged: true, Curvature: not null } }
-            && fit.Minimizer.From(origin.Theta, restricted) is { Converged: true } minimum
-            ? (fit, minimum)
-            : null;
+        if (!origin.Converged)
+            return null;
+
+        QuadraticFit fit = Search(Weighting(minimum.Neighborhoods, origin.Theta), first.Best.Theta);
+        if (!fit.Best.Converged || fit.Best.Curvature is null)
+            return null;
+
+        Minimum under = fit.Minimizer.From(origin.Theta, restricted);
+        return under.Converged ? new(fit, hypothesis with { Minimum = under }) : null;
     }
 
-    /// <summary>The identity, or for the efficient form W_i^−½ with W_i = n⁻¹Σ_j K_ij g_j g_j' at a first estimate.</summary>
+    /// <summary>K, or for the efficient form W_i^−½ K_ij W_j^−½ with W_i = n⁻¹Σ_j K_ij g_j g_j' at a first estimate.</summary>
     public KernelWeighting Weighting(Neighborhoods neighborhoods, Vector? first)
     {
-        if (!settings.Efficient)
-            return new(neighborhoods, model.MomentCount);
-        double[][] squares = settings.Quantile is { } level
-            ? [Columns.Constant(model.Rows, level * (1 - level))]
-            : RowMatrices.Outer(model.Moments(first!));
-        KernelSpace smoothing =
-            settings.WeightBandwidth is null ? neighborhoods.Smoothing
-            : settings.WeightBandwidth.Values is { } values ? unit.With(values, model.Given)
-            : BandwidthRule.Efficient(unit, run.Host);
-        double[][] sums = settings.WeightBandwidth is null
+        if (!NeedsLocalVariance)
+            return Unweighted(neighborhoods);
+
+        double[][] squares = Squares(first);
+        KernelSpace space = VarianceSpace() ?? neighborhoods.Smoothing;
+        double[][] sums = _settings.WeightBandwidth is null
             ? neighborhoods.Smoother.Sums(squares)
-            : run.With(smoothing, smoother => smoother.Sums(squares));
-        RowMatrices roots = new RowMatrices(
-            Array.ConvertAll(sums, sum => sum.Times(Math.Exp(smoothing.LogPeak) / model.Rows))
-        ).InverseRoot();
-        if (roots.Singular.Count(flag => flag) is > 0 and int singular)
-            run.Warn(
-                $"The local variance is singular around {Wording.Rows(singular)}, which keep the identity as their weight. Widen --weight-bandwidth."
+            : Run.With(space, smoother => smoother.Sums(squares));
+        double height = Math.Exp(space.LogPeak) / Model.Rows;
+        RowMatrices roots = new RowMatrices(Array.ConvertAll(sums, sum => sum.Times(height))).InverseRoot();
+
+        int singular = roots.Singular.AsSpan().Count(true);
+        if (singular > 0)
+        {
+            Run.Warn(
+                "singular_local_variance",
+                $"The local variance is singular around {Wording.Rows(singular)}, which keep the identity as their "
+                    + $"weight. Widen [[WeightBandwidth]]."
             );
-        return new(neighborhoods, model.MomentCount, roots);
+        }
+
+        return new(neighborhoods, Model.MomentCount, roots);
+    }
+
+    // The variance of a quantile's moment is known.
+    private bool NeedsFirstStep => NeedsLocalVariance && _settings.Quantile is null;
+
+    private static BoundModel QuantileOf(PlainProblem problem, double level)
+    {
+        Require.That(
+            problem.Stated is { MomentCount: 1, IsSmooth: true },
+            "not_applicable",
+            $"[[Quantile]] needs one moment, which is the residual itself. Write other quantile moments out, as in "
+                + $"(y <= a + b*x) - 0.5."
+        );
+        if (problem.At is null && problem.Stated.Outcome is { } outcome)
+            StepCheck.WarnOfTies(problem.Run, outcome, level);
+        return WeightedModel.Of(new QuantileModel(problem.Stated, level), problem.Run.Weights);
+    }
+
+    private Neighborhoods Open(KernelSpace space) => new(space, Run.Smoother(space));
+
+    // Once controls are removed, leaving out i = j would over-correct.
+    private KernelWeighting Unweighted(Neighborhoods neighborhoods) =>
+        new(neighborhoods, Model.MomentCount, keepDiagonal: _problem.HasControls);
+
+    private double[][] Squares(Vector? first)
+    {
+        if (_settings.Quantile is not { } level)
+            return RowMatrices.Outer(Model.Moments(first!));
+
+        double[] variance = Columns.Constant(Model.Rows, level * (1 - level));
+        return [Run.Weights is { } weights ? variance.Times(weights).Times(weights) : variance];
+    }
+
+    private KernelSpace? VarianceSpace()
+    {
+        if (_settings.WeightBandwidth is not { } bandwidth)
+            return null;
+        return bandwidth.Values is { } values
+            ? _space.With(values, Model.Given)
+            : BandwidthRule.Efficient(_space, Run.Host);
     }
 
     private QuadraticFit Search(KernelWeighting weighting, Vector? start)
     {
-        run.Stage("searching");
+        Run.Stage("searching");
+        Constraints constraints = _problem.Constraints;
         if (start is not null)
-            return QuadraticFit.From(run, model, weighting, constraints, [start]);
-        if (settings.Quantile is null)
-            return QuadraticFit.Globally(run, model, weighting, constraints);
+            return QuadraticFit.From(Run, Model, weighting, constraints, [start]);
+        if (_settings.Quantile is null)
+            return QuadraticFit.Globally(Run, Model, weighting, constraints);
 
         // A quantile starts from the mean, and from the user's own values if there are any.
-        Vector[] starts = residual.IsLinear
-            ? [Pilot.Fit(run, residual, constraints, [residual.Start]).Best.Theta, residual.Start]
-            : Pilot.Candidates(run, residual, constraints);
-        return QuadraticFit.From(run, model, weighting, constraints, starts);
+        BoundModel mean = _problem.Model;
+        Vector[] starts = mean.IsLinear
+            ? [Pilot.Fit(Run, mean, constraints, [mean.Start]).Best.Theta, mean.Start]
+            : Pilot.Candidates(Run, mean, constraints);
+        return QuadraticFit.From(Run, Model, weighting, constraints, starts);
     }
 }
+
+/// <summary>An efficient fit whose weights hold under a hypothesis, and its minimum under that hypothesis.</summary>
+internal sealed record FitUnderNull(QuadraticFit Fit, RestrictedFit Restricted);

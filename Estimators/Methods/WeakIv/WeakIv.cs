@@ -55,10 +55,15 @@ public sealed record WeakIv : Estimator
     internal override void Validate()
     {
         base.Validate();
-        Require(
+        Require.That(
             Precision == Precision.Double,
-            "Nearest neighbours are found exactly, in double precision. Leave out --precision."
+            "invalid_value",
+            $"Nearest neighbours are found exactly, in double precision. Leave out --precision."
         );
-        Require(Null is null || double.IsFinite(Null.Value), "--null needs a finite value, as in --null x=1.");
+        Require.That(
+            Null is null || double.IsFinite(Null.Value),
+            "invalid_value",
+            $"--null needs a finite value, as in --null x=1."
+        );
     }
 }

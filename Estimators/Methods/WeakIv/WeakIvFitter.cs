@@ -1,7 +1,10 @@
+using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Engine.Neighbors;
 using GpuEstim.Estimators.Criteria;
+using GpuEstim.Estimators.Diagnostics;
 using GpuEstim.Estimators.Figures;
+using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
@@ -26,9 +29,10 @@ internal sealed class WeakIvFitter
     public WeakIvFitter(Run run, GpuEstim.WeakIv settings, Model model)
     {
         (_run, _settings) = (run, settings);
-        (_model, _box) = settings.Bind(run, model, []);
+        _model = ParameterOptions.Bind(run, model, []);
+        _box = ParameterOptions.Constrain(_model, settings);
         _model.RequireSmooth("weakiv");
-        Estimator.Require(_model.MomentCount == 1, "weakiv takes one moment. Give --moment once.");
+        Require.That(_model.MomentCount == 1, "invalid_value", $"weakiv takes one moment. Give --moment once.");
         _model.RequireFinite(_model.Start, derivatives: true);
         _parameter = settings.Parameter is { } name
             ? ParameterNames.IndexOf(name, _model.Names, $"[[Null]]")
@@ -104,10 +108,11 @@ internal sealed class WeakIvFitter
         string[] nuisance = [.. _model.Endogenous()!.Where(name => name != Name)];
         if (excluded == 0)
             throw NoInstrument();
-        Estimator.Require(
+        Require.That(
             excluded > nuisance.Length || _model.Exogenous[_parameter] && excluded == nuisance.Length,
-            $"The nuisance parameters are not identified: {string.Join(", ", nuisance)} would need instruments beside those for '{Name}', and there are {excluded} in all. "
-                + "If they are controls, repeat them after the |; otherwise add instruments."
+            "invalid_value",
+            $"{($"The nuisance parameters are not identified: {string.Join(", ", nuisance)} would need instruments beside those for '{Name}', and there are {excluded} in all. "
+                + "If they are controls, repeat them after the |; otherwise add instruments.") + ""}"
         );
     }
 
@@ -116,8 +121,9 @@ internal sealed class WeakIvFitter
     {
         double[] slope = controls.Residual(_model.Jacobian(_model.Start)[_parameter]),
             moment = controls.Residual(_model.Moments(_model.Start)[0]);
-        Estimator.Require(
+        Require.That(
             slope.Dot(slope) > 1e-20 * Columns.SumOfSquares([_model.Jacobian(_model.Start)[_parameter]]),
+            "invalid_value",
             $"The effect of '{Name}' repeats that of the other parameters. Remove one of them."
         );
         double move = -moment.Dot(slope) / slope.Dot(slope),
@@ -200,13 +206,7 @@ internal sealed class WeakIvFitter
         _model.Start = pilot.Best.Converged ? pilot.Best.Theta : _model.Start;
         double centre = _model.Start[_parameter],
             natural = _model.NaturalScales(_model.Start)[_parameter];
-        double error = Math.Sqrt(
-            Sandwich.Variance(
-                new Symmetric(pilot.Criterion.Curvature(new(_model.Start))),
-                pilot.Criterion.Scores(_model.Start),
-                null
-            )[_parameter, _parameter]
-        );
+        double error = Math.Sqrt(Sandwich.OfFirstStep(pilot.Criterion, _model.Start)[_parameter, _parameter]);
         double near = double.IsNormal(error) ? error : natural,
             far = 100 * Math.Max(near, natural),
             reach = Math.Asinh(far / near);

@@ -1,0 +1,30 @@
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+using GpuEstim.Estimators.Smoothing;
+
+namespace GpuEstim.Estimators.Controls;
+
+/// <summary>Row weights a_j = ω_j Σ_l w_jl ω_l / Σ_l w_jl ω_l² û_l²: the inverse of a local variance.</summary>
+internal static class EfficientWeights
+{
+    // Where a whole neighbourhood fits exactly, its weight would be infinite. No variance is taken to be below this
+    // share of the sample's.
+    private const double LeastVarianceShare = 1e-6;
+
+    /// <param name="run">The run.</param>
+    /// <param name="plain">Gives ω and the residuals û of two-stage least squares.</param>
+    /// <param name="kernel">Gives w.</param>
+    public static double[] Of(Run run, ReducedModel plain, KernelSpace kernel)
+    {
+        run.Stage("estimating the local variance");
+        double[] weights = plain.Weights;
+        double[] weighted = plain.Tsls.Residual.Times(weights);
+        double[] squares = weighted.Times(weighted);
+
+        double[][] sums = run.With(kernel, smoother => smoother.Sums([squares, weights]));
+        double[] variances = sums[0].Over(sums[1]);
+
+        double least = LeastVarianceShare * squares.Sum() / weights.Sum();
+        return Columns.Of(weights.Length, j => weights[j] / Math.Max(variances[j], least));
+    }
+}

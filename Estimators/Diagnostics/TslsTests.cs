@@ -1,0 +1,68 @@
+using GpuEstim.Estimators.Controls;
+using GpuEstim.Estimators.Inference;
+using GpuEstim.Estimators.Numerics;
+
+namespace GpuEstim.Estimators.Diagnostics;
+
+/// <summary>The two tests that go with two-stage least squares. Each is null where the model does not allow it.</summary>
+internal static class TslsTests
+{
+    /// <summary>Hansen's J: the least value of the two-step GMM criterion, if there are instruments to spare.</summary>
+    public static Diagnostic? Overidentification(ReducedModel plain, Dependence dependence)
+    {
+        int spare = plain.InstrumentCount - plain.Regressors.Length;
+        if (spare <= 0 || plain.InstrumentCount >= dependence.Units)
+            return null;
+
+        double[][] instruments = plain.FirstStage.Orthonormal().Times(plain.Weights);
+        Dependence counted = dependence.Counting(plain.ParameterCount(dependence));
+        Symmetric variance = new(counted.Variance(instruments.Times(plain.Tsls.Residual)));
+        if (!variance.IsPositiveDefinite)
+            return null;
+
+        Matrix precision = variance.Inverse();
+        Vector moments = Columns.Project(instruments, [plain.Tsls.Residual]);
+        Matrix slopes = Columns.Cross(instruments, plain.Regressors);
+        Matrix bread = slopes.TransposeThisAndMultiply(precision * slopes);
+        Vector step = new Symmetric(bread).Inverse() * slopes.TransposeThisAndMultiply(precision * moments);
+        Vector rest = moments - slopes * step;
+
+        double statistic = rest * (precision * rest);
+        return new("overidentification", statistic)
+        {
+            PValue = Distributions.ChiSquareTail(statistic, spare),
+            DegreesOfFreedom = spare,
+        };
+    }
+
+    /// <summary>The robust Wu–Hausman F: whether the first-stage residuals help to explain the outcome.</summary>
+    public static Diagnostic? Endogeneity(ReducedModel plain, Dependence dependence)
+    {
+        int regressors = plain.Regressors.Length;
+        double[][] errors =
+        [
+            .. plain
+                .Regressors.Select(plain.FirstStage.Residual)
+                .Where((error, k) => ControlRemover.Survives(plain.Regressors[k], error, plain.Weights)),
+        ];
+        WeightedFit fit = new([.. plain.Regressors, .. errors], plain.Weights);
+        int tested = fit.Kept.Count(column => column >= regressors);
+        int parameters = plain.ParameterCount(dependence) + tested;
+        if (tested == 0 || tested >= dependence.Units || parameters >= dependence.Observations)
+            return null;
+
+        Dependence counted = dependence.Counting(parameters);
+        double[][] influence = fit.Influence(fit.Residual(plain.Outcome));
+        Symmetric variance = new(counted.Variance(influence[^tested..]));
+        if (!variance.IsPositiveDefinite)
+            return null;
+
+        Vector slopes = Vector.Build.Dense(fit.Coefficients(plain.Outcome)[^tested..]);
+        double wald = slopes * (variance.Inverse() * slopes);
+        return new("endogeneity", wald / tested)
+        {
+            PValue = new Reference(counted.DegreesOfFreedom).ChiSquare(wald, tested),
+            DegreesOfFreedom = tested,
+        };
+    }
+}

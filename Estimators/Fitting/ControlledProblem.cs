@@ -1,0 +1,186 @@
+using GpuEstim.Estimators.Controls;
+using GpuEstim.Estimators.Diagnostics;
+using GpuEstim.Estimators.Inference;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Models.Formulas;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Optimization;
+using GpuEstim.Estimators.Running;
+using GpuEstim.Estimators.Smoothing;
+
+namespace GpuEstim.Estimators.Fitting;
+
+/// <summary>
+/// A model with controls, y = Xθ + Cγ + u. The controls are removed by least squares, and the method smooths over the
+/// instruments alone. docs/controls.md gives the steps and their reasons.
+/// </summary>
+internal sealed class ControlledProblem : Problem
+{
+    private readonly LinearModel _linear;
+    private readonly ControlledModel _model;
+    private readonly ControlEffects _effects;
+    private readonly string[] _names;
+
+    public ControlledProblem(Run run, SmoothingEstimator settings, FormulaModel formula, Approach approach)
+        : base(run, settings, approach)
+    {
+        RefuseOptions();
+        LinearDesign design = DesignOf(formula);
+        Dependence dependence = DependenceChoice.Of(run, settings);
+
+        DesignChecks.Before(design);
+        _linear = new(run, design, InstrumentChecks.BandwidthFor(design.Given, settings.WeightBandwidth));
+        DesignChecks.After(_linear.Plain, dependence, run);
+        if (!IsLeastSquares)
+            FormulaChecks.RequireError(design.Outcome, _linear.Plain.Tsls.Residual);
+
+        Reduced = UsesBends ? Bent(dependence) : _linear.Plain;
+        if (approach == Approach.EfficientKernel)
+            Reduced = new(
+                design,
+                Reduced.Remover.Reweighted(EfficientWeights.Of(run, _linear.Plain, VarianceKernel()))
+            );
+
+        _model = new(run.Table, Reduced, withIndices: approach is Approach.Kernel or Approach.EfficientKernel);
+        _effects = new(Reduced);
+        _names = [.. _model.Names, .. _effects.Names];
+
+        Dependence = dependence.Counting(Reduced.ParameterCount(dependence));
+        Constraints = ParameterOptions.Constrain(_model, settings);
+        At = ParameterOptions.At(settings, _model.Names);
+        Restrictions = ParameterOptions.Restrictions(settings, _names);
+    }
+
+    /// <summary>The variables behind the moments, with the controls and any bends removed.</summary>
+    public ReducedModel Reduced { get; }
+
+    public override BoundModel Model => _model;
+
+    public override Constraints Constraints { get; }
+
+    public override Dependence Dependence { get; }
+
+    public override Restriction[] Restrictions { get; }
+
+    public override Vector? At { get; }
+
+    public override string[] Endogenous => Design.HasInstruments ? _model.Names : [];
+
+    private LinearDesign Design => _linear.Design;
+
+    private bool IsLeastSquares => Approach is Approach.None or Approach.Linear;
+
+    private bool UsesBends => !IsLeastSquares && Settings.Bends != false;
+
+    public override Estimate EstimateAt(Minimum minimum, IWarnings warnings) =>
+        new(warnings, _names, minimum, Constraints, Dependence, _effects.Coefficients(minimum.Theta));
+
+    public override double[][] Scores(double[][] instruments, double[][] moments) =>
+        _model.Scores(instruments, moments);
+
+    public override double[][] Influence(Symmetric bread, double[][] scores, Vector theta)
+    {
+        double[][] onTheta = base.Influence(bread, scores, theta);
+        return [.. onTheta, .. _effects.Influence(theta, onTheta)];
+    }
+
+    public override double[][] Redraw(double[][] fields, double[] multipliers) => _model.Redraw(fields, multipliers);
+
+    public override double[] ControlsInDraw(Vector theta, Vector drawn, double[] multipliers) =>
+        _effects.InDraw(theta, drawn, multipliers);
+
+    protected override FitResult DescribeRows(FitResult result, Estimate estimate)
+    {
+        if (!Reduced.Remover.Converged || !_linear.Plain.Remover.Converged)
+        {
+            estimate.Fail(
+                "effects_not_converged",
+                $"The effects could not be absorbed to full accuracy, as their levels are very weakly connected. Do "
+                    + $"not rely on this fit. Keep to the largest connected set of levels, or absorb fewer effects."
+            );
+        }
+
+        if (Approach == Approach.EfficientKernel)
+            result = result with { RowColumns = [("weight", Reduced.Weights), .. result.RowColumns] };
+        return WithRows(result, Design.Outcome, [_effects.Residual(estimate.Theta)]) with
+        {
+            Controls = _effects.Names,
+            DroppedControls = DesignChecks.DroppedControls(_linear.Plain),
+            Absorbed = [.. Design.Effects.Select(effect => new GroupSummary(effect.Name, effect.Levels.Count))],
+        };
+    }
+
+    // The controls' own standard errors are seldom of interest, so only the regressors are checked.
+    protected override void WarnOfRareLevels()
+    {
+        if (Run.Frequencies is null)
+            Factor.WarnOfRareLevels(Run, _model.Names, Design.Regressors.Values);
+    }
+
+    protected override FitResult Diagnose(FitResult result, Estimate estimate, bool ofMean)
+    {
+        if (!Design.HasInstruments)
+            return result;
+
+        InstrumentChecks checks = new(Run, _linear, Dependence, Approach) { FitHasBends = UsesBends };
+        return checks.AddTo(result, estimate, Settings.Level, ofMean);
+    }
+
+    private LinearDesign DesignOf(FormulaModel formula)
+    {
+        LinearDesign design = formula.Linear(Run.Table, Settings.Exact);
+        if (design.Outcome.Note is { } note)
+            Run.Note($"{note}");
+        if (Approach != Approach.None || !design.HasInstruments)
+            return design;
+
+        Run.Note($"Least squares ignores the instruments, and treats every regressor as exogenous.");
+        return design with { Instruments = design.Regressors, HasInstruments = false };
+    }
+
+    private ReducedModel Bent(Dependence dependence)
+    {
+        ReducedModel bent = _linear.Bent;
+        DesignChecks.RequireRows(bent, dependence);
+        Require.That(
+            bent.InstrumentCount >= bent.Regressors.Length,
+            "collinear",
+            $"The instruments are curved functions of the controls, and the bends leave nothing of them. Only the "
+                + $"linear form of the controls identifies this model. If you accept that, use [[Bends = false]]."
+        );
+        return bent;
+    }
+
+    private KernelSpace VarianceKernel()
+    {
+        if (Settings.VarianceGiven.Count > 0)
+        {
+            Conditioning given = new(Conditioning.Parse([.. Settings.VarianceGiven]), Run.Table, []);
+            return _linear.KernelOn(given, Settings.WeightBandwidth);
+        }
+
+        // A wrong number of bandwidths is an error here, though the diagnostics would pass over it.
+        bool isGiven = Settings.WeightBandwidth?.Values is not null;
+        return isGiven ? _linear.KernelOn(Design.Given, Settings.WeightBandwidth) : _linear.Kernel;
+    }
+
+    private void RefuseOptions()
+    {
+        Require.That(
+            Settings.Variance is not (Variance.Information or Variance.Hessian or Variance.Misspecified),
+            "not_applicable",
+            $"These standard errors do not allow for the removal of the controls. Leave out [[Variance]], or write "
+                + $"the two-part formula y ~ x + c | z + c."
+        );
+        Require.That(
+            Settings.Bends is null || !IsLeastSquares,
+            "not_applicable",
+            $"Least squares and two-stage least squares have no bends. Leave out [[Bends]]."
+        );
+        Require.That(
+            Settings.VarianceGiven.Count == 0 || Approach == Approach.EfficientKernel,
+            "not_applicable",
+            $"[[VarianceGiven]] shapes the weights of sel, local and efficient smd, and this fit has none. Leave it out."
+        );
+    }
+}

@@ -1,0 +1,87 @@
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Inference;
+
+/// <summary>
+/// Rows that may be correlated if they share a cluster. Several columns of clusters combine by inclusion and
+/// exclusion (Cameron, Gelbach and Miller, 2011).
+/// </summary>
+internal sealed record Clustering : Dependence
+{
+    // An eigenvalue of the correlation matrix below this is not rounding.
+    private const double LeastEigenvalue = -1e-10;
+
+    private readonly string[] _names;
+    private readonly Grouping[] _ways;
+
+    /// <param name="observations">n, with frequencies counted.</param>
+    /// <param name="names">The columns.</param>
+    /// <param name="ways">The clusters of each.</param>
+    public Clustering(int observations, string[] names, Grouping[] ways)
+        : base(observations)
+    {
+        _names = names;
+        _ways = ways;
+        Overlaps = Overlap.AllOf(ways);
+    }
+
+    public override int? Units => _ways.Min(way => way.Count);
+
+    public override IReadOnlyList<Grouping> Groupings => _ways;
+
+    public override bool HasIndependentBlocks => _ways.Length == 1;
+
+    private Overlap[] Overlaps { get; }
+
+    public override Matrix SumOfProducts(double[][] scores)
+    {
+        Matrix sum = Matrix.Build.Dense(scores.Length, scores.Length);
+        foreach (Overlap overlap in Overlaps)
+        {
+            double[][] totals = Array.ConvertAll(scores, overlap.Cells.Totals);
+            sum += overlap.Sign * Columns.Cross(totals, totals);
+        }
+
+        return sum;
+    }
+
+    public override bool Nests(Grouping effect) => Array.Exists(_ways, clusters => IsNested(effect, clusters));
+
+    public override FitResult Describe(FitResult result) =>
+        base.Describe(result) with
+        {
+            Clusters = Units,
+            ClusterColumns = [.. _names.Select((name, k) => new GroupSummary(name, _ways[k].Count))],
+        };
+
+    protected override Matrix Repaired(Matrix variance, IWarnings warnings)
+    {
+        if (_ways.Length == 1 || new Symmetric(variance).Eigenvalues[0] >= LeastEigenvalue)
+            return variance;
+
+        warnings.Note(
+            $"The variance clustered {_ways.Length} ways was not positive definite, as is common with few clusters. "
+                + $"Its negative eigenvalues were set to zero."
+        );
+        return new Symmetric(variance, scaled: false).NonNegativePart();
+    }
+
+    private static bool IsNested(Grouping effect, Grouping clusters)
+    {
+        const int Unseen = -1;
+        int[] clusterOfLevel = new int[effect.Count];
+        Array.Fill(clusterOfLevel, Unseen);
+        for (int row = 0; row < effect.OfRow.Length; row++)
+        {
+            int level = effect.OfRow[row];
+            if (clusterOfLevel[level] == Unseen)
+                clusterOfLevel[level] = clusters.OfRow[row];
+            else if (clusterOfLevel[level] != clusters.OfRow[row])
+                return false;
+        }
+
+        return true;
+    }
+}
