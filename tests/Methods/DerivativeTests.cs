@@ -26,7 +26,8 @@ public class DerivativeTests
 
     public static MatrixTheoryData<double, bool, int> Members => new([-2, -1, -0.5, 0, 1, 1.5], [true, false], [1, 2]);
 
-    [Theory, MemberData(nameof(Members))]
+    [Theory]
+    [MemberData(nameof(Members))]
     public void LocalCriteria(double gamma, bool minimumDistance, int moments)
     {
         (Run run, BoundModel model, Neighborhoods neighborhoods) = Open(moments == 1 ? OneMoment : TwoMoments);
@@ -42,34 +43,32 @@ public class DerivativeTests
         }
     }
 
-    [Theory, InlineData("kernel"), InlineData("local mean"), InlineData("indicator")]
+    [Theory]
+    [InlineData("kernel")]
+    [InlineData("local mean")]
+    [InlineData("indicator")]
     public void QuadraticCriteria(string kind)
     {
         (Run run, BoundModel model, Neighborhoods neighborhoods) = Open(TwoMoments);
         using (run)
         {
             RowMatrices variances = new(neighborhoods.Means(RowMatrices.Outer(model.Moments(model.Start))));
-            QuadraticCriterion criterion = new(
-                model,
-                kind switch
-                {
-                    "kernel" => new KernelWeighting(neighborhoods, 2, variances.InverseRoot()),
-                    "local mean" => new LocalMeanWeighting(neighborhoods, 2, variances.Inverse()),
-                    _ => new IndicatorWeighting(neighborhoods.Smoother, 2),
-                },
-                Precision.Double
-            );
+            Weighting weighting = kind switch
+            {
+                "kernel" => new KernelWeighting(neighborhoods, 2, variances.InverseRoot()),
+                "local mean" => new LocalMeanWeighting(neighborhoods, 2, variances.Inverse()),
+                _ => new IndicatorWeighting(neighborhoods.Smoother, 2),
+            };
+            QuadraticCriterion criterion = new(model, weighting, Precision.Double);
             Check(criterion, model.Start, criterion.Hessian(model.Start));
         }
     }
 
-    [
-        Theory,
-        InlineData(Kernel.Gaussian, null),
-        InlineData(Kernel.Gaussian, 0.5),
-        InlineData(Kernel.Logistic, null),
-        InlineData(Kernel.Biweight, 3.0)
-    ]
+    [Theory]
+    [InlineData(Kernel.Gaussian, null)]
+    [InlineData(Kernel.Gaussian, 0.5)]
+    [InlineData(Kernel.Logistic, null)]
+    [InlineData(Kernel.Biweight, 3.0)]
     public void IndexCriterion(Kernel kernel, double? bandwidth)
     {
         var model = (IndexModel)
@@ -82,11 +81,10 @@ public class DerivativeTests
             kernel,
             bandwidth
         );
-        Check(
-            criterion,
-            Vector.Build.Dense([.. model.Start, .. bandwidth is null ? [-1.5] : Array.Empty<double>()]),
-            null
-        );
+
+        // A bandwidth that is not given is searched for too, by its logarithm.
+        double[] theta = bandwidth is null ? [.. model.Start, -1.5] : [.. model.Start];
+        Check(criterion, Vector.Build.Dense(theta), null);
     }
 
     private static (Run, BoundModel, Neighborhoods) Open(Model source)
@@ -100,28 +98,20 @@ public class DerivativeTests
     private static void Check(ICriterion criterion, Vector theta, Matrix<double>? hessian)
     {
         const double Step = 1e-5;
-        (Evaluation Ahead, Evaluation Behind)[] sides =
-        [
-            .. theta.Select(
-                (_, k) =>
-                    (
-                        criterion.Evaluate([new(BoundModel.Moved(theta, k, Step))])[0],
-                        criterion.Evaluate([new(BoundModel.Moved(theta, k, -Step))])[0]
-                    )
-            ),
-        ];
-        Close.All(
-            [.. sides.Select(side => (side.Ahead.Value - side.Behind.Value) / (2 * Step))],
-            [.. criterion.Evaluate([new(theta)])[0].Gradient],
-            1e-6,
-            "gradient"
-        );
+        Evaluation At(Vector point) => criterion.Evaluate([new(point)])[0];
+
+        List<double> slopes = [];
+        List<double> bends = [];
+        for (int k = 0; k < theta.Count; k++)
+        {
+            Evaluation ahead = At(BoundModel.Moved(theta, k, Step));
+            Evaluation behind = At(BoundModel.Moved(theta, k, -Step));
+            slopes.Add((ahead.Value - behind.Value) / (2 * Step));
+            bends.AddRange((ahead.Gradient - behind.Gradient) / (2 * Step));
+        }
+
+        Close.All(slopes, At(theta).Gradient.ToArray(), 1e-6, "gradient");
         if (hessian is not null)
-            Close.All(
-                [.. sides.SelectMany(side => (side.Ahead.Gradient - side.Behind.Gradient) / (2 * Step))],
-                hessian.ToColumnMajorArray(),
-                1e-5,
-                "Hessian"
-            );
+            Close.All(bends, hessian.ToColumnMajorArray(), 1e-5, "Hessian");
     }
 }

@@ -8,26 +8,30 @@ public class InferenceTests
 {
     private static readonly Table Cragg = Project.Data("cragg");
 
-    [Theory, InlineData("lr"), InlineData("dm")]
+    [Theory]
+    [InlineData("lr")]
+    [InlineData("dm")]
     public void TheEndsOfAProfileIntervalRejectAtExactlyTheLevel(string test)
     {
         PointEstimator estimator = test == "lr" ? new Sel() : new Smd();
-        Interval interval = (estimator with { Intervals = IntervalKind.Profile, Level = 0.9 })
-            .On(Cragg, "y ~ x")["x"]
-            .Interval!.Value;
+        PointEstimator profiling = estimator with { Intervals = IntervalKind.Profile, Level = 0.9 };
+        Interval interval = profiling.On(Cragg, "y ~ x")["x"].Interval!.Value;
         foreach (double end in new[] { interval.Low, interval.High })
-            Close.Within(0.1, (estimator with { Tests = [$"x={end:R}"] }).On(Cragg, "y ~ x").Test(test).PValue, 1e-5);
+        {
+            PointEstimator testing = estimator with { Tests = [$"x={end:R}"] };
+            Close.Within(0.1, testing.On(Cragg, "y ~ x").Test(test).PValue, 1e-5);
+        }
     }
 
     [Fact]
     public void TheLikelihoodRatioDoesNotDependOnHowARestrictionIsWritten()
     {
-        FitResult Fit(string restriction) => new Sel { Tests = [restriction] }.On(Cragg, "y ~ x");
-        Close.Relative(
-            Fit("(Intercept)*x = 1.1").Test("lr").Statistic,
-            Fit("log(x) + log((Intercept)) = log(1.1)").Test("lr").Statistic,
-            1e-7
-        );
+        double Ratio(string restriction) =>
+            new Sel { Tests = [restriction] }
+                .On(Cragg, "y ~ x")
+                .Test("lr")
+                .Statistic;
+        Close.Relative(Ratio("(Intercept)*x = 1.1"), Ratio("log(x) + log((Intercept)) = log(1.1)"), 1e-7);
     }
 
     [Fact]
@@ -35,9 +39,9 @@ public class InferenceTests
     {
         Table data = Fits.Instrumented(5000);
         FitResult free = new Sel().On(data, "y ~ x | z");
-        string near = FormattableString.Invariant(
-            $"x^2 = {Math.Pow(free["x"].Estimate + 0.01, 2)}, (Intercept)/x = {free["(Intercept)"].Estimate / free["x"].Estimate}"
-        );
+        double square = Math.Pow(free["x"].Estimate + 0.01, 2);
+        double ratio = free["(Intercept)"].Estimate / free["x"].Estimate;
+        string near = FormattableString.Invariant($"x^2 = {square}, (Intercept)/x = {ratio}");
         FitResult fit = new Sel { Tests = [near], Variance = Variance.Hessian }.On(data, "y ~ x | z");
         Assert.All(fit.Tests, test => Close.Relative(fit.Test("wald").Statistic, test.Statistic, 0.1, test.Name));
         Close.Within(Math.Exp(-fit.Test("lr").Statistic / 2), fit.Test("lr").PValue, 1e-12);
@@ -46,24 +50,30 @@ public class InferenceTests
     [Fact]
     public void ABindingBoundGivesTheRestrictedMinimumAndAWarning()
     {
-        FitResult free = new Sel { Tests = ["x=0.9"] }.On(Cragg, "y ~ x"),
-            bounded = new Sel { Bounds = new Dictionary<string, Interval> { ["x"] = new(0, 0.9) } }.On(Cragg, "y ~ x");
+        Dictionary<string, Interval> bounds = new() { ["x"] = new(0, 0.9) };
+        FitResult free = new Sel { Tests = ["x=0.9"] }.On(Cragg, "y ~ x");
+        FitResult bounded = new Sel { Bounds = bounds }.On(Cragg, "y ~ x");
         Assert.Equal(0.9, bounded["x"].Estimate);
         Close.Relative(free.Criterion!.Value + free.Test("lr").Statistic / 2, bounded.Criterion!.Value, 1e-8);
-        Assert.Contains(bounded.Warnings, warning => warning.Contains("at its bound", StringComparison.Ordinal));
+        bounded.AssertWarns("at its bound");
     }
 
-    [Theory, InlineData(1, 1), InlineData(1, 3), InlineData(0.01, 5)]
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(1, 3)]
+    [InlineData(0.01, 5)]
     public void WeightedChiSquareTailsMatchQuadrature(double first, double second)
     {
         foreach (double x in new[] { 0.5, 6, 40 })
         {
-            double below = Integrate.DoubleExponential(
-                z => 2 * Normal.PDF(0, 1, z) * ChiSquared.CDF(1, Math.Max(x - second * z * z, 0) / first),
-                0,
-                Math.Sqrt(x / second),
-                1e-12
-            );
+            // The second variable is z², for a standard normal z.
+            double Density(double z)
+            {
+                double room = Math.Max(x - second * z * z, 0);
+                return 2 * Normal.PDF(0, 1, z) * ChiSquared.CDF(1, room / first);
+            }
+
+            double below = Integrate.DoubleExponential(Density, 0, Math.Sqrt(x / second), 1e-12);
             Close.Within(1 - below, Distributions.WeightedChiSquareTail(x, [first, second]), 1e-8);
         }
     }
@@ -72,11 +82,9 @@ public class InferenceTests
     public void TwoStageLeastSquaresMatchesItsClosedForm()
     {
         Table data = Fits.Instrumented(200);
-        (double[] z, double[] x, double[] y) = (
-            data.Column("z").Centred(),
-            data.Column("x").Centred(),
-            data.Column("y").Centred()
-        );
+        double[] z = data.Column("z").Centred();
+        double[] x = data.Column("x").Centred();
+        double[] y = data.Column("y").Centred();
         double slope = z.Dot(y) / z.Dot(x);
         double[] scores = Columns.Combine(y, [x], [-slope]).Times(z);
         Coefficient fitted = new Iv().On(data, "y ~ x | z")["x"];
@@ -87,49 +95,48 @@ public class InferenceTests
     [Fact]
     public void NeighbourInstrumentsSolveTheirEquations()
     {
-        Table data = Fits.Instrumented(120);
-        (double[] z, double[] x) = (data.Column("z"), data.Column("x"));
-        double[] first = new Iv().On(data, "y ~ x | z").RowValues().Column("residual");
-        double[] residual = new Iv
+        const int Rows = 120;
+        const int Neighbors = 20;
+        Table data = Fits.Instrumented(Rows);
+        double[] z = data.Column("z");
+        double[] x = data.Column("x");
+        double[] first = new Iv().On(data, "y ~ x | z").Residuals();
+        Iv knn = new()
         {
             Method = IvMethod.Knn,
-            Neighbors = 20,
+            Neighbors = Neighbors,
             Scale = Scale.None,
+        };
+        double[] residuals = knn.On(data, "y ~ x | z").Residuals();
+
+        double interceptEquation = 0;
+        double slopeEquation = 0;
+        for (int i = 0; i < Rows; i++)
+        {
+            IEnumerable<int> others = Enumerable.Range(0, Rows).Where(j => j != i);
+            int[] near = [.. others.OrderBy(j => Math.Abs(z[j] - z[i])).Take(Neighbors)];
+            double variance = near.Average(j => first[j] * first[j]);
+            interceptEquation += residuals[i] / variance;
+            slopeEquation += near.Average(j => x[j]) * residuals[i] / variance;
         }
-            .On(data, "y ~ x | z")
-            .RowValues()
-            .Column("residual");
-        int[][] near =
-        [
-            .. z.Select(
-                (own, i) =>
-                    Enumerable.Range(0, 120).Where(j => j != i).OrderBy(j => Math.Abs(z[j] - own)).Take(20).ToArray()
-            ),
-        ];
-        Close.Within(
-            0,
-            Plain.Sum(120, i => near[i].Average(j => x[j]) / near[i].Average(j => first[j] * first[j]) * residual[i]),
-            1e-8
-        );
-        Close.Within(0, Plain.Sum(120, i => residual[i] / near[i].Average(j => first[j] * first[j])), 1e-8);
+
+        Close.Within(0, interceptEquation, 1e-8);
+        Close.Within(0, slopeEquation, 1e-8);
     }
 
     [Fact]
     public void TheDominguezLobatoCriterionMatchesItsDefinition()
     {
-        Table data = Fits.Instrumented(90);
+        const int Rows = 90;
+        Table data = Fits.Instrumented(Rows);
         FitResult fit = new Iv { Method = IvMethod.Dl }.On(data, "y ~ x | z + group");
-        (double[] z, double[] group, double[] g) = (
-            data.Column("z"),
-            data.Column("group"),
-            fit.RowValues().Column("residual")
-        );
-        Close.Relative(
-            Plain.Sum(90, k => Math.Pow(Plain.Sum(90, i => z[i] <= z[k] && group[i] <= group[k] ? g[i] : 0), 2))
-                / Math.Pow(90, 3),
-            fit.Criterion!.Value,
-            1e-9
-        );
+        double[] z = data.Column("z");
+        double[] group = data.Column("group");
+        double[] g = fit.Residuals();
+
+        double SumBelow(int k) => Plain.Sum(Rows, i => z[i] <= z[k] && group[i] <= group[k] ? g[i] : 0);
+        double squares = Plain.Sum(Rows, k => Math.Pow(SumBelow(k), 2));
+        Close.Relative(squares / Math.Pow(Rows, 3), fit.Criterion!.Value, 1e-9);
     }
 
     [Fact]

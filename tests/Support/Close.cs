@@ -4,10 +4,9 @@ internal static class Close
 {
     public static void Within(double expected, double actual, double tolerance, string what = "value")
     {
-        if (!(Math.Abs(actual - expected) <= tolerance))
-            Assert.Fail(
-                $"{what}: expected {expected:R}, got {actual:R}; off by {Math.Abs(actual - expected):G3}, allowed {tolerance:G3}"
-            );
+        double error = Math.Abs(actual - expected);
+        if (!(error <= tolerance))
+            Assert.Fail($"{what}: expected {expected:R}, got {actual:R}; off by {error:G3}, allowed {tolerance:G3}");
     }
 
     public static void Relative(double expected, double actual, double share, string what = "value") =>

@@ -1,3 +1,5 @@
+using GpuEstim.Estimators.Numerics;
+
 namespace GpuEstim.Tests.Support;
 
 /// <summary>Seeded random columns, some of them awkward on purpose.</summary>
@@ -7,7 +9,7 @@ internal sealed class Draws(int seed)
 
     public double Uniform() => _random.NextDouble();
 
-    public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * Math.Cos(2 * Math.PI * Uniform());
+    public double Normal() => Sampling.Normal(_random);
 
     public double[] Normal(int rows) => Column(rows, Normal);
 
@@ -21,10 +23,24 @@ internal sealed class Draws(int seed)
             "normal" => Normal(rows),
             "uniform" => Column(rows, Uniform),
             "ties" => Column(rows, () => Math.Round(Normal() * rows / 9) * 9 / rows),
-            "heavy" => Column(rows, () => Normal() / Math.Sqrt((Math.Pow(Normal(), 2) + Math.Pow(Normal(), 2)) / 2)),
-            "outliers" => Column(rows, () => Normal() * (Uniform() < 0.003 ? 300 : 1)),
+            "heavy" => Column(rows, StudentWithTwoDegrees),
+            "outliers" => Column(rows, NormalOrOutlier),
             _ => throw new ArgumentOutOfRangeException(nameof(kind)),
         };
 
-    public static double[] Column(int rows, Func<double> draw) => [.. Enumerable.Range(0, rows).Select(_ => draw())];
+    public static double[] Column(int rows, Func<double> draw) => Columns.Of(rows, _ => draw());
+
+    private double StudentWithTwoDegrees()
+    {
+        double numerator = Normal();
+        double chiSquare = Math.Pow(Normal(), 2) + Math.Pow(Normal(), 2);
+        return numerator / Math.Sqrt(chiSquare / 2);
+    }
+
+    private double NormalOrOutlier()
+    {
+        double value = Normal();
+        bool isOutlier = Uniform() < 0.003;
+        return isOutlier ? 300 * value : value;
+    }
 }

@@ -3,7 +3,9 @@ using GpuEstim.Engine.Multipliers;
 
 namespace GpuEstim.Tests.Support;
 
-/// <summary>The engines' operations as their definitions read: scalar, dense, and sharing no code with the product.</summary>
+/// <summary>
+/// The engines' operations as their definitions read: scalar, dense, and sharing no code with the product.
+/// </summary>
 internal static class Plain
 {
     public static double Shape(Kernel kernel, double u) =>
@@ -18,20 +20,23 @@ internal static class Plain
             _ => Math.Pow(1 + u * u / 5, -3),
         };
 
-    public static double Slope(Kernel kernel, double u) =>
-        Shape(kernel, u) == 0
-            ? 0
-            : Shape(kernel, u)
-                * kernel switch
-                {
-                    Kernel.Gaussian => -u,
-                    Kernel.Epanechnikov => -2 * u / (1 - u * u),
-                    Kernel.Biweight => -4 * u / (1 - u * u),
-                    Kernel.Triangular => -Math.Sign(u) / (1 - Math.Abs(u)),
-                    Kernel.Laplace => -Math.Sign(u),
-                    Kernel.Logistic => -Math.Tanh(u / 2),
-                    _ => -6 * u / (5 + u * u),
-                };
+    public static double Slope(Kernel kernel, double u)
+    {
+        double shape = Shape(kernel, u);
+        if (shape == 0)
+            return 0;
+        double logSlope = kernel switch
+        {
+            Kernel.Gaussian => -u,
+            Kernel.Epanechnikov => -2 * u / (1 - u * u),
+            Kernel.Biweight => -4 * u / (1 - u * u),
+            Kernel.Triangular => -Math.Sign(u) / (1 - Math.Abs(u)),
+            Kernel.Laplace => -Math.Sign(u),
+            Kernel.Logistic => -Math.Tanh(u / 2),
+            _ => -6 * u / (5 + u * u),
+        };
+        return shape * logSlope;
+    }
 
     public static double Weight(Kernel kernel, PairWeight weight, double[][] x, double bandwidth, int i, int j)
     {
@@ -55,12 +60,12 @@ internal static class Plain
     /// <summary>ρ, ρ′ and −ρ″, continued by a parabola outside the divergence's interval.</summary>
     public static (double Value, double Slope, double Bend) Rho(Divergence divergence, double v)
     {
-        double gamma = divergence.Gamma,
-            inside = Math.Clamp(v, divergence.Low, divergence.High),
-            t = 1 - gamma * inside,
-            beyond = v - inside;
-        double slope = gamma == 0 ? Math.Exp(-inside) : Math.Pow(t, 1 / gamma),
-            bend = slope / t;
+        double gamma = divergence.Gamma;
+        double inside = Math.Clamp(v, divergence.Low, divergence.High);
+        double beyond = v - inside;
+        double t = 1 - gamma * inside;
+        double slope = gamma == 0 ? Math.Exp(-inside) : Math.Pow(t, 1 / gamma);
+        double bend = slope / t;
         double value = gamma == -1 ? Math.Log(t) : (1 - slope * t) / (gamma + 1);
         return (value + slope * beyond - bend * beyond * beyond / 2, slope - bend * beyond, bend);
     }

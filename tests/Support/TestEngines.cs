@@ -1,3 +1,4 @@
+using System.Globalization;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Cpu;
 using GpuEstim.Engine.Gpu;
@@ -10,8 +11,8 @@ internal static class TestEngines
     /// <summary>Tests that share the OpenCL engines, and so their compiled kernels, run one at a time.</summary>
     public const string SharedDevice = "OpenCL";
 
-    public static readonly string[] Processors = ["cpu512", "cpu256", "cpu128"],
-        All = [.. Processors, "opencl"];
+    public static readonly string[] Processors = ["cpu512", "cpu256", "cpu128"];
+    public static readonly string[] All = [.. Processors, "opencl"];
 
     private static readonly Lazy<bool> HasOpenCl = new(() => GpuDevices.List().Any(device => device.Id == "opencl:0"));
     private static readonly Dictionary<Precision, IEngine> OpenCl = [];
@@ -19,15 +20,15 @@ internal static class TestEngines
     public static IEngine Get(string name, Precision precision = Precision.Double, int threads = 2)
     {
         if (name != "opencl")
-            return new CpuEngine(
-                new(threads),
-                precision,
-                int.Parse(name[3..], System.Globalization.CultureInfo.InvariantCulture)
-            );
+        {
+            int vectorBits = int.Parse(name["cpu".Length..], CultureInfo.InvariantCulture);
+            return new CpuEngine(new(threads), precision, vectorBits);
+        }
+
         RequireOpenCl();
-        return OpenCl.TryGetValue(precision, out IEngine? engine)
-            ? engine
-            : OpenCl[precision] = new GpuEngine("opencl:0", precision, new(1));
+        if (!OpenCl.ContainsKey(precision))
+            OpenCl[precision] = new GpuEngine("opencl:0", precision, new(1));
+        return OpenCl[precision];
     }
 
     public static void RequireOpenCl() =>
