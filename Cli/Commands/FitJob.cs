@@ -3,7 +3,6 @@ using GpuEstim.Cli.Options;
 using GpuEstim.Cli.Output;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Api;
-using GpuEstim.Estimators.Models;
 
 namespace GpuEstim.Cli.Commands;
 
@@ -23,7 +22,7 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         if (writes)
             CheckDestinations();
 
-        ReadOptions reading = new() { Columns = [.. PreparedColumns.WithSources(estimator.ColumnsFor(model))] };
+        ReadOptions reading = new() { Columns = estimator.ColumnsFor(model) };
         Given.ApplyTo(reading);
         Table table = Tables.Read(Given.Operands[0], reading);
         Table? newRows = ReadRowsToPredict(reading);

@@ -1,6 +1,7 @@
 using System.Collections.ObjectModel;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Api;
+using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Models.Expressions;
 
 namespace GpuEstim;
@@ -106,7 +107,8 @@ public abstract record Estimator
             names.AddRange(ExpressionParser.Parse(Where, "condition").Names());
 
         string?[] single = [Frequency, WeightColumn, Time, Panel];
-        return [.. names, .. single.OfType<string>()];
+        names.AddRange(single.OfType<string>());
+        return [.. PreparedColumns.WithSources(names)];
     }
 
     /// <summary>Refuses options that are wrong whatever the data.</summary>

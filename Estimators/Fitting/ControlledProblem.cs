@@ -113,8 +113,8 @@ internal sealed class ControlledProblem : Problem
     // The controls' own standard errors are seldom of interest, so only the regressors are checked.
     protected override void WarnOfRareLevels()
     {
-        if (Run.Frequencies is null)
-            Factor.WarnOfRareLevels(Run, _model.Names, Design.Regressors.Values);
+        if (Run.Frequencies is null && Factor.RareLevels(_model.Names, Design.Regressors.Values) is { } warning)
+            Run.Warn(warning.Code, warning.Text);
     }
 
     protected override FitResult Diagnose(FitResult result, Estimate estimate, bool ofMean)

@@ -56,8 +56,8 @@ internal sealed class PlainProblem : Problem
 
     protected override void WarnOfRareLevels()
     {
-        if (_formula is not null)
-            Factor.WarnOfRareLevels(Run, Stated.Names, Stated.Jacobian(Stated.Start));
+        if (_formula is not null && Factor.RareLevels(Stated.Names, Stated.Jacobian(Stated.Start)) is { } warning)
+            Run.Warn(warning.Code, warning.Text);
     }
 
     protected override FitResult Diagnose(FitResult result, Estimate estimate, bool ofMean)

@@ -1,4 +1,3 @@
-using GpuEstim.Estimators.Models.Formulas;
 using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Models;
@@ -35,9 +34,6 @@ internal abstract class BoundModel(Table table)
     /// <summary>The left-hand side, for a formula.</summary>
     public Outcome? Outcome { get; init; }
 
-    /// <summary>False after "- 1" among a formula's instruments. Only linear instruments can leave it out.</summary>
-    public bool InterceptIsInstrument { get; init; } = true;
-
     public abstract double[][] Moments(Vector theta);
 
     /// <summary>For moments that jump, a smoothed stand-in.</summary>
@@ -46,19 +42,9 @@ internal abstract class BoundModel(Table table)
     /// <summary>The same model on some of its rows. Only a model that needs several starts is asked.</summary>
     public abstract BoundModel Select(int[] rows);
 
-    /// <summary>What two-stage least squares projects on. A formula's exogenous regressors are among them.</summary>
-    public double[][] LinearInstruments()
-    {
-        List<double[]> instruments = [.. Given.Instruments()];
-        double[][] regressors = Outcome is null ? [] : Jacobian(Start);
-        for (int k = 0; k < regressors.Length; k++)
-        {
-            if (Exogenous[k] && (InterceptIsInstrument || Names[k] != Design.Intercept))
-                instruments.Add(regressors[k]);
-        }
-
-        return [.. instruments];
-    }
+    /// <summary>Whether a formula's regressor joins the linear instruments. "- 1" keeps the intercept out.</summary>
+    public bool IsOwnInstrument(int parameter) =>
+        Exogenous[parameter] && (Given.HasIntercept || Names[parameter] != Formulas.Design.Intercept);
 
     /// <summary>For each parameter, about how far it must move to change the moments by their own size.</summary>
     public double[] NaturalScales(Vector theta)

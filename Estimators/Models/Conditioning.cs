@@ -51,6 +51,9 @@ internal sealed class Conditioning
     /// <summary>A number for each combination of the exact columns, if there are any.</summary>
     public double[]? Groups { get; }
 
+    /// <summary>Whether the intercept is among the linear <see cref="Instruments"/>.</summary>
+    public bool HasIntercept => Term.Intercept.IsAmong(_terms);
+
     /// <summary>Parses variables given one by one. A name that is no term, such as "log wage", is a column.</summary>
     public static Term[] Parse(string[] given)
     {

@@ -165,7 +165,6 @@ internal sealed class FormulaModel : Model
             Exogenous = exogenous,
             Linear = linear,
             Outcome = outcome,
-            InterceptIsInstrument = formula.Given is null || Term.Intercept.IsAmong(formula.Given),
         };
     }
 

@@ -65,7 +65,6 @@ internal sealed class RowSelection
             Weights = _choice.Weights is null ? null : kept[_choice.Weights].Numbers(),
             Frequencies = repeats ? null : kept[_choice.Frequency!].Numbers(),
             Notes = Notes(),
-            Causes = MissingCauses.InCSharp(),
         };
     }
 

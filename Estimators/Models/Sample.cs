@@ -47,18 +47,11 @@ internal sealed record Sample(Table Table)
 
     public IReadOnlyList<Message> Warnings { get; init; } = [];
 
-    // For Run, until it passes on the notes.
-    public string Causes { get; init; } = "";
-
     public static Sample Select(Table table, Model model, RowChoice choice)
     {
         Sample rows = new RowSelection(table, model.ColumnNames, choice).Select(model.Effects);
         return model.Interpret(rows);
     }
-
-    // For Run, until it gives a RowChoice.
-    public static Sample Select(Table table, IEnumerable<string> names, string? where, string? frequency) =>
-        new RowSelection(table, names, new() { Where = where, Frequency = frequency }).Select([]);
 
     public static InputException TooFewRows(int rows, int parameters) =>
         new(

@@ -56,6 +56,12 @@ public class FormulaTests
     public void CoefficientsAreRs(string file, string formula, string name, double expected) =>
         Close.Within(expected, Awkward.Read(file).Bind(formula).Slope(name), 1e-8);
 
+    [Theory]
+    [InlineData("y ~ d | z + z2 - 1")]
+    [InlineData("y ~ d | 0 + z + z2")]
+    public void TheInterceptMayLeaveTheInstruments(string formula) =>
+        Close.Within(1.739960325, new Iv().On(Base, formula).Coefficients[1].Estimate, 1e-8);
+
     [Fact]
     public void OrthogonalPolynomialsAreRsAndCarryOverToNewRows()
     {

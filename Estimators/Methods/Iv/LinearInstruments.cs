@@ -36,7 +36,7 @@ internal static class LinearInstruments
     {
         List<double[]> instruments = [.. model.Given.Instruments()];
         if (model.Outcome is not null)
-            instruments.AddRange(model.Jacobian(model.Start).Where((_, k) => model.Exogenous[k]));
+            instruments.AddRange(model.Jacobian(model.Start).Where((_, k) => model.IsOwnInstrument(k)));
         return weights is null
             ? new Basis(instruments).Vectors
             : new WeightedFit([.. instruments], weights).Orthonormal();
