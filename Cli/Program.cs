@@ -1,7 +1,7 @@
 using GpuEstim.Cli;
 
 WarmUp.Start(args);
-return CommandLine.Run(
-    args,
-    new(StandardStream.Open(error: false), StandardStream.Open(error: true), () => !Console.IsErrorRedirected)
-);
+TextWriter output = StandardStream.Open(error: false);
+TextWriter error = StandardStream.Open(error: true);
+Terminal terminal = new(output, error, IsInteractive: () => !Console.IsErrorRedirected);
+return CommandLine.Run(args, terminal);

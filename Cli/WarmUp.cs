@@ -3,13 +3,21 @@ using GpuEstim.Estimators.Methods;
 
 namespace GpuEstim.Cli;
 
-/// <summary>A small job spends most of its time loading types and compiling. A spare core does that while the main thread parses and reads.</summary>
+/// <summary>
+/// A small job spends most of its time loading types and compiling. A spare core does that while the main thread
+/// parses and reads.
+/// </summary>
 internal static class WarmUp
 {
     public static void Start(string[] args)
     {
-        if (Environment.ProcessorCount > 1 && args is [("sel" or "local" or "smd") and string command, ..])
-            new Thread(() => Rehearse(local: command != "smd")) { IsBackground = true }.Start();
+        bool hasRehearsal = args is ["sel" or "local" or "smd", ..];
+        if (!hasRehearsal || Environment.ProcessorCount == 1)
+            return;
+
+        bool local = args[0] != "smd";
+        Thread spare = new(() => Rehearse(local)) { IsBackground = true };
+        spare.Start();
     }
 
     private static void Rehearse(bool local)

@@ -1,3 +1,4 @@
+using GpuEstim.Cli.Journals;
 using GpuEstim.Cli.Options;
 using GpuEstim.Cli.Output;
 
@@ -6,6 +7,9 @@ namespace GpuEstim.Cli.Commands;
 /// <summary>Sets saved fits side by side.</summary>
 internal static class TableCommand
 {
+    private const string Example = "gpuestim table sel.json tsls.json --output table.tex";
+    private const int MostDigits = 12;
+
     private static readonly Flag Files = new(
         "--output",
         "FILE",
@@ -21,36 +25,54 @@ internal static class TableCommand
         "N",
         "Significant digits of the standard errors; 3 unless given."
     );
+    private static readonly Flag Keep = new(
+        "--keep",
+        "NAMES",
+        "Show only these coefficients, in this order. A factor's name stands for its levels, and * for any text."
+    );
+    private static readonly Flag Drop = new("--drop", "NAMES", "Leave out these coefficients, named as for --keep.");
+    private static readonly Flag Label = new(
+        "--label",
+        "NAME=TEXT",
+        "Words to show for a coefficient, an absorbed effect, or a column of weights or clusters. Repeat for more."
+    );
 
     public static Subcommand Definition =>
-        new(
-            "table",
-            "Set saved fits side by side, as journals do.",
-            "gpuestim table sel.json tsls.json --output table.tex"
-        )
+        new("table", "Set saved fits side by side, as journals do.", Example)
         {
             Operands = [new("files", "Results saved with --output NAME.json or --json.")],
             TakesMany = true,
-            OwnFlags = [Files, Names, Digits],
+            OwnFlags = [Files, Names, Keep, Drop, Label, Digits],
             Run = Run,
         };
 
     private static ExitStatus Run(Arguments given, Terminal terminal)
     {
-        string[]? names = given[Names]?.List();
-        int digits = given[Digits]?.Integer() ?? 3;
-        Require.That(digits is >= 1 and <= 12, "invalid_value", $"--digits takes from 1 to 12.");
-        Require.That(
-            names is null || names.Length == given.Operands.Length,
-            "invalid_value",
-            $"--names has {names?.Length ?? 0} headings for {given.Operands.Length} files. Give one each."
-        );
         new Destinations(given.Operands).Check(given[Files], ".csv", ".md", ".tex");
-        SavedFit[] fits = Array.ConvertAll(given.Operands, SavedFit.Read);
+        SavedFit[] fits = Array.ConvertAll(given.Operands, SavedFitReader.Read);
+        TableLayout layout = LayoutOf(fits, given);
         if (!given.Has(Files))
-            terminal.Output.Write(JournalTable.Write(fits, names, digits, ".txt"));
+            terminal.Output.Write(JournalTable.Write(fits, layout, ".txt"));
         foreach (string path in given.All(Files))
-            Destinations.WriteText(path, JournalTable.Write(fits, names, digits, Destinations.Extension(path)));
+            Destinations.WriteText(path, JournalTable.Write(fits, layout, Destinations.Extension(path)));
         return ExitStatus.Done;
+    }
+
+    private static TableLayout LayoutOf(SavedFit[] fits, Arguments given)
+    {
+        TableLayout whole = TableLayout.Whole(fits);
+        string[] headings = given[Names]?.List() ?? whole.Headings;
+        Require.That(
+            headings.Length == fits.Length,
+            "invalid_value",
+            $"--names has {headings.Length} headings for {fits.Length} files. Give one each."
+        );
+
+        int digits = given[Digits]?.Integer() ?? TableLayout.UsualDigits;
+        Require.That(digits is >= 1 and <= MostDigits, "invalid_value", $"--digits takes from 1 to {MostDigits}.");
+
+        string[] shown = RowChoices.Shown(whole.Coefficients, given[Keep], given[Drop]);
+        Dictionary<string, string> labels = given[Label] is { } items ? RowChoices.Labels(items, fits) : [];
+        return new(headings, shown) { Digits = digits, Labels = labels };
     }
 }

@@ -21,21 +21,32 @@ internal sealed class BundledFont : IFontResolver
     public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) =>
         SKTypeface.FromData(SKData.CreateCopy(Regular.Value));
 
-    // The package keeps its files in one resource: the index's length, a version, a count, then each file's path, offset and size.
+    // The package keeps its files in one resource: an index, and then their bytes. The index has its own length, a
+    // version, a count, and each file's path, offset and size.
     private static byte[] Read(string file)
     {
-        using BinaryReader package = new(typeof(BundledFont).Assembly.GetManifestResourceStream("fonts")!);
-        using BinaryReader reader = new(
-            Assembly
-                .Load(package.ReadBytes((int)package.BaseStream.Length))
-                .GetManifestResourceStream("!AvaloniaResources")!
-        );
-        (int indexLength, _, int count) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
-        (_, int offset, int size) = Enumerable
-            .Range(0, count)
-            .Select(_ => (Path: reader.ReadString(), reader.ReadInt32(), reader.ReadInt32()))
-            .First(entry => entry.Path.EndsWith(file, StringComparison.Ordinal));
-        reader.BaseStream.Position = sizeof(int) + indexLength + offset;
-        return reader.ReadBytes(size);
+        using BinaryReader reader = new(Package().GetManifestResourceStream("!AvaloniaResources")!);
+        int indexLength = reader.ReadInt32();
+        reader.ReadInt32();
+        int count = reader.ReadInt32();
+        for (int entry = 0; entry < count; entry++)
+        {
+            string path = reader.ReadString();
+            int offset = reader.ReadInt32();
+            int size = reader.ReadInt32();
+            if (!path.EndsWith(file, StringComparison.Ordinal))
+                continue;
+
+            reader.BaseStream.Position = sizeof(int) + indexLength + offset;
+            return reader.ReadBytes(size);
+        }
+
+        throw new InvalidOperationException($"The bundled fonts lack {file}.");
+    }
+
+    private static Assembly Package()
+    {
+        using BinaryReader embedded = new(typeof(BundledFont).Assembly.GetManifestResourceStream("fonts")!);
+        return Assembly.Load(embedded.ReadBytes((int)embedded.BaseStream.Length));
     }
 }

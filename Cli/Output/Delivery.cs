@@ -1,3 +1,4 @@
+using GpuEstim.Cli.Journals;
 using GpuEstim.Cli.Options;
 using GpuEstim.Estimators.Figures;
 
@@ -41,7 +42,10 @@ internal static class Delivery
         string json = JsonReport.Write(report);
         if (format == ".json")
             return json;
-        return JournalTable.Write([SavedFit.Parse(json, path)], null, 3, format);
+
+        SavedFit[] alone = [SavedFitReader.Parse(json, path)];
+        TableLayout layout = TableLayout.Whole(alone) with { ComparesWithTsls = true };
+        return JournalTable.Write(alone, layout, format);
     }
 
     private static void Draw(IReadOnlyList<Figure> figures, string path, Terminal terminal)

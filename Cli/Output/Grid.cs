@@ -7,116 +7,110 @@ namespace GpuEstim.Cli.Output;
 /// <param name="leftAligned">How many columns, from the first, are words rather than numbers.</param>
 internal sealed class Grid(string[] heading, int leftAligned = 1)
 {
+    private const string Gap = "  ";
+    private const int LeastMarkdownWidth = 3;
+
     // Null stands for a rule.
     private readonly List<string[]?> _rows = [heading, null];
 
-    private IEnumerable<string[]> Cells => _rows.OfType<string[]>();
-
-    public void Add(params string[] row) => _rows.Add(row);
+    /// <summary>A row that is shorter than the heading ends in empty cells.</summary>
+    public void Add(params ReadOnlySpan<string> cells)
+    {
+        string[] row = new string[heading.Length];
+        Array.Fill(row, "");
+        cells.CopyTo(row);
+        _rows.Add(row);
+    }
 
     public void AddRule() => _rows.Add(null);
 
-    /// <summary>Control characters in a name could move a terminal's cursor, or break a row in two.</summary>
-    public static string Printable(string text) =>
-        text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
-
-    /// <summary>A spreadsheet would run a cell that begins like a formula, so an apostrophe goes in front of it.</summary>
-    public static string CsvCell(string text)
-    {
-        bool isNumber =
-            double.TryParse(text, System.Globalization.CultureInfo.InvariantCulture, out double value)
-            && double.IsFinite(value);
-        text = text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && !isNumber ? "'" + text : text;
-        return text.Any(c => c is ',' or ';' or '"' || char.IsControl(c))
-            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-            : text;
-    }
-
-    public static string Latex(string text) =>
-        string.Concat(
-            Printable(text)
-                .Select(c =>
-                    c switch
-                    {
-                        '&' or '%' or '$' or '#' or '_' or '{' or '}' => $"\\{c}",
-                        '[' or ']' or '*' => $"{{{c}}}",
-                        '\\' => "\\textbackslash{}",
-                        '^' => "\\textasciicircum{}",
-                        '~' => "\\textasciitilde{}",
-                        '<' => "\\textless{}",
-                        '>' => "\\textgreater{}",
-                        '|' => "\\textbar{}",
-                        _ => c.ToString(),
-                    }
-                )
-        );
-
-    public static string Markdown(string text) =>
-        string.Concat(
-            Printable(text)
-                .Select(c =>
-                    c switch
-                    {
-                        '<' => "&lt;",
-                        '>' => "&gt;",
-                        '&' => "&amp;",
-                        '\\' or '`' or '*' or '_' or '[' or ']' or '|' or '~' or '$' => $"\\{c}",
-                        _ => c.ToString(),
-                    }
-                )
-        );
-
     public string AsText()
     {
-        int[] widths = Widths(Printable);
-        return Lines(row =>
-            row is null
-                ? new string('-', widths.Sum() + 2 * (widths.Length - 1))
-                : string.Join("  ", Padded(row, Printable, widths)).TrimEnd()
-        );
+        int[] widths = Widths(Escape.ForTerminal, least: 0);
+        string rule = new('-', widths.Sum() + Gap.Length * (widths.Length - 1));
+        StringBuilder text = new();
+        foreach (string[]? row in _rows)
+        {
+            string line = row is null ? rule : string.Join(Gap, Padded(row, Escape.ForTerminal, widths));
+            text.Append(line.TrimEnd()).Append('\n');
+        }
+
+        return text.ToString();
     }
 
-    public string AsCsv() => Lines(row => row is null ? null : string.Join(',', row.Select(CsvCell)));
+    public string AsCsv()
+    {
+        StringBuilder text = new();
+        foreach (string[] row in _rows.OfType<string[]>())
+            text.AppendJoin(',', Array.ConvertAll(row, Escape.ForCsv)).Append('\n');
+        return text.ToString();
+    }
 
     public string AsMarkdown()
     {
-        int[] widths = Array.ConvertAll(Widths(Markdown), width => Math.Max(width, 3));
-        string rule =
-            $"| {string.Join(" | ", widths.Select((width, c) => c < leftAligned ? new string('-', width) : new string('-', width - 1) + ":"))} |";
-        return Lines(row =>
-            row is null
-                ? null
-                : $"| {string.Join(" | ", Padded(row, Markdown, widths))} |"
-                    + (ReferenceEquals(row, heading) ? "\n" + rule : "")
-        );
+        int[] widths = Widths(Escape.ForMarkdown, LeastMarkdownWidth);
+        string[] alignments = new string[widths.Length];
+        for (int c = 0; c < widths.Length; c++)
+            alignments[c] = new string('-', widths[c] - 1) + (c < leftAligned ? '-' : ':');
+
+        StringBuilder text = new();
+        void Line(string[] cells) => text.Append("| ").AppendJoin(" | ", cells).Append(" |\n");
+        Line(Padded(heading, Escape.ForMarkdown, widths));
+        Line(alignments);
+        foreach (string[] row in _rows.Skip(1).OfType<string[]>())
+            Line(Padded(row, Escape.ForMarkdown, widths));
+        return text.ToString();
     }
 
-    /// <summary>A tabular that needs no package. In the columns of numbers, minus signs and stars are set as mathematics.</summary>
-    public string AsLatex(IEnumerable<string> notes)
+    /// <summary>A tabular that needs no package.</summary>
+    public string AsLatex()
     {
-        string Cell(string text, int c) =>
-            c >= leftAligned
-            && double.TryParse(text.TrimEnd('*'), System.Globalization.CultureInfo.InvariantCulture, out double value)
-            && double.IsFinite(value)
-                ? text.TrimEnd('*').Replace("-", "$-$", StringComparison.Ordinal)
-                    + (text.EndsWith('*') ? $"$^{{{text[text.TrimEnd('*').Length..]}}}$" : "")
-                : Latex(text);
-        return $"\\begin{{tabular}}{{{new string('l', leftAligned)}{new string('c', heading.Length - leftAligned)}}}\n\\hline\n"
-            + Lines(row => row is null ? "\\hline" : string.Join(" & ", row.Select(Cell)) + " \\\\")
-            + "\\hline\n\\end{tabular}\n"
-            + string.Concat(notes.Select(note => $"\n{{\\footnotesize {Latex(note)}}}\n"));
+        string alignments = new string('l', leftAligned) + new string('c', heading.Length - leftAligned);
+        StringBuilder text = new("\\begin{tabular}{" + alignments + "}\n\\hline\n");
+        foreach (string[]? row in _rows)
+        {
+            if (row is null)
+                text.Append("\\hline\n");
+            else
+                text.AppendJoin(" & ", row.Select(LatexCell)).Append(" \\\\\n");
+        }
+
+        return text.Append("\\hline\n\\end{tabular}\n").ToString();
     }
 
-    private int[] Widths(Func<string, string> escape) =>
-        [.. heading.Select((_, c) => Cells.Max(row => escape(row[c]).Length))];
+    // A number's minus sign and stars are set as mathematics.
+    private string LatexCell(string text, int column)
+    {
+        string number = text.TrimEnd('*');
+        if (column < leftAligned || !Escape.IsNumber(number))
+            return Escape.ForLatex(text);
 
-    private IEnumerable<string> Padded(string[] row, Func<string, string> escape, int[] widths) =>
-        row.Select((cell, c) => c < leftAligned ? escape(cell).PadRight(widths[c]) : escape(cell).PadLeft(widths[c]));
+        string stars = text[number.Length..];
+        string signed = Escape.ForTerminal(number).Replace("-", "$-$", StringComparison.Ordinal);
+        return stars == "" ? signed : signed + "$^{" + stars + "}$";
+    }
 
-    private string Lines(Func<string[]?, string?> line) =>
-        _rows
-            .Select(line)
-            .OfType<string>()
-            .Aggregate(new StringBuilder(), (text, next) => text.Append(next).Append('\n'))
-            .ToString();
+    private int[] Widths(Func<string, string> escape, int least)
+    {
+        int[] widths = new int[heading.Length];
+        for (int c = 0; c < widths.Length; c++)
+        {
+            widths[c] = least;
+            foreach (string[]? row in _rows)
+            {
+                if (row is not null)
+                    widths[c] = Math.Max(widths[c], escape(row[c]).Length);
+            }
+        }
+
+        return widths;
+    }
+
+    private string[] Padded(string[] row, Func<string, string> escape, int[] widths)
+    {
+        string[] cells = Array.ConvertAll(row, escape.Invoke);
+        for (int c = 0; c < cells.Length; c++)
+            cells[c] = c < leftAligned ? cells[c].PadRight(widths[c]) : cells[c].PadLeft(widths[c]);
+        return cells;
+    }
 }

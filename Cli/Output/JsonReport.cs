@@ -1,11 +1,13 @@
 using System.Text;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using GpuEstim.Cli.Options;
+using static GpuEstim.Cli.Output.JsonParts;
 
 namespace GpuEstim.Cli.Output;
 
-/// <summary>A result as JSON. Fields may be added in later releases, but none is renamed; docs/results.md lists them.</summary>
+/// <summary>A result as JSON. A release may add fields, but renames none. docs/results.md lists them.</summary>
 internal static class JsonReport
 {
     public const int FormatVersion = 1;
@@ -13,167 +15,127 @@ internal static class JsonReport
     public static string Write(Report report)
     {
         FitResult fit = report.Fit;
-        SmoothingSummary? smoothing = fit.Smoothing;
-        JsonObject json = new()
-        {
-            ["format_version"] = FormatVersion,
-            ["method"] = fit.Method,
-            ["title"] = fit.Title,
-            ["model"] = fit.Model,
-            ["n"] = fit.Rows,
-            ["dropped"] = fit.Dropped,
-            ["excluded"] = fit.Excluded,
-            ["converged"] = fit.Converged,
-            ["criterion"] = Number(fit.Criterion),
-            ["kernel"] = Name(smoothing?.Kernel),
-            ["scale"] = Name(smoothing?.Scale),
-            ["bandwidth"] = Each(smoothing?.Bandwidth ?? [], value => Number(value)),
-            ["neighbors"] = smoothing?.Neighbors,
-            ["conditioning"] = Texts(smoothing?.Variables ?? []),
-            ["effective_neighbors"] = smoothing?.MedianEffectiveNeighbors is { } median
-                ? new JsonObject { ["median"] = median, ["least"] = smoothing.LeastEffectiveNeighbors }
-                : null,
-            ["trimmed"] = smoothing?.Trimmed ?? 0,
-            ["endogenous"] = fit.Endogenous is null ? null : Texts(fit.Endogenous),
-            ["device"] = fit.Device,
-            ["precision"] = Wording.Name(fit.Precision),
-            ["route"] = fit.Route,
-            ["evaluations"] = fit.Evaluations,
-            ["se"] = Name(fit.Variance),
-            ["clusters"] = fit.Clusters,
-            ["ci"] = Name(fit.Intervals),
-            ["level"] = fit.Level,
-            ["coefficients"] = Each(fit.Coefficients, Coefficient),
-            ["covariance"] = Each(fit.Covariance, row => Each(row, value => Number(value))),
-            ["tests"] = Each(fit.Tests, Test),
-            ["bootstrap"] = fit.Draws is { } draws
-                ? new JsonObject { ["draws"] = draws, ["failed"] = fit.FailedDraws }
-                : null,
-            ["rival_minima"] = Each(fit.RivalMinima, rival => new JsonObject
-            {
-                ["estimates"] = Each(rival.Estimates, value => Number(value)),
-                ["criterion"] = Number(rival.Criterion),
-            }),
-        };
-        AddOwnFields(json, report);
-        json["warnings"] = Texts([.. fit.WarningMessages.Select(warning => warning.Text.InFlags())]);
-        json["warning_codes"] = Texts(fit.WarningCodes);
-        json["notes"] = Texts([.. fit.NotePhrases.Select(note => note.InFlags())]);
-        json["seconds"] = new JsonObject
-        {
-            ["read"] = report.ReadSeconds,
-            ["estimate"] = fit.Elapsed.TotalSeconds,
-            ["total"] = report.TotalSeconds,
-        };
+        JsonObject json = new() { ["format_version"] = FormatVersion };
+        AddFit(json, fit);
+        AddSmoothing(json, fit.Smoothing);
+        AddModel(json, fit);
+        AddRun(json, fit);
+        AddInference(json, fit);
+        AddEstimates(json, fit);
+        AddFieldsOfMethod(json, report);
+        if (report.Ranks is { } ranks)
+            json["mpi"] = Traffic(ranks);
+        json["warnings"] = Each(fit.WarningMessages, warning => warning.Text.InFlags());
+        json["warning_codes"] = Each(fit.WarningMessages, warning => warning.Code);
+        json["notes"] = Each(fit.NotePhrases, note => note.InFlags());
+        json["seconds"] = Seconds(report);
         return Text(json);
     }
 
     public static string Text(JsonNode json)
     {
+        // The usual encoder guards against HTML, and would make a code of every + and > in a formula.
+        JsonWriterOptions options = new()
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
         using MemoryStream buffer = new();
-        using (
-            Utf8JsonWriter writer = new(
-                buffer,
-                new()
-                {
-                    Indented = true,
-                    NewLine = "\n",
-                    Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-                }
-            )
-        )
+        using (Utf8JsonWriter writer = new(buffer, options))
             json.WriteTo(writer);
         return Encoding.UTF8.GetString(buffer.ToArray()) + "\n";
     }
 
-    private static void AddOwnFields(JsonObject json, Report report)
+    private static void AddFit(JsonObject json, FitResult fit)
+    {
+        json["method"] = fit.Method;
+        json["title"] = fit.Title;
+        json["model"] = fit.Model;
+        json["n"] = fit.Rows;
+        json["dropped"] = fit.Dropped;
+        json["excluded"] = fit.Excluded;
+        json["singletons"] = fit.Singletons;
+        json["converged"] = fit.Converged;
+        json["criterion"] = Number(fit.Criterion);
+    }
+
+    private static void AddSmoothing(JsonObject json, SmoothingSummary? smoothing)
+    {
+        json["kernel"] = Name(smoothing?.Kernel);
+        json["scale"] = Name(smoothing?.Scale);
+        json["bandwidth"] = NumberList(smoothing?.Bandwidth ?? []);
+        json["neighbors"] = smoothing?.Neighbors;
+        json["conditioning"] = Texts(smoothing?.Variables ?? []);
+        json["effective_neighbors"] = EffectiveNeighbors(smoothing);
+        json["trimmed"] = smoothing?.Trimmed ?? 0;
+    }
+
+    private static void AddModel(JsonObject json, FitResult fit)
+    {
+        json["endogenous"] = Texts(fit.Endogenous);
+        json["controls"] = Texts(fit.Controls);
+        json["dropped_controls"] = Texts(fit.DroppedControls);
+        json["absorbed"] = Each(fit.Absorbed, Group);
+        json["weights"] = fit.Weights;
+    }
+
+    private static void AddRun(JsonObject json, FitResult fit)
+    {
+        json["device"] = fit.Device;
+        json["precision"] = Wording.Name(fit.Precision);
+        json["route"] = fit.Route;
+        json["evaluations"] = fit.Evaluations;
+    }
+
+    private static void AddInference(JsonObject json, FitResult fit)
+    {
+        json["se"] = Name(fit.Variance);
+        json["clusters"] = fit.Clusters;
+        json["cluster_columns"] = Each(fit.ClusterColumns, Group);
+        json["hac_lags"] = fit.HacLags;
+        json["periods"] = fit.Periods;
+        json["df"] = fit.DegreesOfFreedom;
+        json["ci"] = Name(fit.Intervals);
+        json["level"] = fit.Level;
+    }
+
+    private static void AddEstimates(JsonObject json, FitResult fit)
+    {
+        json["coefficients"] = Each(fit.Coefficients, Estimate);
+        json["covariance"] = Each(fit.Covariance, NumberList);
+        json["tests"] = Each(fit.Tests, Test);
+        json["diagnostics"] = Each(fit.Diagnostics, Check);
+        json["tsls"] = Each(fit.Tsls, Estimate);
+        json["bootstrap"] = Bootstrap(fit);
+        json["rival_minima"] = Each(fit.RivalMinima, Rival);
+    }
+
+    private static void AddFieldsOfMethod(JsonObject json, Report report)
     {
         switch (report.Fit)
         {
             case LocalFit local:
-                (json["gamma"], json["form"], json["continued_rows"]) = (
-                    local.Gamma,
-                    Wording.Name(local.Form),
-                    local.ContinuedRows
-                );
+                json["gamma"] = local.Gamma;
+                json["form"] = Wording.Name(local.Form);
+                json["continued_rows"] = local.ContinuedRows;
                 break;
             case IndexFit index:
-                (json["normalized"], json["marginal_effects"]) = (
-                    index.Normalized,
-                    Each(index.MarginalEffects, Coefficient)
-                );
-                json["link"] = Each(index.Link, point => new JsonObject
-                {
-                    ["index"] = point.X,
-                    ["value"] = Number(point.Value),
-                    ["low"] = Number(point.Interval.Low),
-                    ["high"] = Number(point.Interval.High),
-                });
+                json["normalized"] = index.Normalized;
+                json["marginal_effects"] = Each(index.MarginalEffects, Estimate);
+                json["link"] = Each(index.Link, LinkPoint);
                 json["predictions"] = report.Predictions is null ? null : Each(report.Predictions, Number);
                 break;
             case WeakIvResult weak:
-                (json["parameter"], json["first_stage_f"], json["first_stage_f_robust"]) = (
-                    weak.Parameter,
-                    Number(weak.FirstStageF),
-                    Number(weak.RobustFirstStageF)
-                );
-                json["confidence_set"] = Set(weak.ConfidenceSets[0]);
-                json["confidence_sets"] = Each(weak.ConfidenceSets, set => new JsonObject
-                {
-                    ["name"] = set.Test,
-                    ["set"] = Set(set),
-                });
+                json["parameter"] = weak.Parameter;
+                json["first_stage_f"] = Number(weak.FirstStageF);
+                json["first_stage_f_robust"] = Number(weak.RobustFirstStageF);
+                json["confidence_set"] = weak.ConfidenceSets is [var first, ..] ? Pieces(first) : null;
+                json["confidence_sets"] = Each(weak.ConfidenceSets, NamedSet);
                 break;
             case { Method: "smd" } smd:
-                json["path"] = Each(smd.Path, point => new JsonObject
-                {
-                    ["bandwidth"] = point.Bandwidth,
-                    ["converged"] = point.Converged,
-                    ["coefficients"] = Each(point.Coefficients, Coefficient),
-                });
+                json["path"] = Each(smd.Path, PointOfPath);
                 break;
         }
-
-        if (report.Ranks is { } ranks)
-            json["mpi"] = new JsonObject
-            {
-                ["ranks"] = ranks.Ranks,
-                ["gathers"] = ranks.Gathers,
-                ["bytes_gathered"] = ranks.Bytes,
-            };
     }
-
-    private static JsonObject Coefficient(Coefficient coefficient) =>
-        new()
-        {
-            ["name"] = coefficient.Name,
-            ["estimate"] = Number(coefficient.Estimate),
-            ["std_error"] = Number(coefficient.StandardError),
-            ["p_value"] = Number(coefficient.PValue),
-            ["ci_low"] = Number(coefficient.Interval?.Low),
-            ["ci_high"] = Number(coefficient.Interval?.High),
-        };
-
-    private static JsonObject Test(TestResult test) =>
-        new()
-        {
-            ["name"] = test.Name,
-            ["hypothesis"] = test.Hypothesis,
-            ["statistic"] = Number(test.Statistic),
-            ["df"] = test.DegreesOfFreedom,
-            ["p_value"] = Number(test.PValue),
-            ["asymptotic_p_value"] = Number(test.AsymptoticPValue),
-        };
-
-    private static JsonArray Set(ConfidenceSet set) =>
-        Each(set.Intervals, piece => new JsonArray(Number(piece.Low), Number(piece.High)));
-
-    private static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? number : null;
-
-    private static string? Name<T>(T? value)
-        where T : struct, Enum => value is { } known ? Wording.Name(known) : null;
-
-    private static JsonArray Texts(IEnumerable<string> texts) => Each(texts, text => text);
-
-    private static JsonArray Each<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => new([.. items.Select(node)]);
 }

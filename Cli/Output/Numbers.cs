@@ -5,36 +5,59 @@ namespace GpuEstim.Cli.Output;
 /// <summary>Numbers as tables show them.</summary>
 internal static class Numbers
 {
-    /// <summary>A value to the decimal place at which <paramref name="precision"/> has some significant digits.</summary>
+    // Beyond these, a number reads better with an exponent.
+    private const int MostDecimals = 10;
+    private const double LargestPlain = 1e12;
+
+    private const double LeastPValue = 1e-4;
+
+    /// <summary>A value, to the decimal place at which <paramref name="precision"/> has so many digits.</summary>
     public static string To(double value, double? precision, int digits = 4)
     {
         if (!double.IsFinite(value))
             return value > 0 ? "inf" : "-inf";
-        int decimals = precision > 0 ? digits - 1 - (int)Math.Floor(Math.Log10(precision.Value)) : int.MaxValue;
-        return decimals > 10 || Math.Abs(value) >= 1e12
-            ? value.ToString($"G{digits + 2}", CultureInfo.InvariantCulture)
-            : value.ToString($"F{Math.Max(decimals, 0)}", CultureInfo.InvariantCulture);
+        if (precision is not > 0 || Math.Abs(value) >= LargestPlain)
+            return General(value, digits + 2);
+
+        int leadingPlace = (int)Math.Floor(Math.Log10(precision.Value));
+        int decimals = digits - 1 - leadingPlace;
+        if (decimals > MostDecimals)
+            return General(value, digits + 2);
+        return Fixed(value, Math.Max(decimals, 0));
     }
+
+    public static string Fixed(double value, int decimals) =>
+        value.ToString($"F{decimals}", CultureInfo.InvariantCulture);
 
     public static string General(double value, int digits = 6) =>
         value.ToString($"G{digits}", CultureInfo.InvariantCulture);
 
-    public static string PValue(double p) => p < 1e-4 ? "<0.0001" : p.ToString("F4", CultureInfo.InvariantCulture);
+    /// <summary>Such as a t or an F: two decimals unless asked.</summary>
+    public static string Statistic(double value, int decimals = 2) => To(value, precision: 1, digits: decimals + 1);
+
+    public static string PValue(double p) => p < LeastPValue ? "<0.0001" : Fixed(p, 4);
 
     public static string Percent(double level) => General(100 * level) + "%";
 
     /// <summary>A union of intervals, with enough digits to tell the ends of each apart.</summary>
-    public static string Set(IReadOnlyList<Interval> set) =>
-        set.Count == 0
-            ? "empty"
-            : string.Join(
-                " U ",
-                set.Select(piece =>
-                {
-                    double? width = double.IsFinite(piece.High - piece.Low) ? piece.High - piece.Low : null;
-                    string End(double value) =>
-                        width is null && double.IsFinite(value) ? General(value, 4) : To(value, width);
-                    return $"{(double.IsFinite(piece.Low) ? '[' : '(')}{End(piece.Low)}, {End(piece.High)}{(double.IsFinite(piece.High) ? ']' : ')')}";
-                })
-            );
+    public static string Set(IReadOnlyList<Interval> set)
+    {
+        if (set.Count == 0)
+            return "empty";
+
+        string[] pieces = new string[set.Count];
+        for (int k = 0; k < pieces.Length; k++)
+            pieces[k] = Piece(set[k]);
+        return string.Join(" U ", pieces);
+    }
+
+    private static string Piece(Interval piece)
+    {
+        double width = piece.High - piece.Low;
+        string End(double value) => double.IsFinite(width) ? To(value, width) : General(value, 4);
+
+        string low = double.IsFinite(piece.Low) ? "[" + End(piece.Low) : "(-inf";
+        string high = double.IsFinite(piece.High) ? End(piece.High) + "]" : "inf)";
+        return $"{low}, {high}";
+    }
 }

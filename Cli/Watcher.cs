@@ -1,0 +1,59 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace GpuEstim.Cli;
+
+/// <summary>Shows a long fit's progress on one line, and cancels the fit at Ctrl-C or a scheduler's signal.</summary>
+internal sealed class Watcher : IProgress<FitProgress>, IDisposable
+{
+    private const int Width = 78;
+    private const double QuietSeconds = 1;
+
+    private readonly Terminal _terminal;
+    private readonly Stopwatch _clock = Stopwatch.StartNew();
+    private readonly CancellationTokenSource _cancellation = new();
+    private readonly PosixSignalRegistration _interrupt;
+    private readonly PosixSignalRegistration _terminate;
+    private readonly Lock _writing = new();
+    private bool _shown;
+
+    public Watcher(Terminal terminal)
+    {
+        _terminal = terminal;
+        _interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+        _terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+    }
+
+    public CancellationToken Token => _cancellation.Token;
+
+    public void Report(FitProgress value)
+    {
+        double seconds = _clock.Elapsed.TotalSeconds;
+        if (seconds < QuietSeconds || !_terminal.IsInteractive())
+            return;
+
+        double percent = 100 * value.Share;
+        string line = $"{seconds:F0} s  {value.Stage}: {value.Evaluations} evaluations, {percent:F0}% of this pass";
+        lock (_writing)
+        {
+            _terminal.Error.Write($"\r{line.PadRight(Width)[..Width]}");
+            _shown = true;
+        }
+    }
+
+    public void Dispose()
+    {
+        if (_shown)
+            _terminal.Error.Write($"\r{new string(' ', Width)}\r");
+        _interrupt.Dispose();
+        _terminate.Dispose();
+        _cancellation.Dispose();
+    }
+
+    private void Stop(PosixSignalContext signal)
+    {
+        // A second signal ends the process at once.
+        signal.Cancel = !_cancellation.IsCancellationRequested;
+        _cancellation.Cancel();
+    }
+}
