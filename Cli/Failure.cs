@@ -16,12 +16,8 @@ internal sealed record Failure(string Text, ExitStatus Status, string? Code = nu
             DeviceException device => new(device.Text.InFlags(), ExitStatus.DeviceFailed),
             RankFailedException rank => new(rank.Message, (ExitStatus)rank.Status),
             OperationCanceledException => new("Interrupted. No result was written.", ExitStatus.Interrupted),
-            OutOfMemoryException or OverflowException => new(
-                "The job does not fit in memory. Use fewer rows or parameters, or a larger machine.",
-                ExitStatus.BadInput,
-                "out_of_memory"
-            ),
             IOException => new($"Cannot write the result: {exception.Message}", ExitStatus.BadInput, "unwritable_file"),
+            _ when MemoryShortage.Caused(exception) => Of(MemoryShortage.OfUnknownSize(exception)),
             _ => Bug(exception),
         };
 

@@ -24,7 +24,7 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
 
         ReadOptions reading = new() { Columns = estimator.ColumnsFor(model) };
         Given.ApplyTo(reading);
-        Table table = Tables.Read(Given.Operands[0], reading);
+        Table table = Read(Given.Operands[0], reading);
         Table? newRows = ReadRowsToPredict(reading);
         double readSeconds = clock.Elapsed.TotalSeconds;
 
@@ -36,12 +36,36 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
             Ranks = ranks,
             Checkpoint = keepsCheckpoint ? estimator.Checkpoint : null,
         };
-        FitResult fit = estimator.Fit(table, model, watcher.Token);
+        FitResult fit = Fit(estimator, table, model, watcher.Token);
 
         Report report = new(fit, readSeconds, clock.Elapsed.TotalSeconds);
         if (newRows is null)
             return report;
         return report with { Predictions = ((IndexFit)fit).Predict(newRows) };
+    }
+
+    private static Table Read(string path, ReadOptions reading)
+    {
+        try
+        {
+            return Tables.Read(path, reading);
+        }
+        catch (Exception failure) when (MemoryShortage.Caused(failure))
+        {
+            throw MemoryShortage.InReading(path, reading, failure);
+        }
+    }
+
+    private static FitResult Fit(Estimator estimator, Table table, Model model, CancellationToken token)
+    {
+        try
+        {
+            return estimator.Fit(table, model, token);
+        }
+        catch (Exception failure) when (MemoryShortage.Caused(failure))
+        {
+            throw MemoryShortage.InFitting(table, model, failure);
+        }
     }
 
     private Estimator ReadEstimator()

@@ -54,6 +54,11 @@ internal sealed class Destinations(string[] inputs)
             "unwritable_file",
             $"{flag.Name} would overwrite the input '{path}'. Choose another name."
         );
+        Require.That(
+            !ResolvedInputs().Any(input => IsInside(resolved, input)),
+            "unwritable_file",
+            $"{flag.Name} would put '{path}' inside the input, which is a folder of data. Choose another place."
+        );
 
         bool isFree = _claimed.Add(resolved);
         Require.That(isFree, "option_conflict", $"'{path}' is named for two outputs. Give each its own file.");
@@ -63,6 +68,12 @@ internal sealed class Destinations(string[] inputs)
             "unwritable_file",
             $"The folder of '{path}' does not exist. Create it, or choose another place."
         );
+    }
+
+    private static bool IsInside(string path, string folder)
+    {
+        string prefix = Path.TrimEndingDirectorySeparator(folder) + Path.DirectorySeparatorChar;
+        return path.StartsWith(prefix, StringComparison.Ordinal);
     }
 
     private IEnumerable<string> ResolvedInputs()

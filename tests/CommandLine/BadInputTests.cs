@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace GpuEstim.Tests.CommandLine;
 
 public class BadInputTests
@@ -46,12 +48,28 @@ public class BadInputTests
         "nuisance parameter 'b' is not identified"
     )]
     [InlineData("weakiv weak.csv --moment \"0*y + (t - 1)*x\" --given z1 --null t=1", "is not positive")]
+    [InlineData("weakiv weak.csv \"y ~ x | z1\" --null x=1 --parameter x", "weakiv tests one parameter")]
+    [InlineData("sel cragg.csv --moment \"y - a\" --given x --start a=1 --controls x", "Write each control into")]
+    [InlineData("sel cragg.csv --moment \"y - a\" --given x --start a=1 --absorb school", "the effects cancel")]
+    [InlineData("sel cragg.csv \"y ~ x\" --given x", "--given goes with --moment")]
+    [InlineData("sel cragg.csv \"y ~ x\" --seed 1 --seed 2", "given more than once")]
+    [InlineData("sel cragg.csv", "There is no model")]
     [InlineData("table engel.csv", "is not a result of gpuestim")]
     public void IsExitTwoWithItsCause(string command, string message)
     {
         Outcome outcome = Project.Run(Project.Words(command));
         Assert.Contains(message, outcome.Error, StringComparison.Ordinal);
-        Assert.Equal((2, ""), (outcome.Status, outcome.Output));
+        Assert.Equal(2, outcome.Status);
+        Assert.Empty(outcome.Output);
+    }
+
+    [Fact]
+    public void AScriptFindsTheCodeAtTheEndOfTheMessage()
+    {
+        Outcome forPerson = Project.Run("sel", "engel.csv", "foodexp ~ incme");
+        Outcome forScript = Project.Run("sel", "engel.csv", "foodexp ~ incme", "--json");
+        Assert.Equal($"{forPerson.Error.TrimEnd()} [unknown_column]", forScript.Error.TrimEnd());
+        Assert.Empty(forScript.Output);
     }
 
     [Fact]
@@ -83,6 +101,9 @@ public class BadInputTests
         Assert.Equal("303 3", Counts("sel", file, "y ~ x", "--cluster", "school"));
     }
 
-    private static string Counts(params string[] arguments) =>
-        Project.Run([.. arguments, "--json"]).Json is var json ? $"{json["n"]} {json["dropped"]}" : "";
+    private static string Counts(params string[] arguments)
+    {
+        JsonNode result = Project.Run([.. arguments, "--json"]).Json;
+        return $"{result["n"]} {result["dropped"]}";
+    }
 }

@@ -4,82 +4,55 @@ using GpuEstim.Cli.Commands;
 namespace GpuEstim.Tests.CommandLine;
 
 /// <summary>Runs the examples of the README, the manual and the help.</summary>
+[Trait("Speed", "Slow")]
 public partial class DocumentationTests
 {
-    public static TheoryData<string> Pages =>
-        [
-            "README.md",
-            .. Directory
-                .GetFiles(Path.Combine(Project.Root, "docs"), "*.md")
-                .Select(path => "docs/" + Path.GetFileName(path)),
-        ];
+    public static TheoryData<string> Pages()
+    {
+        TheoryData<string> pages = ["README.md"];
+        foreach (string path in Directory.GetFiles(Path.Combine(Project.Root, "docs"), "*.md"))
+            pages.Add("docs/" + Path.GetFileName(path));
+        return pages;
+    }
 
     [Theory, MemberData(nameof(Pages))]
     public void ExamplesRunAndPrintWhatThePageShows(string page)
     {
-        using TempFolder folder = WithExamples();
-        string text = File.ReadAllText(Path.Combine(Project.Root, page)),
-            library = File.ReadAllText(Project.Example("Consumer/Program.cs"));
-        foreach (
-            (string language, string code) in Fence()
-                .Matches(text)
-                .Select(match => (match.Groups[1].Value, match.Groups[2].Value))
-        )
-        {
-            if (language == "csharp")
-                Assert.Contains(code, library, StringComparison.Ordinal);
-            foreach (
-                string[] example in language == "console"
-                    ? code.Replace("\\\n", "", StringComparison.Ordinal)
-                        .Split("$ gpuestim ")[1..]
-                        .Select(part => part.Split('\n'))
-                    : []
-            )
-            {
-                // The lines that give the device and count the steps vary with the machine.
-                string[] printed = Run(folder, example[0]).Split('\n');
-                Assert.All(
-                    example[1..]
-                        .Where(line =>
-                            line != "..."
-                            && !line.StartsWith("Device", StringComparison.Ordinal)
-                            && !line.StartsWith("Convergence", StringComparison.Ordinal)
-                        ),
-                    line => Assert.Contains(line, printed)
-                );
-            }
-        }
+        string library = File.ReadAllText(Project.Example("Consumer/Program.cs"));
+        foreach (string code in Blocks(page, "csharp"))
+            Assert.Contains(code, library, StringComparison.Ordinal);
 
-        Assert.All(Link().Matches(text), link =>
-            Assert.True(
-                Path.Exists(Path.Combine(Project.Root, Path.GetDirectoryName(page)!, link.Groups[1].Value)),
-                link.Value
-            )
-        );
+        using TempFolder folder = WithExamples();
+        foreach (string session in Blocks(page, "console"))
+        {
+            string unwrapped = session.Replace("\\\n", "", StringComparison.Ordinal);
+            foreach (string example in unwrapped.Split("$ gpuestim ").Skip(1))
+                AssertPrints(folder, example.Split('\n'));
+        }
+    }
+
+    [Theory, MemberData(nameof(Pages))]
+    public void LinksLeadToFiles(string page)
+    {
+        string folder = Path.Combine(Project.Root, Path.GetDirectoryName(page)!);
+        foreach (Match link in Link().Matches(Text(page)))
+            Assert.True(Path.Exists(Path.Combine(folder, link.Groups[1].Value)), link.Value);
     }
 
     [Theory, InlineData("python", "python3"), InlineData("r", "Rscript")]
     public void OtherLanguagesGetTheEstimate(string language, string interpreter)
     {
-        TestEngines.Require(
-            Project.IsInstalled(interpreter)
-                && (language != "r" || Project.Start(interpreter, ["-e", "library(jsonlite)"]).Finish().Status == 0),
-            $"{interpreter}, or its JSON package, is not installed."
-        );
+        TestEngines.Require(Project.IsInstalled(interpreter), $"{interpreter} is not installed.");
+        if (language == "r")
+        {
+            Outcome loading = Project.Start(interpreter, ["-e", "library(jsonlite)"]).Finish();
+            TestEngines.Require(loading.Status == 0, "R's package jsonlite is not installed.");
+        }
+
         using TempFolder folder = WithExamples();
-        string code = Fence()
-            .Matches(File.ReadAllText(Path.Combine(Project.Root, "docs", "other-languages.md")))
-            .First(match => match.Groups[1].Value == language)
-            .Groups[2]
-            .Value;
-        Outcome outcome = Project
-            .Start(
-                interpreter,
-                [folder.Write("script", code)],
-                folder.Root,
-                ("PATH", AppContext.BaseDirectory + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH"))
-            )
-            .Finish();
+        string script = folder.Write("script", Blocks("docs/other-languages.md", language).First());
+        string searchPath = AppContext.BaseDirectory + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH");
+        Outcome outcome = Project.Start(interpreter, [script], folder.Root, ("PATH", searchPath)).Finish();
         Assert.True(outcome.Output.Contains("0.5687", StringComparison.Ordinal), outcome.Output + outcome.Error);
     }
 
@@ -92,6 +65,31 @@ public partial class DocumentationTests
         foreach (Subcommand subcommand in Cli.CommandLine.Subcommands)
             Run(folder, subcommand.Example["gpuestim ".Length..]);
         Assert.Contains("\\begin{tabular}", File.ReadAllText(folder["table.tex"]), StringComparison.Ordinal);
+    }
+
+    private static string Text(string page) => File.ReadAllText(Path.Combine(Project.Root, page));
+
+    private static IEnumerable<string> Blocks(string page, string language)
+    {
+        foreach (Match block in Fence().Matches(Text(page)))
+        {
+            if (block.Groups[1].Value == language)
+                yield return block.Groups[2].Value;
+        }
+    }
+
+    // The first line of an example is its command.
+    private static void AssertPrints(TempFolder folder, string[] example)
+    {
+        string printed = Run(folder, example[0]);
+        foreach (string line in example[1..])
+        {
+            bool variesWithMachine =
+                line.StartsWith("Device", StringComparison.Ordinal)
+                || line.StartsWith("Convergence", StringComparison.Ordinal);
+            if (line != "..." && !variesWithMachine)
+                Assert.True(printed.Split('\n').Contains(line), $"{example[0]}\nlacks:\n{line}\nin:\n{printed}");
+        }
     }
 
     private static string Run(TempFolder folder, string command)

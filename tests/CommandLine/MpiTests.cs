@@ -4,10 +4,11 @@ using System.Text.Json.Nodes;
 namespace GpuEstim.Tests.CommandLine;
 
 /// <summary>Real launchers on this machine, over shared memory.</summary>
+[Trait("Speed", "Slow")]
 public sealed class MpiTests : IDisposable
 {
-    private const string OpenMpi = "mpirun.openmpi",
-        Mpich = "mpirun.mpich";
+    private const string OpenMpi = "mpirun.openmpi";
+    private const string Mpich = "mpirun.mpich";
 
     private static readonly string[] Jobs =
     [
@@ -40,40 +41,32 @@ public sealed class MpiTests : IDisposable
     public void TheSubQuadraticRoutesAreSharedToo(string launcher)
     {
         Table data = Fits.Instrumented(12_000);
-        string file = _folder.Write(
-            "large.csv",
-            "y,x,z\n"
-                + string.Concat(
-                    data.Column("y")
-                        .Select(
-                            (y, i) => FormattableString.Invariant($"{y},{data["x"].Values[i]},{data["z"].Values[i]}\n")
-                        )
-                )
-        );
-        string[] words = ["sel", file, "y ~ x | z", "--json"];
-        AssertSame(Numbers(Project.Run(words).Json), Launch(launcher, 3, [.. words, "--mpi"]).Finish().Json, 3);
+        List<string> lines = ["y,x,z"];
+        for (int i = 0; i < data.RowCount; i++)
+            lines.Add(string.Join(',', lines[0].Split(',').Select(name => Data.Column.Format(data[name].Values[i]))));
+
+        string[] words = ["sel", _folder.Write("large.csv", string.Join('\n', lines)), "y ~ x | z", "--json"];
+        double[] expected = Numbers(Project.Run(words).Json);
+        AssertSame(expected, Launch(launcher, 3, [.. words, "--mpi"]).Finish().Json, 3);
     }
 
-    [
-        Theory,
-        InlineData("engel.csv", "ranks read different data"),
-        InlineData("absent.csv", "On rank 1: There is no file")
-    ]
-    public void TroubleOnOneRankEndsThemAllWithItsMessage(string secondFile, string message)
+    [Theory]
+    [InlineData(true, "ranks read different data")]
+    [InlineData(false, "On rank 1: There is no file")]
+    public void TroubleOnOneRankEndsThemAllWithItsMessage(bool secondFileExists, string message)
     {
-        string other =
-            secondFile == "engel.csv"
-                ? _folder.Write("other.csv", File.ReadAllText(Project.Example("engel.csv")) + "500,300\n")
-                : _folder[secondFile];
+        string first = Project.Example("engel.csv");
+        string second = _folder["other.csv"];
+        if (secondFileExists)
+            File.WriteAllText(second, File.ReadAllText(first) + "500,300\n");
+
         string[] Job(string file) => ["sel", file, "foodexp ~ income", "--mpi", "--output", _folder["fit.json"]];
-        Outcome outcome = Launch(
-                OpenMpi,
-                1,
-                [.. Job(Project.Example("engel.csv")), ":", "-n", "1", Project.Executable, .. Job(other)]
-            )
-            .Finish();
+        string[] secondRank = [":", "-n", "1", Project.Executable, .. Job(second)];
+        Outcome outcome = Launch(OpenMpi, 1, [.. Job(first), .. secondRank]).Finish();
         Assert.Contains(message, outcome.Error, StringComparison.Ordinal);
-        Assert.Equal((2, "", false), (outcome.Status, outcome.Output, File.Exists(_folder["fit.json"])));
+        Assert.Equal(2, outcome.Status);
+        Assert.Empty(outcome.Output);
+        Assert.False(File.Exists(_folder["fit.json"]));
     }
 
     [Fact]
@@ -90,11 +83,7 @@ public sealed class MpiTests : IDisposable
         ];
         Process launcher = Launch(OpenMpi, 2, job);
         CheckpointTests.AwaitProgress(launcher, _folder["state"]);
-        string child = Directory
-            .GetDirectories($"/proc/{launcher.Id}/task")
-            .SelectMany(task => File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
-            .Last();
-        Process.GetProcessById(int.Parse(child, null)).Kill();
+        LastChildOf(launcher).Kill();
         Assert.NotEqual(0, launcher.Finish().Status);
         Assert.False(File.Exists(_folder["fit.json"]));
 
@@ -104,26 +93,18 @@ public sealed class MpiTests : IDisposable
     }
 
     [Fact]
-    public void ALauncherWithoutTheOptionGetsAWarning() =>
-        Assert.Contains(
-            "Add --mpi",
-            Launch(OpenMpi, 2, Project.Words("iv cragg.csv \"y ~ x\" --json")).Finish().Json["warnings"]![
-                0
-            ]!.ToString(),
-            StringComparison.Ordinal
-        );
+    public void ALauncherWithoutTheOptionGetsAWarning()
+    {
+        JsonNode result = Launch(OpenMpi, 2, Project.Words("iv cragg.csv \"y ~ x\" --json")).Finish().Json;
+        Assert.Contains("Add --mpi", result["warnings"]![0]!.ToString(), StringComparison.Ordinal);
+    }
 
     [Fact]
     public void WithoutALibraryTheMessageSaysWhatToInstall()
     {
-        Outcome outcome = Project
-            .Start(
-                Project.Executable,
-                Project.Words("iv cragg.csv \"y ~ x\" --mpi"),
-                null,
-                ("GPUESTIM_MPI_LIBRARY", _folder["none.so"])
-            )
-            .Finish();
+        string[] job = Project.Words("iv cragg.csv \"y ~ x\" --mpi");
+        Process process = Project.Start(Project.Executable, job, null, ("GPUESTIM_MPI_LIBRARY", _folder["none.so"]));
+        Outcome outcome = process.Finish();
         Assert.Contains("openmpi-bin", outcome.Error, StringComparison.Ordinal);
         Assert.Equal(4, outcome.Status);
     }
@@ -134,42 +115,43 @@ public sealed class MpiTests : IDisposable
             Project.IsInstalled(launcher),
             $"{launcher} is not installed. On Debian, install openmpi-bin and mpich."
         );
-        string[] local =
-            launcher == OpenMpi
-                ?
-                [
-                    "--oversubscribe",
-                    "--mca",
-                    "pml",
-                    "ob1",
-                    "--mca",
-                    "btl",
-                    "self,vader",
-                    "--mca",
-                    "oob_tcp_if_include",
-                    "lo",
-                    .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
-                ]
-                : ["-launcher", "fork", "-localhost", "127.0.0.1", "-genv", "UCX_TLS", "self,sm"];
-        return Project.Start(launcher, [.. local, "-n", $"{ranks}", Project.Executable, .. arguments]);
+        string[] options = OptionsForOneMachine(launcher).Split(' ');
+        return Project.Start(launcher, [.. options, "-n", $"{ranks}", Project.Executable, .. arguments]);
     }
 
-    private static double[] Numbers(JsonNode result) =>
-        [
-            .. result["coefficients"]!
-                .AsArray()
-                .SelectMany(item => new[] { item!["estimate"], item["std_error"], item["ci_low"] })
-                .Concat(result["tests"]!.AsArray().Select(test => test!["statistic"]))
-                .Append(result["criterion"])
-                .OfType<JsonNode>()
-                .Select(number => (double)number),
-        ];
+    private static string OptionsForOneMachine(string launcher)
+    {
+        if (launcher == Mpich)
+            return "-launcher fork -localhost 127.0.0.1 -genv UCX_TLS self,sm";
+
+        const string Options = "--oversubscribe --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo";
+        return Environment.IsPrivilegedProcess ? $"{Options} --allow-run-as-root" : Options;
+    }
+
+    private static Process LastChildOf(Process parent)
+    {
+        List<string> children = [];
+        foreach (string task in Directory.GetDirectories($"/proc/{parent.Id}/task"))
+            children.AddRange(File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        return Process.GetProcessById(int.Parse(children[^1], null));
+    }
+
+    private static double[] Numbers(JsonNode result)
+    {
+        List<JsonNode?> numbers = [result["criterion"]];
+        foreach (JsonNode? coefficient in result["coefficients"]!.AsArray())
+            numbers.AddRange(coefficient!["estimate"], coefficient["std_error"], coefficient["ci_low"]);
+        foreach (JsonNode? test in result["tests"]!.AsArray())
+            numbers.Add(test!["statistic"]);
+        return numbers.OfType<JsonNode>().Select(number => (double)number).ToArray();
+    }
 
     private static void AssertSame(double[] expected, JsonNode result, int ranks)
     {
-        Assert.Equal((ranks, expected.Length), ((int)result["mpi"]!["ranks"]!, Numbers(result).Length));
-        Assert.All(expected.Zip(Numbers(result)), pair =>
-            Close.Within(pair.First, pair.Second, 1e-12 * Math.Max(1, Math.Abs(pair.First)))
-        );
+        double[] found = Numbers(result);
+        Assert.Equal(ranks, (int)result["mpi"]!["ranks"]!);
+        Assert.Equal(expected.Length, found.Length);
+        for (int k = 0; k < expected.Length; k++)
+            Close.Within(expected[k], found[k], 1e-12 * Math.Max(1, Math.Abs(expected[k])));
     }
 }

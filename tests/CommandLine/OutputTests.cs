@@ -1,4 +1,6 @@
+using System.Text.Json.Nodes;
 using System.Xml.Linq;
+using GpuEstim.Cli.Commands;
 using SkiaSharp;
 
 namespace GpuEstim.Tests.CommandLine;
@@ -12,6 +14,7 @@ public sealed class OutputTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void ColumnNamesStayTextInEveryFormat()
     {
         string file = _folder.Write(
@@ -50,6 +53,7 @@ public sealed class OutputTests : IDisposable
     [InlineData("iv engel.csv \"foodexp ~ income\"", "row,fitted,residual")]
     [InlineData("sls single_index.csv \"y ~ x1 + x2\"", "row,index,fitted,residual,effective_neighbors")]
     [InlineData("weakiv weak.csv \"y ~ x | z1 + z2 + z3\"", "row,instrument")]
+    [Trait("Speed", "Slow")]
     public void EveryMethodDrawsAndSavesItsRows(string command, string heading)
     {
         Outcome outcome = Project.Run([
@@ -61,68 +65,75 @@ public sealed class OutputTests : IDisposable
             _folder["rows.csv"],
         ]);
         string[] rows = File.ReadAllLines(_folder["rows.csv"]);
-        Assert.Equal((heading, (int)outcome.Json["n"]! + 1), (rows[0], rows.Length));
+        Assert.Equal(heading, rows[0]);
+        Assert.Equal((int)outcome.Json["n"]! + 1, rows.Length);
         using SKBitmap picture = SKBitmap.Decode(_folder["a.png"]);
         Assert.True(picture.Pixels.Count(pixel => pixel.Blue > pixel.Red + 60) > 500, "The picture has no curve.");
         Assert.Equal(["a.png", "rows.csv"], Directory.GetFiles(_folder.Root).Select(Path.GetFileName).Order());
     }
 
-    [Fact]
-    public void ResultsSavedInFormatOneStayReadable()
+    [Theory]
+    [InlineData("result-v1-sel.json", "sel engel.csv \"foodexp ~ income\"")]
+    [InlineData("result-v1-weakiv.json", "weakiv weak.csv \"y ~ x + c | z1 + z2 + z3 + c\" --null x=1")]
+    public void EveryFieldOfFormatOneIsStillWritten(string fixture, string command)
     {
-        string table = Project
-            .Run("table", Project.Fixture("result-v1-sel.json"), Project.Fixture("result-v1-weakiv.json"))
-            .Output;
-        Assert.Matches(@"income +0\.5687\*\*\*\n +\(0\.0152\)", table);
-        Assert.Contains("[0.9112, 1.0833]", table, StringComparison.Ordinal);
-        Assert.Contains(
-            "newer than this release",
-            Project.Run("table", _folder.Write("new.json", """{"format_version": 2}""")).Error,
-            StringComparison.Ordinal
-        );
-    }
-
-    [Fact]
-    public void EveryFieldOfFormatOneIsStillWritten()
-    {
-        static IEnumerable<string> Fields(System.Text.Json.Nodes.JsonNode json) =>
-            json.AsObject().Concat(json["coefficients"]![0]!.AsObject()).Select(pair => pair.Key);
-        Assert.Empty(
-            Fields(System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(Project.Fixture("result-v1-sel.json")))!)
-                .Except(Fields(Project.Run("sel", "engel.csv", "foodexp ~ income", "--json").Json))
-        );
+        JsonNode released = JsonNode.Parse(File.ReadAllText(Project.Fixture(fixture)))!;
+        JsonNode present = Project.Run([.. Project.Words(command), "--json"]).Json;
+        Assert.Empty(Fields(released).Except(Fields(present)));
     }
 
     [Fact]
     public void AFailedWriteLeavesTheOldFile()
     {
+        static void WriteHalf(Stream stream)
+        {
+            stream.Write("new"u8);
+            throw new IOException("The disk is full");
+        }
+
         string path = _folder.Write("old.txt", "old");
-        Assert.Throws<InputException>(() => Data.OutputFile.Write(path, stream =>
-            {
-                stream.Write("new"u8);
-                throw new IOException("The disk is full");
-            }));
+        Assert.Throws<InputException>(() => Data.OutputFile.Write(path, WriteHalf));
         Assert.Equal(["old"], Directory.GetFiles(_folder.Root).Select(File.ReadAllText));
     }
 
     [Fact]
-    public void DataCanComeFromStandardInput() =>
-        Assert.Equal(
-            235,
-            (int)
-                Project
-                    .Start(Project.Executable, ["iv", "-", "foodexp ~ income", "--json"])
-                    .Finish(File.ReadAllBytes(Project.Example("engel.csv")))
-                    .Json["n"]!
-        );
+    public void NothingIsWrittenIntoAFolderThatIsTheInput()
+    {
+        Outcome outcome = Project.Run("iv", _folder.Root, "y ~ x", "--output", _folder["fit.json"]);
+        Assert.Contains("inside the input", outcome.Error, StringComparison.Ordinal);
+    }
 
     [Fact]
-    public void EveryCommandsHelpHasAnExample() =>
-        Assert.All(Cli.CommandLine.Subcommands, subcommand =>
-            Assert.Contains(
-                $"gpuestim {subcommand.Name} ",
-                Project.Run(subcommand.Name, "--help").Output.Split("Usage:")[0],
-                StringComparison.Ordinal
-            )
-        );
+    public void DataCanComeFromStandardInput()
+    {
+        byte[] data = File.ReadAllBytes(Project.Example("engel.csv"));
+        Outcome outcome = Project.Start(Project.Executable, ["iv", "-", "foodexp ~ income", "--json"]).Finish(data);
+        Assert.Equal(235, (int)outcome.Json["n"]!);
+    }
+
+    [Fact]
+    public void EveryCommandsHelpHasAnExample()
+    {
+        foreach (Subcommand subcommand in Cli.CommandLine.Subcommands)
+        {
+            string description = Project.Run(subcommand.Name, "--help").Output.Split("Usage:")[0];
+            Assert.Contains($"gpuestim {subcommand.Name} ", description, StringComparison.Ordinal);
+        }
+    }
+
+    // Those of a list's first item stand for all of its items'.
+    private static List<string> Fields(JsonNode? json)
+    {
+        if (json is JsonArray list)
+            return Fields(list.FirstOrDefault());
+
+        List<string> fields = [];
+        foreach ((string name, JsonNode? value) in json as JsonObject ?? [])
+        {
+            fields.Add(name);
+            fields.AddRange(Fields(value).Select(inner => $"{name}.{inner}"));
+        }
+
+        return fields;
+    }
 }

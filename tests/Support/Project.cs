@@ -1,13 +1,6 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
 
 namespace GpuEstim.Tests.Support;
-
-internal sealed record Outcome(int Status, string Output, string Error)
-{
-    public JsonNode Json =>
-        Status is 0 or 3 ? JsonNode.Parse(Output)! : throw new InvalidOperationException($"Exit {Status}: {Error}");
-}
 
 /// <summary>The checkout's files, and ways to run its command.</summary>
 internal static class Project
@@ -26,20 +19,29 @@ internal static class Project
     /// <summary>Runs the command in this process. A bare file name among the examples is taken from there.</summary>
     public static Outcome Run(params string[] arguments)
     {
-        using StringWriter output = new(),
-            error = new();
-        int status = Cli.CommandLine.Run([.. arguments.Select(Locate)], new(output, error, () => false));
+        using StringWriter output = new();
+        using StringWriter error = new();
+        Cli.Terminal terminal = new(output, error, IsInteractive: () => false);
+        int status = Cli.CommandLine.Run(Array.ConvertAll(arguments, Locate), terminal);
         return new(status, output.ToString(), error.ToString());
     }
 
     /// <summary>Splits a command at spaces outside double quotes.</summary>
-    public static string[] Words(string command) =>
-        [
-            .. command
-                .Split('"')
-                .SelectMany((part, k) => k % 2 == 1 ? [part] : part.Split(' ', StringSplitOptions.RemoveEmptyEntries))
-                .Select(Locate),
-        ];
+    public static string[] Words(string command)
+    {
+        List<string> words = [];
+        bool isQuoted = false;
+        foreach (string part in command.Split('"'))
+        {
+            if (isQuoted)
+                words.Add(part);
+            else
+                words.AddRange(part.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+            isQuoted = !isQuoted;
+        }
+
+        return words.Select(Locate).ToArray();
+    }
 
     public static Process Start(
         string program,
@@ -65,8 +67,8 @@ internal static class Project
     {
         using (process)
         {
-            Task<string> output = process.StandardOutput.ReadToEndAsync(),
-                error = process.StandardError.ReadToEndAsync();
+            Task<string> output = process.StandardOutput.ReadToEndAsync();
+            Task<string> error = process.StandardError.ReadToEndAsync();
             process.StandardInput.BaseStream.Write(input ?? []);
             process.StandardInput.Close();
             bool ended = process.WaitForExit(TimeSpan.FromMinutes(5));
@@ -77,11 +79,11 @@ internal static class Project
         }
     }
 
-    public static bool IsInstalled(string program) =>
-        Environment
-            .GetEnvironmentVariable("PATH")!
-            .Split(Path.PathSeparator)
-            .Any(folder => File.Exists(Path.Combine(folder, program)));
+    public static bool IsInstalled(string program)
+    {
+        string[] folders = Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator);
+        return folders.Any(folder => File.Exists(Path.Combine(folder, program)));
+    }
 
     private static string Locate(string word) =>
         word.EndsWith(".csv", StringComparison.Ordinal) && File.Exists(Example(word)) ? Example(word) : word;
@@ -90,22 +92,4 @@ internal static class Project
         File.Exists(Path.Combine(folder, "Directory.Packages.props"))
             ? folder
             : FindRoot(Path.GetDirectoryName(folder)!);
-}
-
-/// <summary>A folder that is deleted with its test.</summary>
-internal sealed class TempFolder : IDisposable
-{
-    public string Root { get; } = Directory.CreateTempSubdirectory("gpuestim").FullName;
-
-    public string this[string name] => Path.Combine(Root, name);
-
-    public string Write(string name, string text) => Write(name, System.Text.Encoding.UTF8.GetBytes(text));
-
-    public string Write(string name, byte[] bytes)
-    {
-        File.WriteAllBytes(this[name], bytes);
-        return this[name];
-    }
-
-    public void Dispose() => Directory.Delete(Root, recursive: true);
 }
