@@ -83,7 +83,11 @@ public class OptionTests
     [InlineData("[[Bandwidth]]", "--bandwidth", "Bandwidth")]
     [InlineData("[[Bandwidth = Bandwidth.CrossValidated]]", "--bandwidth cv", "Bandwidth = Bandwidth.CrossValidated")]
     [InlineData("[[Scale = Scale.Rank]]", "--scale rank", "Scale = Scale.Rank")]
-    [InlineData("[[Alternative = Alternative.TwoSided]]", "--alternative two-sided", "Alternative = Alternative.TwoSided")]
+    [InlineData(
+        "[[Alternative = Alternative.TwoSided]]",
+        "--alternative two-sided",
+        "Alternative = Alternative.TwoSided"
+    )]
     [InlineData("[[Start...]]", "--start a=1,b=2", "Start")]
     [InlineData("[[Efficient = true]]", "--efficient", "Efficient = true")]
     [InlineData("[[DenseSums]]", "--sums dense", "DenseSums")]
