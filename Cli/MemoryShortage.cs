@@ -96,6 +96,8 @@ internal static class MemoryShortage
     // Counting may run out of memory too, or find that the model does not suit a sample of the rows.
     private static int? OrNull(Func<int> count)
     {
+        // The runtime may crash if it is asked for more while what the job left behind still fills the heap.
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         try
         {
             return count();

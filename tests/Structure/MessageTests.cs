@@ -77,12 +77,14 @@ public partial class MessageTests
             foreach (Match match in Brackets().Matches(instruction.Literal ?? ""))
             {
                 Mention mention = Mention.Parse(match.Groups["inside"].Value);
-                bool valueIsFilledIn = !match.Groups["close"].Success && mention.Value is not null;
-                if (!IsReal(valueIsFilledIn ? new(mention.Name) : mention))
+                bool isSound = match.Groups["close"].Success ? IsReal(mention) : AwaitsItsValue(mention);
+                if (!isSound)
                     yield return $"{instruction.Place}: {match.Value}";
             }
         }
     }
+
+    private static bool AwaitsItsValue(Mention mention) => mention.Value is not null && IsReal(new(mention.Name));
 
     private static bool IsReal(Mention mention)
     {
