@@ -60,10 +60,10 @@ internal static class DiagnosticWording
         bool rejects = diagnostic.PValue < Significance;
         return diagnostic.Name switch
         {
-            "first_stage_f" when isWeak => ", below 10: the linear first stage is weak",
-            "first_stage_f" => ", not below 10: the linear first stage is not weak by the usual rule",
-            "kernel_f" when isWeak => ", below 10: a first stage that may curve is weak",
-            "kernel_f" => ", not below 10: a first stage that may curve is not weak by that rule",
+            "first_stage_f" when isWeak => ": a linear first stage is weak, below the usual bar of 10",
+            "first_stage_f" => ": a linear first stage passes the usual bar of 10",
+            "kernel_f" when isWeak => ": a smoothed first stage is below the bar of 10",
+            "kernel_f" => ": a smoothed first stage passes the bar of 10",
             "overidentification" when rejects => ": the instruments disagree with each other",
             "overidentification" => ": no sign that the instruments disagree",
             "endogeneity" when rejects => ": OLS and 2SLS differ, as they do under endogeneity",

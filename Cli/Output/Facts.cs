@@ -131,7 +131,7 @@ internal static class Facts
             return null;
         if (!fit.Converged)
             return "FAILED";
-        return fit.Variance is null ? "no search" : $"converged, {fit.Evaluations} evaluations";
+        return fit.Variance is null ? "no search" : $"converged, {Wording.Count(fit.Evaluations, "evaluation")}";
     }
 
     private static string Device(Report report)
