@@ -120,6 +120,7 @@ public class FormulaTests
     [Theory]
     [InlineData("y ~ d + w | z + w")]
     [InlineData("y ~ d | b")]
+    [InlineData("y ~ d + g | z + g - 1")]
     [InlineData("y ~ d*w + I(d^2)")]
     [InlineData("y ~ w | d + d:w ~ z + z:w")]
     public void APlainFormulaGetsNoRemark(string formula)

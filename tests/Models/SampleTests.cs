@@ -86,6 +86,17 @@ public class SampleTests
             Assert.Equal(Enumerable.Range(0, rows.Length).Except(left), found.Order());
         });
 
+    // Each pass over all the rows would find only the two ends.
+    [Fact]
+    public void ALongChainOfWorkersAndFirmsUnravels()
+    {
+        const int Rows = 200_000;
+        double[] workers = [.. Enumerable.Range(0, Rows).Select(row => (double)(row / 2))];
+        double[] firms = [.. Enumerable.Range(0, Rows).Select(row => (double)((row + 1) / 2))];
+        int[] once = [.. Enumerable.Repeat(1, Rows)];
+        Assert.Equal(Rows, SingletonRows.Among([Grouping.Of([workers]), Grouping.Of([firms])], once).Count);
+    }
+
     [Fact]
     public void GroupsAreNumberedInTheOrderOfTheirValues() =>
         Seeded.Check(Gen.Select(Gen.Int[-3, 3].Array[2].Array[1, 30], Gen.OneOfConst(1, 0.3, 1e17)), 300, draw =>

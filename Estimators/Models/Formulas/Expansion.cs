@@ -12,13 +12,12 @@ internal class Expansion(Variable variable)
     {
         if (variable.Degree > 0)
             return new Polynomial(variable, table);
-        if (variable.IsFactor)
-            return new Coding(variable, table);
-
-        // Text that was meant as numbers is read as numbers, which says what is wrong with it.
-        bool isText = variable.BareColumn is { } name && table[name] is { Levels: not null, Fault: null };
-        return isText ? new Coding(variable, table) : new Expansion(variable);
+        return HasLevels(variable, table) ? new Coding(variable, table) : new Expansion(variable);
     }
+
+    /// <summary>Text that was meant as numbers has none: it is read as numbers, which says what is wrong.</summary>
+    public static bool HasLevels(Variable variable, Table table) =>
+        variable.IsFactor || variable.BareColumn is { } name && table[name] is { Levels: not null, Fault: null };
 
     public virtual string NameOf(int place) => variable.Label;
 

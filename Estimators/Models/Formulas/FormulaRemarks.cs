@@ -12,7 +12,7 @@ internal static class FormulaRemarks
     {
         List<Phrase> notes = [];
         Term[] unlisted = Array.FindAll(formula.Regressors, term =>
-            term.IsAmong(roles.Controls) && !term.IsAmong(formula.Given!)
+            !term.IsIntercept && term.IsAmong(roles.Controls) && !term.IsAmong(formula.Given!)
         );
         if (unlisted.Length > 0)
         {
@@ -23,7 +23,7 @@ internal static class FormulaRemarks
             );
         }
 
-        if (Term.Intercept.IsAmong(formula.Regressors) && !Term.Intercept.IsAmong(formula.Given!))
+        if (Term.Intercept.IsAmong(roles.Regressors))
         {
             notes.Add(
                 $"The formula removes the constant from the instruments, and two-stage least squares follows that. "

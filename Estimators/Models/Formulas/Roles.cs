@@ -13,7 +13,8 @@ internal sealed record Roles(Term[] Controls, Term[] Regressors, Term[] Instrume
             return new(formula.Regressors, Regressors: [], Instruments: []);
 
         KnownValues known = new(formula.Given, table, exact);
-        bool IsControl(Term term) => term.IsIntercept ? term.IsAmong(formula.Given) : known.Determines(term);
+        bool spansIntercept = Array.Exists(formula.Given, term => SpansIntercept(term, table));
+        bool IsControl(Term term) => term.IsIntercept ? spansIntercept : known.Determines(term);
         Term[] controls = Array.FindAll(formula.Regressors, IsControl);
         Term[] endogenous = Array.FindAll(formula.Regressors, term => !term.IsAmong(controls));
         Term[] excluded = Array.FindAll(formula.Given, term => !term.IsAmong(controls));
@@ -59,6 +60,10 @@ internal sealed record Roles(Term[] Controls, Term[] Regressors, Term[] Instrume
         && WithoutIntercept(Regressors).Length > 0
         && WithoutIntercept(Instruments).Length > 0;
 
+    // Without an intercept, the dummies of a factor add up to one.
+    private static bool SpansIntercept(Term term, Table table) =>
+        Array.TrueForAll(term.Variables, variable => Expansion.HasLevels(variable, table) && !variable.AlwaysDropsBase);
+
     private static Term[] WithoutIntercept(Term[] terms) => Array.FindAll(terms, term => !term.IsIntercept);
 
     private static Roles AsWritten(Formula formula, Table table, IReadOnlyList<string> exact)
@@ -70,7 +75,7 @@ internal sealed record Roles(Term[] Controls, Term[] Regressors, Term[] Instrume
 
         Roles roles = OfTwoParts(formula, table, exact);
         Require.That(
-            Term.Intercept.IsAmong(formula.Given) || !Term.Intercept.IsAmong(formula.Regressors),
+            !Term.Intercept.IsAmong(roles.Regressors),
             "invalid_model",
             $"In a model with controls the intercept is a control, so it cannot leave the instruments alone. "
                 + $"Remove it on both sides of the |, or on neither."
