@@ -63,7 +63,7 @@ internal sealed class LevelGraph(int vertices)
         }
     }
 
-    /// <summary>Puts in the edges that stand for an eliminated vertex: w_i w_j / Σw between each two of its ends.</summary>
+    /// <summary>Adds the edges that stand for an eliminated vertex: w_i w_j / Σw between each two ends.</summary>
     [MethodImpl(HotLoop)]
     public void LinkEnds(Star star, bool exactly)
     {

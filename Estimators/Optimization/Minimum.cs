@@ -38,20 +38,6 @@ internal sealed record Minimum(Vector Theta, double Value, Ending Ending, Matrix
             _ => Phrase.Of($"Try other values with [[Start]], or limit the parameters with [[Bounds]]."),
         };
 
-    public string Explain() =>
-        "The search did not converge: "
-        + Ending switch
-        {
-            Ending.NotFinite => "the criterion is not finite at its start. Give other values with --start.",
-            Ending.Infeasible =>
-                "no parameter values meet the restrictions and bounds. Check that they can hold together.",
-            Ending.Stalled =>
-                "no step lowers the criterion, yet its slope is not zero. Try other values with --start, or limit the parameters with --bounds.",
-            Ending.Drifting =>
-                "the parameters run off while the criterion flattens out, so the data may not identify them. Try --start or --bounds.",
-            _ => "it ran out of steps. Try other values with --start, or limit the parameters with --bounds.",
-        };
-
     /// <summary>Whether another point lies within a tenth of a standard error.</summary>
     public bool IsNear(Vector other)
     {

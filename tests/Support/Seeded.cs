@@ -4,7 +4,7 @@ namespace GpuEstim.Tests.Support;
 
 internal static class Seeded
 {
-    /// <summary>Checks a property on the same cases in every run. CsCheck's own seed fixes only the first case.</summary>
+    /// <summary>Checks a property on the same cases in every run. CsCheck's own seed fixes only the first.</summary>
     public static void Check<T>(Gen<T> cases, int count, Action<T> property)
     {
         PCG random = new(1, 2026);
