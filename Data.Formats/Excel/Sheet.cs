@@ -20,13 +20,20 @@ internal sealed class Sheet(IExcelDataReader reader, int place, string name)
 
     public bool HasData => FilledRows().Any();
 
+    public int CountWantedColumns(ReadOptions options) =>
+        Header.Find(Opening(options, AnyCellText), options)?.Cells.Count(options.Keeps) ?? 0;
+
     public Table Read(ReadOptions options)
     {
-        SampleRow header = FindHeader(options);
+        List<SampleRow> opening = Opening(options, AnyCellText);
+        SampleRow header = Header.Find(opening, options) ?? throw Header.NotFound(opening.Count);
         KeptColumn[] kept = KeptColumn.Among(header.Cells, options);
+
+        // Only the cells that hold text can show which decimal mark such cells use.
+        List<SampleRow> texts = Opening(options, cell => cell as string ?? "").FindAll(row => row.Line > header.Line);
         try
         {
-            return ReadBelow(header, kept);
+            return ReadBelow(header, kept, texts);
         }
         catch (OutOfMemoryException failure)
         {
@@ -34,21 +41,23 @@ internal sealed class Sheet(IExcelDataReader reader, int place, string name)
         }
     }
 
-    private SampleRow FindHeader(ReadOptions options)
+    private static string AnyCellText(object? cell) => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "";
+
+    private List<SampleRow> Opening(ReadOptions options, Func<object?, string> textOf)
     {
         List<SampleRow> opening = [];
         foreach (int row in FilledRows().Where(row => row > (options.SkipLines ?? 0)).Take(Header.SampleRows))
         {
             string[] cells = new string[reader.FieldCount];
             for (int field = 0; field < cells.Length; field++)
-                cells[field] = Convert.ToString(reader.GetValue(field), CultureInfo.InvariantCulture)!.Trim();
+                cells[field] = textOf(reader.GetValue(field)).Trim();
             opening.Add(new(row, cells));
         }
 
-        return Header.Find(opening, options) ?? throw Header.NotFound(opening.Count);
+        return opening;
     }
 
-    private Table ReadBelow(SampleRow header, KeptColumn[] kept)
+    private Table ReadBelow(SampleRow header, KeptColumn[] kept, List<SampleRow> texts)
     {
         List<int> origins = [];
         string lastLabel = "";
@@ -60,15 +69,16 @@ internal sealed class Sheet(IExcelDataReader reader, int place, string name)
                 AddCell(column.Field, column.Column);
         }
 
-        Column[] columns = Array.ConvertAll(kept, column => Build(column, origins));
+        char mark = NumberText.OnlyMark(KeptColumn.Prove('.', kept, texts), KeptColumn.Prove(',', kept, texts));
+        Column[] columns = Array.ConvertAll(kept, column => Build(column, mark, origins));
         string[] names = Array.FindAll(header.Cells, cell => cell.Length > 0);
         Message? total = TotalRow.Warning(lastLabel, columns, $"Row {origins.LastOrDefault()}");
         return new(columns, origins.Count, names, origins.ToArray()) { Warnings = total is null ? [] : [total] };
     }
 
-    private Column Build(KeptColumn kept, List<int> origins)
+    private Column Build(KeptColumn kept, char sheetMark, List<int> origins)
     {
-        Column column = kept.Column.Build(NumberText.NoMark, pointIsUsual: true, row => $"row {origins[row]}");
+        Column column = kept.Column.Build(sheetMark, pointIsUsual: true, row => $"row {origins[row]}");
         if (_misleadingFormats.TryGetValue(kept.Field, out string? format))
         {
             Message reason = new(

@@ -16,7 +16,7 @@ internal static class Workbook
             using MemoryStream? simplified = NumberFormats.Simplify(stream);
             ExcelReaderConfiguration settings = new() { LeaveOpen = true };
             using IExcelDataReader reader = ExcelReaderFactory.CreateReader(simplified ?? stream, settings);
-            return ChooseSheet(reader, options.Sheet).Read(options);
+            return ChooseSheet(reader, options).Read(options);
         }
         catch (InvalidPasswordException failure)
         {
@@ -28,15 +28,17 @@ internal static class Workbook
         }
     }
 
-    private static Sheet ChooseSheet(IExcelDataReader reader, string? wanted)
+    private static Sheet ChooseSheet(IExcelDataReader reader, ReadOptions options)
     {
         List<Sheet> sheets = [new(reader, 0, reader.Name)];
         while (reader.NextResult())
             sheets.Add(new(reader, sheets.Count, reader.Name));
-        if (wanted is not null)
-            return Find(sheets, wanted);
+        if (options.Sheet is not null)
+            return Find(sheets, options.Sheet);
 
         List<Sheet> filled = sheets.FindAll(sheet => sheet.HasData);
+        if (filled.Count > 1 && options.Columns is not null)
+            filled = NamingMostColumns(filled, options);
         Require.That(
             filled.Count <= 1,
             "ambiguous_file",
@@ -44,6 +46,14 @@ internal static class Workbook
                 + $"{string.Join(", ", filled.Select(sheet => sheet.Name))}. Choose one with [[Sheet]]."
         );
         return filled.Count == 1 ? filled[0] : sheets[0];
+    }
+
+    // A sheet of remarks beside the data leaves no doubt, since it lacks the columns in use.
+    private static List<Sheet> NamingMostColumns(List<Sheet> sheets, ReadOptions options)
+    {
+        List<int> counts = sheets.ConvertAll(sheet => sheet.CountWantedColumns(options));
+        int most = counts.Max();
+        return [.. sheets.Where((_, place) => counts[place] == most)];
     }
 
     private static Sheet Find(List<Sheet> sheets, string wanted)

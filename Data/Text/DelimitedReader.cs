@@ -190,8 +190,8 @@ internal sealed class DelimitedReader
 
     private Table Build()
     {
-        bool hasPoint = Proves('.');
-        bool hasComma = Proves(',');
+        bool hasPoint = KeptColumn.Prove('.', _kept, _dialect.Data);
+        bool hasComma = KeptColumn.Prove(',', _kept, _dialect.Data);
         char fileMark = NumberText.OnlyMark(hasPoint, hasComma);
 
         // Semicolons separate fields where the comma is the decimal mark, and commas where it is not.
@@ -200,9 +200,6 @@ internal sealed class DelimitedReader
         string[] names = Array.FindAll(_dialect.Names, name => name.Length > 0);
         return new(columns, _lines.Count, names, _lines.ToArray(), "line") { Warnings = Warnings(columns) };
     }
-
-    private bool Proves(char mark) =>
-        Array.Exists(_kept, kept => kept.Column.Evidence == mark) || _dialect.Proves(mark);
 
     private string Locate(int row) => $"line {_lines[row]}";
 

@@ -47,9 +47,6 @@ internal sealed record Dialect(byte Separator, int HeaderLine, string[] Names, L
         return best;
     }
 
-    /// <summary>Whether a number in the first rows can only be read with this decimal mark.</summary>
-    public bool Proves(char mark) => Data.Exists(row => row.Cells.Any(cell => NumberText.Evidence(cell) == mark));
-
     // R writes no name above its row names.
     private static string[] NamesOf(SampleRow header, List<SampleRow> data)
     {

@@ -16,4 +16,9 @@ internal sealed record KeptColumn(int Field, TextColumn Column)
 
         return kept.ToArray();
     }
+
+    /// <summary>Whether a kept column, or any cell of the first rows, can only be read with a decimal mark.</summary>
+    public static bool Prove(char mark, KeptColumn[] kept, List<SampleRow> opening) =>
+        Array.Exists(kept, column => column.Column.Evidence == mark)
+        || opening.Exists(row => Array.Exists(row.Cells, cell => NumberText.Evidence(cell) == mark));
 }

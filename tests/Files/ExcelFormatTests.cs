@@ -46,6 +46,25 @@ public class ExcelFormatTests
     public void MissingCodesApplyToNumbers() =>
         Assert.Equal([43_861, double.NaN], Read("formats.xlsx", "1.250").Numbers("magenta"));
 
+    [Fact]
+    public void OtherTextCellsShowTheDecimalMark() =>
+        Assert.Equal(
+            [440, 1682],
+            Tables.Read(Fixture("sheets.xlsx"), new() { Columns = ["people"] }).Numbers("people")
+        );
+
+    [Fact]
+    public void TheColumnsInUseChooseAmongSheets()
+    {
+        Assert.Equal(2, Tables.Read(Fixture("sheets.xlsx"), new() { Columns = ["share", "year"] }).RowCount);
+        ReadOptions onTwoSheets = new() { Columns = ["year"] };
+        Texts.AssertRefused("ambiguous_file", ": Towns, Years.", () =>
+            Tables.Read(Fixture("sheets.xlsx"), onTwoSheets)
+        );
+    }
+
+    private static string Fixture(string file) => Project.Fixture(Path.Combine("writers", file));
+
     private static Table Read(string file, params string[] missing) =>
-        Tables.Read(Project.Fixture(Path.Combine("writers", file)), new() { Missing = missing });
+        Tables.Read(Fixture(file), new() { Missing = missing });
 }
