@@ -23,7 +23,7 @@ internal sealed record Column(string Name, double[] Values)
     /// <summary>The distinct texts in ordinal order, or null for numbers.</summary>
     public string[]? Levels { get; init; }
 
-    /// <summary>The levels before rows were selected, which tell a level that was dropped from a typing error.</summary>
+    /// <summary>The levels before rows were selected, which tell a dropped level from a typing error.</summary>
     public string[]? SourceLevels { get; init; }
 
     /// <summary>The number behind each level, for Stata's value labels.</summary>
@@ -50,7 +50,7 @@ internal sealed record Column(string Name, double[] Values)
     /// <summary>Whether every cell is a date or a time. Each call looks through the levels.</summary>
     public bool HoldsTimes => TimeAxis.Fits(this);
 
-    /// <summary>Builds a text column from places in an unsorted list of texts, dropping those that no row has.</summary>
+    /// <summary>A text column from places in an unsorted list of texts, without those that no row has.</summary>
     public static Column OfTexts(
         string name,
         double[] places,
@@ -145,7 +145,7 @@ internal sealed record Column(string Name, double[] Values)
     /// <exception cref="InputException">The dates could have the day or the month first.</exception>
     public double[] Times() => TimeAxis.Of(this).Days();
 
-    /// <summary>The column with one key in every row. Replacing <see cref="Values"/> would leave the keys behind.</summary>
+    /// <summary>The column with one key in every row. Replacing the values alone would leave the old keys.</summary>
     public Column FilledWith(double identifier)
     {
         double[] identifiers = new double[Values.Length];

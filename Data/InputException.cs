@@ -17,7 +17,7 @@ public sealed class InputException : Exception
     internal InputException(string message, Exception? cause = null)
         : this("bad_input", $"{message}", cause) { }
 
-    /// <summary>The kind of mistake, such as unknown_column. Unlike the message, it is the same in every release.</summary>
+    /// <summary>The kind of mistake, such as unknown_column. Unlike the message, it never changes.</summary>
     public string Code { get; }
 
     internal Phrase Text { get; }

@@ -33,7 +33,7 @@ internal sealed class ColumnarTable(ReadOptions options)
         }
     }
 
-    /// <summary>Takes the names of a file's columns, and gives for each the column to fill, or null to skip it.</summary>
+    /// <summary>For each name in a file, the column to fill, or null to skip it.</summary>
     public TypedColumn?[] Open(IReadOnlyList<string> names)
     {
         Limits.CheckColumns(names.Count);

@@ -69,7 +69,7 @@ internal static class ParquetFile
         }
     }
 
-    // Spark's time stamps are a day and its nanoseconds. Arrow would put them in 64 bits, which wrap after the year 2262.
+    // Spark's time stamps are a day and its nanoseconds. Arrow's 64 bits would wrap after the year 2262.
     private static void ReadOldTimeStamps(ParquetFileReader file, int index, TypedColumn column)
     {
         short[] levels = new short[BatchRows];

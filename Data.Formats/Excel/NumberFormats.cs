@@ -17,7 +17,7 @@ internal static partial class NumberFormats
     {
         string forPositives = Decoration().Replace(format, "").Split(';')[0];
         bool showsDigits = forPositives.AsSpan().ContainsAny("0#?");
-        return !showsDigits && forPositives.AsSpan().ContainsAny("ymdhsYMDHS");
+        return !showsDigits && forPositives.Any("ymdhsYMDHS".Contains);
     }
 
     /// <summary>A copy of an .xlsx file in which no format can mislead the library.</summary>

@@ -13,7 +13,6 @@ internal sealed class Sheet(IExcelDataReader reader, int place, string name)
     // The library rounds a duration to 100 nanoseconds, which is a little over 1e-12 days.
     private const int DecimalsOfADuration = 11;
 
-    private readonly HashSet<int> _fieldsWithDurations = [];
     private readonly Dictionary<int, string> _misleadingFormats = [];
 
     public string Name => name;
@@ -89,9 +88,7 @@ internal sealed class Sheet(IExcelDataReader reader, int place, string name)
             return column with { Unreadable = reason };
         }
 
-        if (!_fieldsWithDurations.Contains(kept.Field))
-            return column;
-        return column.WithNote($"Column '{column.Name}' holds durations, which were read as days.");
+        return column;
     }
 
     private void AddCell(int field, TextColumn column)
@@ -105,10 +102,8 @@ internal sealed class Sheet(IExcelDataReader reader, int place, string name)
                 break;
 
             // In the binary kinds of workbook, a plain number with a misleading format comes this way too.
-            case TimeSpan duration:
+            case TimeSpan duration when !IsTimeFormat(field):
                 column.Cells.AddNumber(Math.Round(duration.TotalDays, DecimalsOfADuration));
-                if (IsTimeFormat(field))
-                    _fieldsWithDurations.Add(field);
                 break;
             case DateTime when !IsTimeFormat(field):
                 _misleadingFormats[field] = reader.GetNumberFormatString(field);

@@ -17,6 +17,7 @@ internal sealed class CellColumn(string name, ReadOptions options)
     // The rows that hold words, and the place of each one's word.
     private readonly List<int> _wordRows = [];
     private readonly List<int> _wordPlaces = [];
+    private bool _hasDurations;
 
     public string Name => name;
 
@@ -53,6 +54,10 @@ internal sealed class CellColumn(string name, ReadOptions options)
                 break;
             case Half half:
                 AddNumber((double)half);
+                break;
+            case TimeSpan duration:
+                _hasDurations = true;
+                AddNumber(duration.TotalDays);
                 break;
             case long integer:
                 AddInteger(integer);
@@ -151,6 +156,8 @@ internal sealed class CellColumn(string name, ReadOptions options)
             values[_wordRows[k]] = bool.Parse(_words.Texts[_wordPlaces[k]]) ? 1 : 0;
 
         Column column = new(name, values) { HasRoundedIntegers = HasRoundedIntegers(values) };
+        if (_hasDurations)
+            column = column.WithNote($"Column '{name}' holds durations, which were read as days.");
         return Spellings.MayDiffer ? NumericKeys.Attach(column, Spellings) : column;
     }
 

@@ -20,13 +20,15 @@ internal sealed class NumberSpellings
 
     private int _fewestDecimals = int.MaxValue;
     private int _mostPaddedDecimals;
-    private bool _hasLeadingZeros;
+    private int _shortestWholePart = int.MaxValue;
+    private int _longestPaddedWholePart;
 
     /// <summary>Whether the source marks some of these numbers as text, by quotes or by a cell's type.</summary>
     public bool AreCodes { get; set; }
 
-    /// <summary>False where each double is sure to have one short spelling, as with a fixed count of decimals.</summary>
-    public bool MayDiffer => _pool is not null || _hasLeadingZeros || _mostPaddedDecimals > _fewestDecimals;
+    /// <summary>False where each double is sure to have one short spelling, as when all are padded alike.</summary>
+    public bool MayDiffer =>
+        _pool is not null || _mostPaddedDecimals > _fewestDecimals || _longestPaddedWholePart > _shortestWholePart;
 
     /// <summary>Whether a double may lose digits that tell one identifier or time stamp from the next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -41,7 +43,11 @@ internal sealed class NumberSpellings
     }
 
     /// <summary>Takes note of a number that the source holds in binary.</summary>
-    public void AddUnspelled() => _fewestDecimals = 0;
+    public void AddUnspelled()
+    {
+        _fewestDecimals = 0;
+        _shortestWholePart = 0;
+    }
 
     /// <summary>Takes note of a number written as digits, perhaps with a minus and a decimal mark.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -49,6 +55,8 @@ internal sealed class NumberSpellings
     {
         if (decimals < _fewestDecimals)
             _fewestDecimals = decimals;
+        if (WholePart(text, decimals) < _shortestWholePart)
+            _shortestWholePart = WholePart(text, decimals);
         bool endsInZero = decimals > 0 && text[^1] == '0';
         bool startsWithZero = text.Length > 1 && text[1] >= '0' && text[0] == '0';
         if (endsInZero || startsWithZero)
@@ -96,6 +104,10 @@ internal sealed class NumberSpellings
         return leadingZeros + number + point + trailingZeros;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int WholePart(ReadOnlySpan<byte> text, int decimals) =>
+        decimals == 0 ? text.Length : text.Length - decimals - 1;
+
     private void AddPadding(int row, ReadOnlySpan<byte> text, int decimals)
     {
         const int MostZeros = PaddingBase - 1;
@@ -106,7 +118,8 @@ internal sealed class NumberSpellings
         while (trailing < decimals && text[text.Length - 1 - trailing] == '0')
             trailing++;
 
-        _hasLeadingZeros |= leading > 0;
+        if (leading > 0)
+            _longestPaddedWholePart = Math.Max(_longestPaddedWholePart, WholePart(text, decimals));
         if (trailing > 0 && decimals > _mostPaddedDecimals)
             _mostPaddedDecimals = decimals;
         if (row >= _padding.Length)

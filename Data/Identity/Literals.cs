@@ -28,13 +28,7 @@ internal static class Literals
         {
             double[] signs = new double[keys.Labels.Length];
             for (int key = 0; key < signs.Length; key++)
-            {
-                string? cell = ExactNumber.Normalize(keys.Labels[key]);
-                signs[key] = cell is null
-                    ? Sign(keys.Numbers[key], Nearest(number))
-                    : ExactNumber.Compare(cell, number);
-            }
-
+                signs[key] = keys.Compare(key, number);
             return Column.LookUp(keys.Codes, signs);
         }
 
@@ -69,7 +63,7 @@ internal static class Literals
         if (ExactNumber.Normalize(literal) is not { } number)
             return null;
 
-        string[] equal = Array.FindAll(keys.Labels, label => ExactNumber.Normalize(label) == number);
+        string[] equal = [.. keys.Labels.Where((_, key) => keys.Compare(key, number) == 0)];
         if (equal.Length > 1)
         {
             throw new InputException(

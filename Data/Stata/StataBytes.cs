@@ -79,7 +79,7 @@ internal sealed class StataBytes(Stream stream)
             throw new InvalidDataException();
     }
 
-    /// <summary>Reads the tag of a list's next item and gives true, or the list's closing tag and gives false.</summary>
+    /// <summary>Reads the next tag of a list: true for an item's, and false for the closing one.</summary>
     public bool HasItem(string itemTag, string closingTag)
     {
         string found = Ascii(itemTag.Length);

@@ -16,10 +16,7 @@ internal static class NumberText
     private static ReadOnlySpan<double> PowersOfTen =>
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
 
-    /// <summary>
-    /// The quick case: digits with at most one mark. False for anything else, and for texts like 1,234 whose mark could
-    /// also separate thousands.
-    /// </summary>
+    /// <summary>The quick case: digits with at most one mark, which is taken for the decimal mark.</summary>
     /// <param name="text">The field.</param>
     /// <param name="value">Its number.</param>
     /// <param name="markAt">Where its mark is, or -1.</param>
@@ -45,8 +42,7 @@ internal static class NumberText
         markAt = mark;
         int decimals = mark < 0 ? 0 : text.Length - mark - 1;
         int count = text.Length - first - (mark < 0 ? 0 : 1);
-        bool mayBeThousands = decimals == 3 && count is > 3 and <= 6 && text[first] != '0';
-        if (count == 0 || mayBeThousands)
+        if (count == 0)
             return false;
 
         // Both operands are exact, so the quotient is correctly rounded.

@@ -35,6 +35,7 @@ internal sealed class TextColumn(string name, ReadOptions options)
         if (field.IsQuoted)
             Cells.Spellings.AreCodes = true;
 
+        // Once this column has proved a mark to be its decimal one, that mark cannot be separating thousands.
         if (
             !_hasMissingCodes
             && NumberText.TryPlain(text, out double value, out int markAt)

@@ -3,7 +3,7 @@ using GpuEstim.Data;
 
 namespace GpuEstim.Tests.Files;
 
-/// <summary>Simulated files that common programs save and that are easily misread. R or pandas gave the values.</summary>
+/// <summary>Simulated files of kinds that are easily misread. R or pandas gave the values.</summary>
 public class AwkwardFileTests
 {
     private const string Instrumented = "y ~ d + w | z + w";
@@ -15,6 +15,8 @@ public class AwkwardFileTests
     [InlineData("decimal_38_30.parquet", "y ~ d", "d", 2.257972813)]
     [InlineData("string_numbers.parquet", "y ~ d", "d", 2.257972813)]
     [InlineData("magenta.xlsx", "y ~ k", "k", -0.12205919)]
+    [InlineData("labelled_age.dta", "yy ~ age + I(age^2)", "age", -0.439844778)]
+    [InlineData("base.csv", "y ~ d | z + z2 - 1", "d", 1.739960325)]
     [InlineData("base.csv", "y ~ (d + w)^2", "d:w", 0.03275720719)]
     [InlineData("base.csv", "y ~ d + asinh(w)", "asinh(w)", -1.463884913)]
     public void EstimatesAreRight(string file, string formula, string name, double estimate) =>
@@ -23,6 +25,7 @@ public class AwkwardFileTests
     [Theory]
     [InlineData("iv", "long_ids.csv", "y ~ d", "--where", "id == 100000000000000001", 10)]
     [InlineData("iv", "dates.csv", "y ~ d", "--where", "date >= \"2020-06-01\"", 70)]
+    [InlineData("sls", "zero_weights.csv", "y ~ x1 + x2 + x3", "--weights", "w0", 91)]
     public void TheRightRowsAreUsed(string method, string file, string formula, string flag, string value, int rows) =>
         Assert.Equal(rows, (int)Run(method, file, formula, flag, value).Json["n"]!);
 

@@ -2,7 +2,7 @@ using ParquetSharp;
 
 namespace GpuEstim.Tests.Files;
 
-/// <summary>Parquet and Arrow. The fixtures hold the same four made-up rows, as the program in each name wrote them.</summary>
+/// <summary>Parquet and Arrow. Each fixture has the same four made-up rows, from the program in its name.</summary>
 public sealed class ColumnarTests : IDisposable
 {
     private readonly TempFolder _folder = new();

@@ -62,6 +62,26 @@ public class KeyTests
         });
 
     [Fact]
+    public void QuotedCodesAreKeysJustAsTheirTextsAre() =>
+        Seeded.Check(
+            Gen.Select(
+                Gen.OneOfConst("", "0", "00"),
+                Gen.OneOfConst("0", "1", "10"),
+                Gen.OneOfConst("", ".0", ".1", ".10", ".100", ".01")
+            ).Array[2, 5],
+            1000,
+            draws =>
+            {
+                string[] codes = [.. draws.Select(draw => draw.Item1 + draw.Item2 + draw.Item3)];
+                double[] keys = Texts.ColumnOf(string.Join('|', codes.Select(code => $"\"{code}\""))).Identifiers();
+                Assert.Equal(
+                    codes.Select(code => Array.IndexOf(codes, code)),
+                    keys.Select(key => Array.IndexOf(keys, key))
+                );
+            }
+        );
+
+    [Fact]
     public void KeysSurviveASelection()
     {
         Column selected = Texts.ColumnOf(LongIds).Select([3, 1]);
@@ -91,6 +111,7 @@ public class KeyTests
         Assert.Equal("2020-01-31T12:00:00|2020-01-31T12:00:00.0000001", Of([noon, noon.AddTicks(1)]).Labels());
         Assert.Equal("2020-01-31T11:00:00.5", Of([new DateTimeOffset(noon.AddSeconds(0.5), new(1, 0, 0))]).Labels());
         Assert.Equal("12:00:01|12:00:02", Of([new TimeOnly(12, 0, 1), new TimeOnly(12, 0, 2)]).Labels());
+        Assert.Equal([0.25, 1.5], Of([TimeSpan.FromHours(6), TimeSpan.FromHours(36)]).Numbers());
         Assert.Equal("2020-01-31", Of([DateOnly.FromDateTime(noon)]).Labels());
     }
 
@@ -101,6 +122,7 @@ public class KeyTests
         Assert.Equal([1.1, double.NaN, 1.1, double.NaN, -2], column.Numbers());
         Assert.Equal("1.10||1.1||-2", column.Labels());
         Assert.Contains("stored as text", column.NoteText(), StringComparison.Ordinal);
+        Assert.Equal([0, 1], new[] { "7", "1000" }.Select(Of([" 7", "1 000"]).FindKey));
         Texts.AssertRefused("invalid_data", "digits stored as text", Of(["01001", "10115"]).Numbers);
     }
 

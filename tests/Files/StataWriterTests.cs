@@ -1,6 +1,6 @@
 namespace GpuEstim.Tests.Files;
 
-/// <summary>Made-up rows that R's packages foreign and haven wrote, each for the version of Stata in its name.</summary>
+/// <summary>Made-up rows that R's foreign and haven wrote, each for the version of Stata in its name.</summary>
 public class StataWriterTests
 {
     // The last four were put together byte by byte, and pandas reads the same rows from them.

@@ -23,7 +23,8 @@ public sealed class TextFileTests : IDisposable
         "   wage  größe  town\n1 1234.5    -2  Bern\n2   0.25   300  \"St. Gall, old\"\n3      7   NaN  Bern\n"
     )]
     [InlineData(
-        "Wages, 1990\nSource: none,,\n\n,WAGE , größe,town\n1,\"1,234.50\", -2 , Bern\n\n,,,\n2,0.25,300,\"St. Gall, old\"\n3,7,NULL,Bern\n\n"
+        "Wages, 1990\nSource: none,,\n\n,WAGE , größe,town\n1,\"1,234.50\", -2 , Bern\n\n,,,\n"
+            + "2,0.25,300,\"St. Gall, old\"\n3,7,NULL,Bern\n\n"
     )]
     [InlineData("wage,größe,town,\n\"1 234,5\",-2,Bern,\n\"0,25\",300,\"St. Gall, old\",\n7,,Bern,\n")]
     public void DialectsGiveTheSameTable(string text) => AssertClean(Read(text));
@@ -32,7 +33,8 @@ public sealed class TextFileTests : IDisposable
     [InlineData("Table 1,,\nSource: none,2020,\n,,\n" + Clean)]
     [InlineData("Survey,wave,3\n" + Clean)]
     [InlineData(
-        "\"wage\" \"größe\" \"town\"\n\"1\" 1234.5 -2 \"Bern\"\n\"2\" 0.25 300 \"St. Gall, old\"\n\"3\" 7 NA \"Bern\"\n"
+        "\"wage\" \"größe\" \"town\"\n\"1\" 1234.5 -2 \"Bern\"\n"
+            + "\"2\" 0.25 300 \"St. Gall, old\"\n\"3\" 7 NA \"Bern\"\n"
     )]
     public void TheColumnsInUseShowWhereTheHeaderIs(string text) =>
         AssertClean(Read(text, new() { Columns = ["wage", "größe", "town"] }));
@@ -146,6 +148,20 @@ public sealed class TextFileTests : IDisposable
                         .Numbers("x")
                 )
         );
+
+    [Fact]
+    public void TheQuickParserAgreesWithTheGeneralOne() =>
+        Seeded.Check(Gen.Select(Gen.Double[-1e5, 1e5], Gen.Int[0, 14], Gen.OneOfConst('.', ',')).Array[50], 40, draws =>
+        {
+            char mark = draws[0].Item3;
+            IEnumerable<string> cells = draws.Select(draw =>
+                draw.Item1.ToString($"F{draw.Item2}", CultureInfo.InvariantCulture)
+            );
+            string text = "n;x\n" + string.Concat(cells.Select(cell => $"1;{cell.Replace('.', mark)}\n"));
+
+            // A missing code sends every cell the general way.
+            Assert.Equal(Texts.Read(text, new() { Missing = ["none"] }).Numbers("x"), Texts.Read(text).Numbers("x"));
+        });
 
     [Fact]
     public void NoTextBreaksTheReader() =>
