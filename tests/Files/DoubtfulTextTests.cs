@@ -61,14 +61,34 @@ public class DoubtfulTextTests
         Texts.AssertRefused("malformed_file", $"Line {rows + 2} has a NUL", () => Texts.Read(text));
     }
 
+    [Fact]
+    public void AShortageOfMemoryIsSizedByRowsAndColumns()
+    {
+        using ExhaustedStream stream = new(Encoding.UTF8.GetBytes(ManyRows(1_000_000)));
+        Texts.AssertRefused("out_of_memory", "needs about 39 MB", () => DataFile.Read(stream, new(), null));
+    }
+
     [Fact, Trait("Speed", "Slow")]
     public void AFileTooLargeForMemorySaysWhatItNeeds()
     {
         using TempFolder folder = new();
-        string path = folder.Write("long.csv", new StringBuilder("y,x\n").Insert(4, "1,2\n", 4_000_000).ToString());
+        string path = folder.Write("long.csv", ManyRows(4_000_000));
         (string, string) heapOf48Megabytes = ("DOTNET_GCHeapHardLimit", "0x3000000");
         Outcome outcome = Project.Start(Project.Executable, ["iv", path, "y ~ x"], null, heapOf48Megabytes).Finish();
         Assert.Equal(2, outcome.Status);
-        Assert.Contains("needs about 153 MB", outcome.Error, StringComparison.Ordinal);
+        Assert.Contains("needs about", outcome.Error, StringComparison.Ordinal);
+    }
+
+    private static string ManyRows(int rows) => new StringBuilder("y,x\n").Insert(4, "1,2\n", rows).ToString();
+
+    /// <summary>Acts as if memory ran out halfway through a file.</summary>
+    private sealed class ExhaustedStream(byte[] bytes) : MemoryStream(bytes)
+    {
+        public override int Read(Span<byte> buffer)
+        {
+            if (Position > Length / 2)
+                throw new InsufficientMemoryException();
+            return base.Read(buffer);
+        }
     }
 }
