@@ -14,7 +14,6 @@ internal static class Facts
             new("Rows", Rows(fit)),
             new("Endogenous", Endogenous(fit)),
             new("Absorbed effects", Groups(fit.Absorbed, "level")),
-            new("Collinear controls", DroppedControls(fit)),
             new("Weights", fit.Weights),
             new("Smoothing", Smoothing(fit.Smoothing)),
             new("Effective neighbours", EffectiveNeighbors(fit.Smoothing)),
@@ -51,13 +50,6 @@ internal static class Facts
         if (groups.Count == 0)
             return null;
         return string.Join(", ", groups.Select(group => $"{group.Name} ({Wording.Count(group.Levels, noun)})"));
-    }
-
-    private static string? DroppedControls(FitResult fit)
-    {
-        if (fit.DroppedControls.Count == 0)
-            return null;
-        return $"{fit.DroppedControls.Count} left out: {Spelling.Shorten(string.Join(", ", fit.DroppedControls))}";
     }
 
     private static string? Smoothing(SmoothingSummary? smoothing)
