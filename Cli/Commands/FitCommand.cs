@@ -13,7 +13,10 @@ internal static class FitCommand
     private static readonly Operand[] Operands =
     [
         new("file", "Delimited text, Stata, Excel, Feather, Parquet or a folder of Parquet; - for standard input."),
-        new("model", "A formula: outcome ~ regressors | conditioning variables."),
+        new(
+            "model",
+            "outcome ~ regressors | conditioning variables, or outcome ~ controls | effects | x ~ instruments."
+        ),
     ];
 
     public static Subcommand For(DeclaredMethod method)

@@ -59,19 +59,19 @@ internal static class FactRows
             table.Row(label, fit => statistic(fit) is { } value ? Numbers.Statistic(value) : null);
         void StrengthRow(string name) =>
             StatisticRow(DiagnosticWording.Label(name), fit => fit.Diagnostic(name)?.Statistic);
-        void PValueRow(string name) =>
-            table.Row($"p-value, {DiagnosticWording.Label(name)}", fit => PValue(fit.Diagnostic(name)?.PValue));
+        void PValueRow(string name, string label) =>
+            table.Row($"p-value, {label}", fit => PValue(fit.Diagnostic(name)?.PValue));
 
         // weakiv's own F is not the effective F of the diagnostics, so the two never share a row.
         bool hasEffectiveF = table.Fits.Any(fit => fit.Diagnostic("first_stage_f") is not null);
         StrengthRow("first_stage_f");
         StatisticRow(hasEffectiveF ? "First-stage F, homoskedastic" : "First-stage F", fit => fit.FirstStageF);
         StrengthRow("kernel_f");
-        PValueRow("overidentification");
+        PValueRow("overidentification", "Hansen's J");
         if (table.Layout.ComparesWithTsls)
         {
-            PValueRow("endogeneity");
-            PValueRow("against_tsls");
+            PValueRow("endogeneity", "Wu-Hausman");
+            PValueRow("against_tsls", "against 2SLS");
         }
     }
 
