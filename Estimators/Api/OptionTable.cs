@@ -46,7 +46,7 @@ internal static class OptionTable
         new("iv", "OLS, 2SLS, optimal-instrument IV and Dominguez-Lobato.", () => new Iv()),
     ];
 
-    /// <summary>The options of a record: its own first, and then those that it inherits and does not redeclare.</summary>
+    /// <summary>The options of a record: its own, and then those that it inherits and does not redeclare.</summary>
     public static DeclaredOption[] Of(Type record)
     {
         List<DeclaredOption> options = [];
