@@ -71,7 +71,7 @@ internal static class FlagWording
             return CharacterOf(flag, value.Trim('\''));
 
         string text = value.Trim('"');
-        bool needsQuotes = text.AsSpan().ContainsAny(" ()*<>|&;");
+        bool needsQuotes = text.Any(" ()*<>|&;".Contains);
         return needsQuotes ? $"\"{text}\"" : text;
     }
 

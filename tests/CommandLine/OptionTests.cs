@@ -90,6 +90,7 @@ public class OptionTests
     )]
     [InlineData("[[Start...]]", "--start a=1,b=2", "Start")]
     [InlineData("[[Efficient = true]]", "--efficient", "Efficient = true")]
+    [InlineData("[[Bends = false]]", "--bends off", "Bends = false")]
     [InlineData("[[DenseSums]]", "--sums dense", "DenseSums")]
     [InlineData("[[Device = \"cpu\"]]", "--device cpu", "Device = \"cpu\"")]
     [InlineData("[[Where = \"x > 0\"]]", "--where \"x > 0\"", "Where = \"x > 0\"")]
