@@ -50,7 +50,7 @@ public class ReportTests
     }
 
     [Theory]
-    [InlineData("year,quarter", "Newey-West, 2 lags")]
+    [InlineData("4*year+quarter", "Newey-West, 2 lags")]
     [InlineData("year", "Driscoll-Kraay, 2 lags")]
     public void ATimeSeriesVarianceIsNamedByWhetherRowsSharePeriods(string time, string name) =>
         Assert.Matches($"Standard errors +{name};", Text($"iv euler.csv \"growth ~ rate\" --hac 2 --time {time}"));
