@@ -3,6 +3,9 @@ namespace GpuEstim.Engine.Arithmetic;
 /// <summary>One double as a lane.</summary>
 internal readonly struct DoubleLane(double value) : IScalarLane<DoubleLane>
 {
+    private const int FractionBits = 52;
+    private const long BitsOfTwoTo52 = 0x4330000000000000;
+
     private readonly double _value = value;
 
     public static bool IsSingle => false;
@@ -48,10 +51,16 @@ internal readonly struct DoubleLane(double value) : IScalarLane<DoubleLane>
     public static bool AnyLess(DoubleLane a, DoubleLane b) => a._value < b._value;
 
     [MethodImpl(Inline)]
-    public static DoubleLane ShiftIntoExponent(DoubleLane a) =>
-        new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a._value) << 52));
+    public static DoubleLane ShiftIntoExponent(DoubleLane a)
+    {
+        long bits = BitConverter.DoubleToInt64Bits(a._value);
+        return new(BitConverter.Int64BitsToDouble(bits << FractionBits));
+    }
 
     [MethodImpl(Inline)]
-    public static DoubleLane ExponentField(DoubleLane a) =>
-        new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a._value) >> 52 | 0x4330000000000000));
+    public static DoubleLane ExponentField(DoubleLane a)
+    {
+        long field = BitConverter.DoubleToInt64Bits(a._value) >> FractionBits;
+        return new(BitConverter.Int64BitsToDouble(field | BitsOfTwoTo52));
+    }
 }

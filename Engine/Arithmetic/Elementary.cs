@@ -9,14 +9,23 @@ internal static class Elementary<T>
 {
     public const double Log2E = 1.4426950408889634;
     private const double Ln2 = 0.6931471805599453;
-    private const double DoubleShift = 4503599627370496,
-        SingleShift = 8388608;
+    private const double Root2 = 1.4142135623730951;
+
+    // 2^52 and 2^23. From there on the spacing of numbers is 1, so a sum's low bits hold an integer.
+    private const double DoubleShift = 4503599627370496;
+    private const double SingleShift = 8388608;
+
+    // An exponent field holds the exponent plus this.
+    private const int DoubleBias = 1023;
+    private const int SingleBias = 127;
 
     /// <summary>2^y for y below the overflow limit. It is exactly zero where it would be subnormal.</summary>
     [MethodImpl(Inline)]
     public static T Exp2(T y)
     {
         T power = SplitPower(y, out T rest);
+
+        // 2^y = 2^rest · power, and 2^rest = 1 + rest · Exp2Ratio(rest).
         return T.MultiplyAdd(rest, Exp2Ratio(rest), T.Of(1)) * power;
     }
 
@@ -25,6 +34,8 @@ internal static class Elementary<T>
     public static T Exp2(T y, out T lessOne)
     {
         T power = SplitPower(y, out T rest);
+
+        // 2^y = power · (1 + growth). Near y = 0 the power is exactly 1, so power − 1 loses nothing.
         T growth = rest * Exp2Ratio(rest);
         lessOne = T.MultiplyAdd(growth, power, power - T.Of(1));
         return T.MultiplyAdd(growth, power, power);
@@ -34,28 +45,37 @@ internal static class Elementary<T>
     [MethodImpl(Inline)]
     public static T Log1P(T v)
     {
-        double shift = T.IsSingle ? SingleShift : DoubleShift,
-            bias = T.IsSingle ? 127 : 1023;
-        T root2 = T.Of(1.4142135623730951);
+        // Write 1 + v as 2^exponent · mantissa. The factor √2 puts the mantissa between 1/√2 and √2.
+        double shift = T.IsSingle ? SingleShift : DoubleShift;
+        double bias = T.IsSingle ? SingleBias : DoubleBias;
+        T root2 = T.Of(Root2);
         T exponent = T.ExponentField(T.MultiplyAdd(v, root2, root2)) - T.Of(shift + bias);
+
+        // The scale is 2^−exponent. Where it is 1, v passes through without ever being added to 1.
         T scale = T.ShiftIntoExponent(T.Of(shift + bias) - exponent);
         T mantissaLessOne = T.MultiplyAdd(v, scale, scale - T.Of(1));
+
+        // log(m) = 2·atanh(s) for s = (m − 1)/(m + 1), and that series is short.
         T s = mantissaLessOne / (mantissaLessOne + T.Of(2));
         return T.MultiplyAdd(exponent, T.Of(Ln2), s * AtanhRatio(s * s));
     }
 
-    // Adding 1.5·2^52 rounds y to an integer and leaves that integer in the low bits.
+    // Writes y as an integer plus a rest within ±½, and returns 2 to that integer.
     [MethodImpl(Inline)]
     private static T SplitPower(T y, out T rest)
     {
-        T rounder = T.Of(T.IsSingle ? 1.5 * SingleShift + 127 : 1.5 * DoubleShift + 1023);
-        y = T.Max(y, T.Of(T.IsSingle ? -127 : -1023));
+        T rounder = T.Of(T.IsSingle ? 1.5 * SingleShift + SingleBias : 1.5 * DoubleShift + DoubleBias);
+
+        // At this floor the exponent field is zero, and so is the power.
+        y = T.Max(y, T.Of(T.IsSingle ? -SingleBias : -DoubleBias));
+
+        // Adding 1.5·2^52 rounds y to an integer, and leaves its exponent field in the low bits.
         T shifted = y + rounder;
         rest = y - (shifted - rounder);
         return T.ShiftIntoExponent(shifted);
     }
 
-    // (2^r − 1)/r on |r| ≤ ½.
+    // (2^r − 1)/r on |r| ≤ ½, by Horner's rule.
     [MethodImpl(Inline)]
     private static T Exp2Ratio(T r)
     {
@@ -81,7 +101,7 @@ internal static class Elementary<T>
         return T.MultiplyAdd(r, odd, p);
     }
 
-    // 2·atanh(s)/s as a function of z = s², for z ≤ 0.0295.
+    // 2·atanh(s)/s as a function of z = s², for z ≤ 0.0295, by Horner's rule.
     [MethodImpl(Inline)]
     private static T AtanhRatio(T z)
     {

@@ -3,6 +3,9 @@ namespace GpuEstim.Engine.Arithmetic;
 /// <summary>One float as a lane.</summary>
 internal readonly struct SingleLane(float value) : IScalarLane<SingleLane>
 {
+    private const int FractionBits = 23;
+    private const int BitsOfTwoTo23 = 0x4B000000;
+
     private readonly float _value = value;
 
     public static bool IsSingle => true;
@@ -48,10 +51,16 @@ internal readonly struct SingleLane(float value) : IScalarLane<SingleLane>
     public static bool AnyLess(SingleLane a, SingleLane b) => a._value < b._value;
 
     [MethodImpl(Inline)]
-    public static SingleLane ShiftIntoExponent(SingleLane a) =>
-        new(BitConverter.Int32BitsToSingle(BitConverter.SingleToInt32Bits(a._value) << 23));
+    public static SingleLane ShiftIntoExponent(SingleLane a)
+    {
+        int bits = BitConverter.SingleToInt32Bits(a._value);
+        return new(BitConverter.Int32BitsToSingle(bits << FractionBits));
+    }
 
     [MethodImpl(Inline)]
-    public static SingleLane ExponentField(SingleLane a) =>
-        new(BitConverter.Int32BitsToSingle(BitConverter.SingleToInt32Bits(a._value) >> 23 | 0x4B000000));
+    public static SingleLane ExponentField(SingleLane a)
+    {
+        int field = BitConverter.SingleToInt32Bits(a._value) >> FractionBits;
+        return new(BitConverter.Int32BitsToSingle(field | BitsOfTwoTo23));
+    }
 }

@@ -8,19 +8,7 @@ internal static class Specialize
 {
     public static Type Shape(Type lanes, Kernel kernel, PairWeight weight)
     {
-        Type density = (
-            kernel switch
-            {
-                Kernel.Gaussian => typeof(GaussianShape<>),
-                Kernel.Epanechnikov => typeof(EpanechnikovShape<>),
-                Kernel.Biweight => typeof(BiweightShape<>),
-                Kernel.Triangular => typeof(TriangularShape<>),
-                Kernel.Laplace => typeof(LaplaceShape<>),
-                Kernel.Logistic => typeof(LogisticShape<>),
-                Kernel.Student => typeof(StudentShape<>),
-                _ => throw new ArgumentOutOfRangeException(nameof(kernel)),
-            }
-        ).MakeGenericType(lanes);
+        Type density = Density(kernel).MakeGenericType(lanes);
         return weight switch
         {
             PairWeight.Squared => typeof(SquaredShape<,>).MakeGenericType(lanes, density),
@@ -31,26 +19,53 @@ internal static class Specialize
         };
     }
 
-    public static Type Tuple(Type lanes, int length) =>
-        length == 1
-            ? typeof(One<>).MakeGenericType(lanes)
-            : typeof(Longer<,>).MakeGenericType(lanes, Tuple(lanes, length - 1));
+    public static Type Tuple(Type lanes, int length)
+    {
+        if (length == 1)
+            return typeof(One<>).MakeGenericType(lanes);
 
-    public static Type Triangle(Type lanes, int order) =>
-        order == 1
-            ? typeof(Corner<>).MakeGenericType(lanes)
-            : typeof(Bordered<,,>).MakeGenericType(lanes, Tuple(lanes, order - 1), Triangle(lanes, order - 1));
+        Type tail = Tuple(lanes, length - 1);
+        return typeof(Longer<,>).MakeGenericType(lanes, tail);
+    }
 
-    public static Type Carrier(Type lanes, Divergence divergence) =>
-        (
-            divergence.Gamma switch
-            {
-                -1 => typeof(LogCarrier<>),
-                0 => typeof(ExpCarrier<>),
-                _ => typeof(PowerCarrier<>),
-            }
-        ).MakeGenericType(lanes);
+    public static Type Triangle(Type lanes, int order)
+    {
+        if (order == 1)
+            return typeof(Corner<>).MakeGenericType(lanes);
 
-    public static TBase Create<TBase>(Type definition, params Type[] arguments) =>
-        (TBase)Activator.CreateInstance(definition.MakeGenericType(arguments))!;
+        Type edge = Tuple(lanes, order - 1);
+        Type rest = Triangle(lanes, order - 1);
+        return typeof(Bordered<,,>).MakeGenericType(lanes, edge, rest);
+    }
+
+    public static Type Carrier(Type lanes, Divergence divergence)
+    {
+        Type carrier = divergence.Gamma switch
+        {
+            -1 => typeof(LogCarrier<>),
+            0 => typeof(ExpCarrier<>),
+            _ => typeof(PowerCarrier<>),
+        };
+        return carrier.MakeGenericType(lanes);
+    }
+
+    /// <summary>A new instance of a generic class, for the given type arguments.</summary>
+    public static TBase Create<TBase>(Type definition, params Type[] arguments)
+    {
+        Type specialised = definition.MakeGenericType(arguments);
+        return (TBase)Activator.CreateInstance(specialised)!;
+    }
+
+    private static Type Density(Kernel kernel) =>
+        kernel switch
+        {
+            Kernel.Gaussian => typeof(GaussianShape<>),
+            Kernel.Epanechnikov => typeof(EpanechnikovShape<>),
+            Kernel.Biweight => typeof(BiweightShape<>),
+            Kernel.Triangular => typeof(TriangularShape<>),
+            Kernel.Laplace => typeof(LaplaceShape<>),
+            Kernel.Logistic => typeof(LogisticShape<>),
+            Kernel.Student => typeof(StudentShape<>),
+            _ => throw new ArgumentOutOfRangeException(nameof(kernel)),
+        };
 }

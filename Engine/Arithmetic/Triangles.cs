@@ -5,8 +5,10 @@ internal interface ITriangle<T, TTuple>
     where T : unmanaged, ILanes<T>
     where TTuple : unmanaged, ITuple<T, TTuple>
 {
+    /// <summary>How many elements the triangle has.</summary>
     static abstract int Length { get; }
 
+    /// <summary>The top left element.</summary>
     T First { get; }
 
     void Read<TReader>(in TReader reader, int slot)
@@ -35,6 +37,7 @@ internal interface ITriangle<T, TTuple>
     void Solve(ref TTuple v, ref TTuple lifts, in TTuple inUse);
 }
 
+/// <summary>A matrix of one element, where the recursion ends.</summary>
 internal struct Corner<T> : ITriangle<T, One<T>>
     where T : unmanaged, ILanes<T>
 {
@@ -81,6 +84,7 @@ internal struct Corner<T> : ITriangle<T, One<T>>
     public readonly T Margin(T lift, T inUse) => T.IfLess(T.Of(0), T.Abs(inUse), T.Of(0), Value - lift - lift);
 }
 
+/// <summary>A smaller matrix with one more row in front: its diagonal element, and the edge beside that.</summary>
 internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
     where T : unmanaged, ILanes<T>
     where TTail : unmanaged, ITuple<T, TTail>
@@ -127,7 +131,9 @@ internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
 
     [MethodImpl(Inline)]
     public T Quadratic(in Longer<T, TTail> v) =>
-        v.Head * (Corner.Value * v.Head + T.Of(2) * Edge.Dot(v.Tail)) + Rest.Quadratic(v.Tail);
+        // The edge counts twice, as a row and as a column.
+        v.Head * (Corner.Value * v.Head + T.Of(2) * Edge.Dot(v.Tail))
+        + Rest.Quadratic(v.Tail);
 
     [MethodImpl(Inline)]
     public void Regularize(ref Longer<T, TTail> lifts)
@@ -136,7 +142,7 @@ internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
         Rest.Regularize(ref lifts.Tail);
     }
 
-    [MethodImpl(Inline)]
+    // Not forced inline: each order then has an inlining budget of its own for its row operations.
     public void Solve(ref Longer<T, TTail> v, ref Longer<T, TTail> lifts, in Longer<T, TTail> inUse)
     {
         // An inverse of zero leaves the first column out.

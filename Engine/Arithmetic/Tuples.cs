@@ -1,17 +1,5 @@
 namespace GpuEstim.Engine.Arithmetic;
 
-/// <summary>Numbered slots to read lanes from, wherever an engine keeps them.</summary>
-internal interface IReader<T>
-{
-    T Get(int slot);
-}
-
-/// <summary>Numbered slots to write lanes to.</summary>
-internal interface IWriter<T>
-{
-    void Put(int slot, T value);
-}
-
 /// <summary>
 /// A short vector whose length is part of its type. Neither the JIT nor ILGPU unrolls loops, but both inline this
 /// recursion, which keeps the elements in registers.
@@ -24,6 +12,7 @@ internal interface ITuple<T, TSelf>
 
     T First { get; }
 
+    /// <summary>Takes its elements from consecutive slots.</summary>
     void Read<TReader>(in TReader reader, int slot)
         where TReader : struct, IReader<T>;
 
@@ -34,6 +23,7 @@ internal interface ITuple<T, TSelf>
 
     void Scale(T factor);
 
+    /// <summary>Adds factor·other.</summary>
     void AddScaled(T factor, in TSelf other);
 
     /// <summary>Adds factor·x² for each element x of <paramref name="other"/>.</summary>
@@ -43,6 +33,7 @@ internal interface ITuple<T, TSelf>
     void TakeIfLess(T a, T b, in TSelf other);
 }
 
+/// <summary>A tuple of one element, where the recursion ends.</summary>
 internal struct One<T> : ITuple<T, One<T>>
     where T : unmanaged, ILanes<T>
 {
@@ -76,6 +67,7 @@ internal struct One<T> : ITuple<T, One<T>>
     public void TakeIfLess(T a, T b, in One<T> other) => Head = T.IfLess(a, b, other.Head, Head);
 }
 
+/// <summary>One element in front of a shorter tuple.</summary>
 internal struct Longer<T, TTail> : ITuple<T, Longer<T, TTail>>
     where T : unmanaged, ILanes<T>
     where TTail : unmanaged, ITuple<T, TTail>

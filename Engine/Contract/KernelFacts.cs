@@ -5,7 +5,10 @@ namespace GpuEstim.Engine.Contract;
 /// <summary>What the host needs to know of each kernel.</summary>
 internal static class KernelFacts
 {
+    /// <summary>More than any <see cref="Key"/>.</summary>
     public const int Keys = 64;
+
+    private const int KeysPerKernel = 8;
 
     private static readonly Func<double, double>?[] Profiles = new Func<double, double>?[Keys];
 
@@ -22,6 +25,7 @@ internal static class KernelFacts
             Kernel.Triangular => 1,
             Kernel.Laplace => 0.5,
             Kernel.Logistic => 0.25,
+            // Student's t with 5 degrees of freedom.
             _ => 8 / (3 * Math.PI * Math.Sqrt(5)),
         };
 
@@ -29,6 +33,7 @@ internal static class KernelFacts
     public static double Reach(this Kernel kernel) =>
         kernel switch
         {
+            // Where exp(−u²/2) and exp(−|u|) fall below the least normal double.
             Kernel.Gaussian => 37.7,
             Kernel.Laplace or Kernel.Logistic => 710,
             Kernel.Student => double.PositiveInfinity,
@@ -36,13 +41,20 @@ internal static class KernelFacts
         };
 
     /// <summary>A pair's weight in one dimension, as a function of target − source in bandwidths.</summary>
-    public static Func<double, double> Profile(this Kernel kernel, PairWeight weight = PairWeight.Kernel) =>
-        Profiles[Key(kernel, weight)] ??= Specialize
-            .Create<IProfile>(typeof(ShapeProfile<>), Specialize.Shape(typeof(DoubleLane), kernel, weight))
-            .At;
+    public static Func<double, double> Profile(this Kernel kernel, PairWeight weight = PairWeight.Kernel)
+    {
+        int key = Key(kernel, weight);
+        if (Profiles[key] is { } known)
+            return known;
 
-    /// <summary>A place in a table of <see cref="Keys"/> things made once for each kernel and weight, since reflection is slow.</summary>
-    public static int Key(Kernel kernel, PairWeight weight) => 8 * (int)kernel + (int)weight;
+        Type shape = Specialize.Shape(typeof(DoubleLane), kernel, weight);
+        Func<double, double> profile = Specialize.Create<IProfile>(typeof(ShapeProfile<>), shape).At;
+        Profiles[key] = profile;
+        return profile;
+    }
+
+    /// <summary>A place in a table of things made once for each kernel and weight, since reflection is slow.</summary>
+    public static int Key(Kernel kernel, PairWeight weight) => KeysPerKernel * (int)kernel + (int)weight;
 
     private interface IProfile
     {

@@ -22,20 +22,25 @@ internal sealed class Workers(int threads, Action<double>? progress = null, Canc
         progress?.Invoke(share);
     }
 
-    /// <summary>Runs <paramref name="body"/> on pieces 0 to count − 1, which together cost about <paramref name="cost"/> pair terms.</summary>
+    /// <summary>Runs <paramref name="body"/> on pieces 0 to count − 1. Their whole cost is in pair terms.</summary>
     public void For(int count, double cost, Action<int> body) =>
-        For(count, cost, () => Stream.Null, (piece, _) => body(piece));
+        For(count, cost, scratch: () => Stream.Null, (piece, _) => body(piece));
 
     /// <summary>As above, with scratch space made once for each thread.</summary>
     public void For<TScratch>(int count, double cost, Func<TScratch> scratch, Action<int, TScratch> body)
         where TScratch : IDisposable
     {
-        int next = -1;
+        // Each thread takes the next piece that is free, until none is left.
+        int lastTaken = -1;
         void Drain()
         {
             using TScratch own = scratch();
-            for (int piece; (piece = Interlocked.Increment(ref next)) < count; )
+            while (true)
             {
+                int piece = Interlocked.Increment(ref lastTaken);
+                if (piece >= count)
+                    return;
+
                 cancellation.ThrowIfCancellationRequested();
                 body(piece, own);
                 progress?.Invoke((double)piece / count);
@@ -55,6 +60,7 @@ internal sealed class Workers(int threads, Action<double>? progress = null, Canc
         }
         catch (AggregateException failures)
         {
+            // Callers see the same exception as they would on one thread.
             ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
         }
     }

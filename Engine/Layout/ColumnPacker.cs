@@ -11,36 +11,40 @@ namespace GpuEstim.Engine.Layout;
 /// <param name="precision">The engine's precision.</param>
 internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision precision)
 {
-    private const int BlockBudget = 1 << 22,
-        LeastBatch = 8;
+    // A batch holds about so many numbers, in a multiple of so many columns.
+    private const int BlockBudget = 1 << 22;
+    private const int LeastBatch = 8;
 
     // So many rows of a block stay in cache while each column in turn is copied.
     private const int StripSites = 256;
 
+    // Null where every site is one row.
     private readonly int[]? _starts = siteStarts?.Length == order.Length + 1 ? null : siteStarts;
 
     private int Sites => _starts is null ? order.Length : _starts.Length - 1;
 
-    public static double[] Units(IReadOnlyList<double[]> columns) =>
-        [
-            .. columns.Select(column =>
-            {
-                double total = 0;
-                foreach (double value in column)
-                    total += Math.Abs(value);
-                return double.IsNormal(total / column.Length) ? Math.ScaleB(1, Math.ILogB(total / column.Length)) : 1;
-            }),
-        ];
+    /// <summary>For each column, the power of two at or below its mean size.</summary>
+    public static double[] Units(IReadOnlyList<double[]> columns)
+    {
+        double[] units = new double[columns.Count];
+        for (int c = 0; c < units.Length; c++)
+            units[c] = Unit(columns[c]);
+        return units;
+    }
 
     /// <summary>Hands the columns over in batches narrow enough to bound the memory, each with its units.</summary>
-    public double[][] InBatches(IReadOnlyList<double[]> columns, Func<double[][], double[], double[][]> sum) =>
-        [
-            .. columns
-                .Chunk(Math.Max(BlockBudget / order.Length / LeastBatch, 1) * LeastBatch)
-                .SelectMany(batch =>
-                    sum(batch, precision == Precision.Single ? Units(batch) : [.. batch.Select(_ => 1.0)])
-                ),
-        ];
+    public double[][] InBatches(IReadOnlyList<double[]> columns, Func<double[][], double[], double[][]> sum)
+    {
+        int batchWidth = Math.Max(BlockBudget / order.Length / LeastBatch, 1) * LeastBatch;
+        List<double[]> sums = new(columns.Count);
+        foreach (double[][] batch in columns.Chunk(batchWidth))
+        {
+            double[] units = precision == Precision.Single ? Units(batch) : Ones(batch.Length);
+            sums.AddRange(sum(batch, units));
+        }
+
+        return [.. sums];
+    }
 
     /// <summary>The sum of each site's rows.</summary>
     [MethodImpl(HotLoop)]
@@ -49,11 +53,15 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
         Block block = new(Sites, columns.Length);
         for (int strip = 0; strip < block.Rows; strip += StripSites)
         {
-            for (int c = 0, end = Math.Min(strip + StripSites, block.Rows); c < columns.Length; c++)
+            int end = Math.Min(strip + StripSites, block.Rows);
+            for (int c = 0; c < columns.Length; c++)
             {
-                (double[] column, double[] data, double factor) = (columns[c], block.Data, 1 / units[c]);
-                for (int s = strip, slot = strip * columns.Length + c; s < end; s++, slot += columns.Length)
-                    data[slot] = factor * (_starts is null ? column[order[s]] : SiteTotal(column, s));
+                double[] column = columns[c];
+                double[] data = block.Data;
+                double factor = 1 / units[c];
+                int slot = strip * columns.Length + c;
+                for (int site = strip; site < end; site++, slot += columns.Length)
+                    data[slot] = factor * (_starts is null ? column[order[site]] : SiteTotal(column, site));
             }
         }
 
@@ -66,47 +74,80 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
         Block block = new(Sites, columns.Length);
         for (int c = 0; c < columns.Length; c++)
         {
-            for (int s = 0; s < block.Rows; s++)
-                block[s, c] = columns[c][order[Start(s)]] / units[c];
+            for (int site = 0; site < block.Rows; site++)
+            {
+                int leader = order[Start(site)];
+                block[site, c] = columns[c][leader] / units[c];
+            }
         }
 
         return block;
     }
 
     /// <summary>Gives every row the value of its site.</summary>
-    public double[][] Spread(Block block, double[] units) => SpreadWithOwn(block, null, units, null);
+    public double[][] Spread(Block block, double[] units) => SpreadWithOwn(block, own: null, units, leftOut: null);
 
-    /// <summary>As <see cref="Spread"/>, adding the site's <paramref name="own"/> total less the row's share of it in <paramref name="leftOut"/>.</summary>
+    /// <summary>Gives every row the value of its site, plus what the site's own rows add.</summary>
+    /// <param name="block">Each site's sum over the other sites.</param>
+    /// <param name="own">Each site's own total, if that is to be added.</param>
+    /// <param name="units">The units of both.</param>
+    /// <param name="leftOut">Each row's share of that total, if a row is to be left out of its own sum.</param>
     [MethodImpl(HotLoop)]
     public double[][] SpreadWithOwn(Block block, Block? own, double[] units, double[][]? leftOut)
     {
         double[][] columns = new double[block.Width][];
         for (int c = 0; c < columns.Length; c++)
             columns[c] = GC.AllocateUninitializedArray<double>(order.Length);
+
         for (int strip = 0; strip < block.Rows; strip += StripSites)
         {
-            for (int c = 0, end = Math.Min(strip + StripSites, block.Rows); c < columns.Length; c++)
+            int end = Math.Min(strip + StripSites, block.Rows);
+            for (int c = 0; c < columns.Length; c++)
             {
-                (double[] column, double[]? share, double[] data, double[]? owns, double unit) = (
-                    columns[c],
-                    leftOut?[c],
-                    block.Data,
-                    own?.Data,
-                    units[c]
-                );
-                for (int s = strip, slot = strip * columns.Length + c; s < end; s++, slot += columns.Length)
+                double[] column = columns[c];
+                double[]? share = leftOut?[c];
+                double[] data = block.Data;
+                double[]? owns = own?.Data;
+                double unit = units[c];
+                int slot = strip * columns.Length + c;
+                for (int site = strip; site < end; site++, slot += columns.Length)
                 {
-                    (int first, int next) = (Start(s), Start(s + 1));
-                    double others = data[slot] * unit,
-                        site = owns is null || share is not null && next - first == 1 ? 0 : owns[slot] * unit;
+                    int first = Start(site);
+                    int next = Start(site + 1);
+                    double others = data[slot] * unit;
+
+                    // A row that is alone at its site and left out adds exactly nothing, not a rounded difference.
+                    if (share is not null && next - first == 1)
+                    {
+                        column[order[first]] = others + 0.0;
+                        continue;
+                    }
+
+                    double total = owns is null ? 0 : owns[slot] * unit;
                     for (int k = first; k < next; k++)
-                        column[order[k]] =
-                            others + (share is null || next - first == 1 ? site : site - share[order[k]]);
+                        column[order[k]] = others + (share is null ? total : total - share[order[k]]);
                 }
             }
         }
 
         return columns;
+    }
+
+    private static double Unit(double[] column)
+    {
+        double total = 0;
+        foreach (double value in column)
+            total += Math.Abs(value);
+        double mean = total / column.Length;
+        return double.IsNormal(mean) ? Math.ScaleB(1, Math.ILogB(mean)) : 1;
+    }
+
+    private static double[] Ones(int count)
+    {
+        double[] ones = new double[count];
+        for (int c = 0; c < count; c++)
+            ones[c] = 1;
+        return ones;
     }
 
     [MethodImpl(Inline)]

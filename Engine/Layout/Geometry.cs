@@ -24,34 +24,39 @@ internal sealed class Geometry
     {
         Kernel = kernel;
         Dense = dense;
-        double[][] keys = groups is null ? [.. columns] : [groups, .. columns];
-        int[] sorted = Ordering.ByColumns(keys);
-        int[] starts = dense ? [.. Enumerable.Range(0, sorted.Length + 1)] : RunStarts(keys, sorted);
-        int[] leaders = Gather(sorted, starts.AsSpan(..^1));
-        int[] groupStarts = groups is null ? [0, leaders.Length] : RunStarts([groups], leaders);
-        double[][] coordinates = [.. columns.Select((column, c) => Scaled(column, leaders, bandwidths[c]))];
 
-        (Order, SiteStarts) = (sorted, starts);
+        // Sort the rows by group and coordinates. Each run of equal rows is a site, and its first row leads it.
+        double[][] keys = groups is null ? [.. columns] : [groups, .. columns];
+        Order = Ordering.ByColumns(keys);
+        SiteStarts = dense ? Ordering.Identity(Order.Length + 1) : RunStarts(keys, Order);
+        int[] leaders = Gather(Order, SiteStarts.AsSpan(..^1));
+        int[] groupStarts = groups is null ? [0, leaders.Length] : RunStarts([groups], leaders);
+
+        double[][] coordinates = new double[columns.Count][];
+        for (int c = 0; c < coordinates.Length; c++)
+            coordinates[c] = Scaled(columns[c], leaders, bandwidths[c]);
+
+        // A compact kernel can skip the most tiles if their boxes are tight in every dimension.
         if (!dense && kernel.IsCompact() && columns.Count > 1)
         {
             int[] siteOrder = KdOrder.Arrange(coordinates, groupStarts);
-            coordinates = [.. coordinates.Select(column => Gather(column, siteOrder))];
-            (Order, SiteStarts) = Regroup(sorted, starts, siteOrder);
+            for (int c = 0; c < coordinates.Length; c++)
+                coordinates[c] = Gather(coordinates[c], siteOrder);
+            (Order, SiteStarts) = Regroup(Order, SiteStarts, siteOrder);
         }
 
         Sites = new(coordinates, groupStarts);
-        Rows =
-            leaders.Length == sorted.Length
-                ? Sites
-                : new([.. coordinates.Select(Repeated)], Gather(SiteStarts, groupStarts));
+        Rows = Sites.Count == Order.Length ? Sites : RowsOfSites();
     }
 
     public Kernel Kernel { get; }
 
     public bool Dense { get; }
 
+    /// <summary>The distinct points.</summary>
     public Points Sites { get; }
 
+    /// <summary>A point for each row, site by site.</summary>
     public Points Rows { get; }
 
     /// <summary>The caller's number for each of <see cref="Rows"/>.</summary>
@@ -61,9 +66,13 @@ internal sealed class Geometry
     public int[] SiteStarts { get; }
 
     /// <summary>The distance beyond which an engine may skip pairs.</summary>
-    public double Reach(PairWeight weight) =>
-        Dense || weight is PairWeight.Below or PairWeight.Above ? double.PositiveInfinity : Kernel.Reach();
+    public double Reach(PairWeight weight)
+    {
+        bool isIndicator = weight is PairWeight.Below or PairWeight.Above;
+        return Dense || isIndicator ? double.PositiveInfinity : Kernel.Reach();
+    }
 
+    /// <summary>The values at the given places, in their order.</summary>
     public static T[] Gather<T>(T[] values, ReadOnlySpan<int> places)
     {
         var gathered = new T[places.Length];
@@ -82,6 +91,7 @@ internal sealed class Geometry
         return scaled;
     }
 
+    // The places in the order where any key changes, with 0 before them and the length after.
     private static int[] RunStarts(double[][] keys, int[] order)
     {
         List<int> starts = new(order.Length + 1) { 0 };
@@ -101,26 +111,36 @@ internal sealed class Geometry
         return [.. starts];
     }
 
+    // Moves each site's run of rows to its place in a new order of the sites.
     private static (int[] Order, int[] Starts) Regroup(int[] sorted, int[] starts, int[] siteOrder)
     {
-        int[] order = new int[sorted.Length],
-            newStarts = new int[starts.Length];
-        for (int s = 0; s < siteOrder.Length; s++)
+        int[] order = new int[sorted.Length];
+        int[] newStarts = new int[starts.Length];
+        for (int place = 0; place < siteOrder.Length; place++)
         {
-            int first = starts[siteOrder[s]],
-                count = starts[siteOrder[s] + 1] - first;
-            Array.Copy(sorted, first, order, newStarts[s], count);
-            newStarts[s + 1] = newStarts[s] + count;
+            int site = siteOrder[place];
+            int count = starts[site + 1] - starts[site];
+            Array.Copy(sorted, starts[site], order, newStarts[place], count);
+            newStarts[place + 1] = newStarts[place] + count;
         }
 
         return (order, newStarts);
     }
 
+    private Points RowsOfSites()
+    {
+        double[][] coordinates = new double[Sites.Dimensions][];
+        for (int c = 0; c < coordinates.Length; c++)
+            coordinates[c] = Repeated(Sites.Coordinates[c]);
+        int[] groupStarts = Gather(SiteStarts, Sites.GroupStarts);
+        return new(coordinates, groupStarts);
+    }
+
     private double[] Repeated(double[] bySite)
     {
         double[] byRow = new double[Order.Length];
-        for (int s = 0; s < bySite.Length; s++)
-            byRow.AsSpan(SiteStarts[s]..SiteStarts[s + 1]).Fill(bySite[s]);
+        for (int site = 0; site < bySite.Length; site++)
+            byRow.AsSpan(SiteStarts[site]..SiteStarts[site + 1]).Fill(bySite[site]);
         return byRow;
     }
 }

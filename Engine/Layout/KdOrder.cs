@@ -1,11 +1,11 @@
 namespace GpuEstim.Engine.Layout;
 
-/// <summary>Orders points by splitting the widest dimension again and again, so that each tile has a tight box.</summary>
+/// <summary>Orders points by halving the widest dimension again and again, so each tile has a tight box.</summary>
 internal static class KdOrder
 {
     public static int[] Arrange(double[][] coordinates, int[] groupStarts)
     {
-        int[] order = [.. Enumerable.Range(0, groupStarts[^1])];
+        int[] order = Ordering.Identity(groupStarts[^1]);
         for (int group = 0; group + 1 < groupStarts.Length; group++)
             Split(coordinates, order.AsSpan(groupStarts[group]..groupStarts[group + 1]));
         return order;
@@ -15,17 +15,31 @@ internal static class KdOrder
     {
         if (order.Length <= Points.TileSize)
             return;
-        (double[] widest, double width) = (coordinates[0], 0);
-        foreach (double[] column in coordinates)
-        {
-            (double low, double high) = Points.Extent(Geometry.Gather(column, order));
-            if (high - low > width)
-                (widest, width) = (column, high - low);
-        }
 
-        Ordering.Sort(widest, order);
-        int half = (order.Length + 2 * Points.TileSize - 1) / (2 * Points.TileSize) * Points.TileSize;
+        Ordering.Sort(Widest(coordinates, order), order);
+
+        // Cut near the middle, but on a whole number of tiles.
+        const int TwoTiles = 2 * Points.TileSize;
+        int tilesInFirstHalf = (order.Length + TwoTiles - 1) / TwoTiles;
+        int half = tilesInFirstHalf * Points.TileSize;
         Split(coordinates, order[..half]);
         Split(coordinates, order[half..]);
+    }
+
+    private static double[] Widest(double[][] coordinates, ReadOnlySpan<int> points)
+    {
+        double[] widest = coordinates[0];
+        double width = 0;
+        foreach (double[] column in coordinates)
+        {
+            (double low, double high) = Points.Extent(Geometry.Gather(column, points));
+            if (high - low > width)
+            {
+                widest = column;
+                width = high - low;
+            }
+        }
+
+        return widest;
     }
 }

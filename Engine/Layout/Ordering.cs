@@ -6,13 +6,23 @@ namespace GpuEstim.Engine.Layout;
 internal static class Ordering
 {
     private const int LongestInsertionRun = 24;
+    private const int MostDigitBits = 11;
+    private const ulong SignBit = 1UL << 63;
+
+    /// <summary>0, 1, …, count − 1.</summary>
+    public static int[] Identity(int count)
+    {
+        int[] order = new int[count];
+        for (int i = 0; i < order.Length; i++)
+            order[i] = i;
+        return order;
+    }
 
     /// <summary>The rows in lexicographic order of the columns.</summary>
     public static int[] ByColumns(IReadOnlyList<double[]> columns)
     {
-        int[] order = new int[columns[0].Length];
-        for (int i = 0; i < order.Length; i++)
-            order[i] = i;
+        // The sort is stable, so the column that is sorted last counts most.
+        int[] order = Identity(columns[0].Length);
         for (int c = columns.Count - 1; c >= 0; c--)
             Sort(columns[c], order);
         return order;
@@ -24,12 +34,16 @@ internal static class Ordering
     {
         int[] order = ByColumns([values]);
         double[] ranks = new double[values.Length];
-        for (int first = 0, end; first < order.Length; first = end)
+        int first = 0;
+        while (first < order.Length)
         {
-            for (end = first + 1; end < order.Length && values[order[end]] == values[order[first]]; )
+            // A run of equal values shares the mean of the ranks first + 1 to end.
+            int end = first + 1;
+            while (end < order.Length && values[order[end]] == values[order[first]])
                 end++;
             for (int k = first; k < end; k++)
                 ranks[order[k]] = 0.5 * (first + end + 1);
+            first = end;
         }
 
         return ranks;
@@ -43,12 +57,15 @@ internal static class Ordering
         int[] spare = ArrayPool<int>.Shared.Rent(n);
         for (int k = 0; k < n; k++)
         {
-            // Adding zero merges −0 with +0; the flips make unsigned order match numeric order.
+            // Adding zero merges −0 with +0.
             ulong bits = BitConverter.DoubleToUInt64Bits(values[order[k]] + 0.0);
-            keys[k] = bits ^ ((ulong)((long)bits >> 63) | 1UL << 63);
+
+            // Flipping the sign bit, and every bit of a negative number, makes unsigned order match numeric order.
+            ulong onesIfNegative = (ulong)((long)bits >> 63);
+            keys[k] = bits ^ (onesIfNegative | SignBit);
         }
 
-        Sort(keys.AsSpan(0, n), order, keys.AsSpan(n, n), spare.AsSpan(0, n));
+        Sort(keys.AsSpan(0, n), order, spareKeys: keys.AsSpan(n, n), spareOrder: spare.AsSpan(0, n));
         ArrayPool<ulong>.Shared.Return(keys);
         ArrayPool<int>.Shared.Return(spare);
     }
@@ -63,33 +80,49 @@ internal static class Ordering
             return;
         }
 
-        ulong low = ulong.MaxValue,
-            high = 0;
+        ulong low = ulong.MaxValue;
+        ulong high = 0;
         foreach (ulong key in keys)
-            (low, high) = (Math.Min(low, key), Math.Max(high, key));
+        {
+            low = Math.Min(low, key);
+            high = Math.Max(high, key);
+        }
+
         if (low == high)
             return;
 
-        int bits = Math.Min(int.Log2(keys.Length), 11),
-            shift = Math.Max((int)ulong.Log2(high - low) + 1 - bits, 0);
-        Span<int> ends = stackalloc int[(1 << bits) + 1];
+        // A key's bucket is the leading bits of key − low. There are about as many buckets as keys.
+        int digitBits = Math.Min(int.Log2(keys.Length), MostDigitBits);
+        int rangeBits = (int)ulong.Log2(high - low) + 1;
+        int shift = Math.Max(rangeBits - digitBits, 0);
+
+        // Count the buckets, and add the counts up to find where each begins.
+        Span<int> places = stackalloc int[(1 << digitBits) + 1];
         foreach (ulong key in keys)
-            ends[(int)((key - low) >> shift) + 1]++;
-        for (int bucket = 1; bucket < ends.Length; bucket++)
-            ends[bucket] += ends[bucket - 1];
+            places[(int)((key - low) >> shift) + 1]++;
+        for (int bucket = 1; bucket < places.Length; bucket++)
+            places[bucket] += places[bucket - 1];
+
+        // Deal the keys out. That moves each bucket's place to its end.
         for (int k = 0; k < keys.Length; k++)
         {
-            int place = ends[(int)((keys[k] - low) >> shift)]++;
-            (spareKeys[place], spareOrder[place]) = (keys[k], order[k]);
+            int bucket = (int)((keys[k] - low) >> shift);
+            int place = places[bucket];
+            places[bucket]++;
+            spareKeys[place] = keys[k];
+            spareOrder[place] = order[k];
         }
 
         spareKeys.CopyTo(keys);
         spareOrder.CopyTo(order);
-        for (int bucket = 0, first = 0; first < keys.Length; first = ends[bucket++])
+
+        int first = 0;
+        for (int bucket = 0; first < keys.Length; bucket++)
         {
-            int count = ends[bucket] - first;
+            int count = places[bucket] - first;
             if (count > 1)
                 Sort(keys.Slice(first, count), order.Slice(first, count), spareKeys[..count], spareOrder[..count]);
+            first += count;
         }
     }
 
@@ -98,10 +131,18 @@ internal static class Ordering
     {
         for (int k = 1; k < keys.Length; k++)
         {
-            (ulong key, int row, int place) = (keys[k], order[k], k);
-            for (; place > 0 && keys[place - 1] > key; place--)
-                (keys[place], order[place]) = (keys[place - 1], order[place - 1]);
-            (keys[place], order[place]) = (key, row);
+            ulong key = keys[k];
+            int row = order[k];
+            int place = k;
+            while (place > 0 && keys[place - 1] > key)
+            {
+                keys[place] = keys[place - 1];
+                order[place] = order[place - 1];
+                place--;
+            }
+
+            keys[place] = key;
+            order[place] = row;
         }
     }
 }

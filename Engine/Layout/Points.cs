@@ -10,6 +10,7 @@ internal sealed class Points
 {
     public const int TileSize = 64;
 
+    // The first tile of each group, and the group of each tile.
     private readonly int[] _groupTiles;
     private readonly int[] _tileGroups;
     private Boxes? _boxes;
@@ -21,8 +22,8 @@ internal sealed class Points
         Coordinates = coordinates;
         GroupStarts = groupStarts;
         _groupTiles = new int[groupStarts.Length];
-        List<int> starts = [],
-            groups = [];
+        List<int> starts = [];
+        List<int> groups = [];
         for (int group = 0; group < Groups; group++)
         {
             for (int start = groupStarts[group]; start < groupStarts[group + 1]; start += TileSize)
@@ -59,7 +60,7 @@ internal sealed class Points
 
     public int SizeOf(int tile) => TileStarts[tile + 1] - TileStarts[tile];
 
-    /// <summary>Whether some point of a tile may lie within <paramref name="reach"/> of another's in every coordinate.</summary>
+    /// <summary>Whether the boxes of two tiles are nearer than <paramref name="reach"/> in every coordinate.</summary>
     [MethodImpl(HotLoop)]
     public bool Reaches(int tile, Points others, int otherTile, double reach)
     {
@@ -67,11 +68,18 @@ internal sealed class Points
             return true;
 
         // Threads that race here compute the same boxes.
-        (double[] low, double[] high) = _boxes ??= MeasureBoxes();
-        (double[] otherLow, double[] otherHigh) = others._boxes ??= others.MeasureBoxes();
-        for (int c = 0, own = tile * Dimensions, other = otherTile * Dimensions; c < Dimensions; c++)
+        _boxes ??= MeasureBoxes();
+        others._boxes ??= others.MeasureBoxes();
+        (double[] low, double[] high) = _boxes;
+        (double[] otherLow, double[] otherHigh) = others._boxes;
+
+        int own = tile * Dimensions;
+        int other = otherTile * Dimensions;
+        for (int c = 0; c < Dimensions; c++)
         {
-            if (low[own + c] - otherHigh[other + c] >= reach || otherLow[other + c] - high[own + c] >= reach)
+            if (low[own + c] - otherHigh[other + c] >= reach)
+                return false;
+            if (otherLow[other + c] - high[own + c] >= reach)
                 return false;
         }
 
@@ -89,27 +97,37 @@ internal sealed class Points
         return new(first, end);
     }
 
+    /// <summary>The least and the greatest value.</summary>
+    public static (double Low, double High) Extent(ReadOnlySpan<double> values)
+    {
+        double low = double.PositiveInfinity;
+        double high = double.NegativeInfinity;
+        foreach (double value in values)
+        {
+            low = double.MinNative(low, value);
+            high = double.MaxNative(high, value);
+        }
+
+        return (low, high);
+    }
+
     private Boxes MeasureBoxes()
     {
-        double[] low = new double[_tileGroups.Length * Dimensions],
-            high = new double[low.Length];
-        for (int slot = 0; slot < low.Length; slot++)
+        double[] low = new double[_tileGroups.Length * Dimensions];
+        double[] high = new double[low.Length];
+        for (int tile = 0; tile < _tileGroups.Length; tile++)
         {
-            (int tile, int c) = Math.DivRem(slot, Dimensions);
-            (low[slot], high[slot]) = Extent(Coordinates[c].AsSpan(TileStarts[tile], SizeOf(tile)));
+            for (int c = 0; c < Dimensions; c++)
+            {
+                ReadOnlySpan<double> values = Coordinates[c].AsSpan(TileStarts[tile], SizeOf(tile));
+                int slot = tile * Dimensions + c;
+                (low[slot], high[slot]) = Extent(values);
+            }
         }
 
         return new(low, high);
     }
 
-    public static (double Low, double High) Extent(ReadOnlySpan<double> values)
-    {
-        double low = double.PositiveInfinity,
-            high = double.NegativeInfinity;
-        foreach (double value in values)
-            (low, high) = (double.MinNative(low, value), double.MaxNative(high, value));
-        return (low, high);
-    }
-
+    // The corners of each tile's bounding box, tile by tile.
     private sealed record Boxes(double[] Low, double[] High);
 }

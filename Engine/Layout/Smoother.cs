@@ -10,7 +10,7 @@ namespace GpuEstim.Engine.Layout;
 internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
 {
     private readonly IKernelSession _session = engine.Load(geometry);
-    private readonly ColumnPacker _rows = new(geometry.Order, null, engine.Precision);
+    private readonly ColumnPacker _rows = new(geometry.Order, siteStarts: null, engine.Precision);
     private readonly ColumnPacker _sites = new(geometry.Order, geometry.SiteStarts, engine.Precision);
 
     public int Count => geometry.Order.Length;
@@ -22,40 +22,35 @@ internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
         IReadOnlyList<double[]> columns,
         PairWeight weight = PairWeight.Kernel,
         bool leaveOut = false
-    ) => _sites.InBatches(columns, (batch, units) =>
-        {
-            using Block values = _sites.Total(batch, units),
-                others = new(values.Rows, values.Width);
-            _session.Sums(weight, values, others, geometry.Sites.AllTiles);
-
-            // The engine leaves a site out of its own sum, so that an isolated row's tiny sum is not lost in rounding.
-            return weight == PairWeight.Slope
-                ? _sites.Spread(others, units)
-                : _sites.SpreadWithOwn(others, values, units, leaveOut ? batch : null);
-        });
+    ) => _sites.InBatches(columns, (batch, units) => SumBatch(batch, units, weight, leaveOut));
 
     /// <summary>Solves max_λ Σ_j w_ij ρ(λ'g_j) for each row, with w_ij = K_ij / Σ_j K_ij.</summary>
     public LocalSolution Solve(Divergence divergence, double[][] moments)
     {
         MomentBasis basis = new(moments, engine.Precision);
         double[] units = ColumnPacker.Units(basis.Columns);
-        using Block packed = _rows.Total(basis.Columns, units),
-            records = new(geometry.Sites.Count, MultiplierRecord.Lambda + moments.Length);
+        using Block packed = _rows.Total(basis.Columns, units);
+        using Block records = new(geometry.Sites.Count, MultiplierRecord.Lambda + moments.Length);
         _session.Multipliers(divergence, packed, records, geometry.Sites.AllTiles);
-        for (int s = 0; s < records.Rows; s++)
+
+        // The engine weighs by K. Dividing by the mass turns that into w.
+        for (int site = 0; site < records.Rows; site++)
         {
-            records[s, MultiplierRecord.Value] /= records[s, MultiplierRecord.Mass];
-            records[s, MultiplierRecord.Continued] /= records[s, MultiplierRecord.Mass];
+            records[site, MultiplierRecord.Value] /= records[site, MultiplierRecord.Mass];
+            records[site, MultiplierRecord.Continued] /= records[site, MultiplierRecord.Mass];
         }
 
-        double[][] columns = _sites.Spread(records, [1, 1, 1, 1, .. units.Select(unit => 1 / unit)]);
-        basis.Restore(columns[MultiplierRecord.Lambda..]);
+        // Of a record's columns, only those of λ have units.
+        double[] recordUnits = [1, 1, 1, 1, .. MultiplierUnits(units)];
+        double[][] columns = _sites.Spread(records, recordUnits);
+        double[][] lambda = columns[MultiplierRecord.Lambda..];
+        basis.Restore(lambda);
         return new(
             columns[MultiplierRecord.Mass],
             columns[MultiplierRecord.Value],
             columns[MultiplierRecord.Continued],
             columns[MultiplierRecord.Unsolved],
-            columns[MultiplierRecord.Lambda..]
+            lambda
         );
     }
 
@@ -73,33 +68,45 @@ internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
     )
     {
         double[] momentUnits = ColumnPacker.Units(moments);
-        using Block g = _rows.Total(moments, momentUnits),
-            multipliers = _sites.Leaders(lambda, [.. momentUnits.Select(unit => 1 / unit)]);
-        Tilting tilting = new(divergence, multipliers, g, bend, transposed);
-        (ColumnPacker sources, ColumnPacker targets, Points points) = transposed
-            ? (_sites, _rows, geometry.Rows)
-            : (_rows, _sites, geometry.Sites);
-        return _rows.InBatches(columns, (batch, units) =>
-        {
-            using Block values = sources.Total(batch, units),
-                result = new(points.Count, values.Width);
-            _session.TiltedSums(tilting, values, result, points.AllTiles);
-            return targets.Spread(result, units);
-        });
+        using Block packedMoments = _rows.Total(moments, momentUnits);
+        using Block packedLambda = _sites.Leaders(lambda, MultiplierUnits(momentUnits));
+        Tilting tilting = new(divergence, packedLambda, packedMoments, bend, transposed);
+        return _rows.InBatches(columns, (batch, units) => TiltBatch(batch, units, tilting));
     }
 
     public void Dispose() => _session.Dispose();
-}
 
-/// <param name="Mass">Σ_j K_ij.</param>
-/// <param name="Value">The maximum.</param>
-/// <param name="Continued">The size of the polynomial continuation of ρ within the maximum.</param>
-/// <param name="Unsolved">1 where the solver ran out of steps.</param>
-/// <param name="Lambda">The maximiser, one column per moment.</param>
-internal sealed record LocalSolution(
-    double[] Mass,
-    double[] Value,
-    double[] Continued,
-    double[] Unsolved,
-    double[][] Lambda
-);
+    // λ'g has no unit.
+    private static double[] MultiplierUnits(double[] momentUnits)
+    {
+        double[] units = new double[momentUnits.Length];
+        for (int c = 0; c < units.Length; c++)
+            units[c] = 1 / momentUnits[c];
+        return units;
+    }
+
+    private double[][] SumBatch(double[][] batch, double[] units, PairWeight weight, bool leaveOut)
+    {
+        using Block values = _sites.Total(batch, units);
+        using Block others = new(values.Rows, values.Width);
+        _session.Sums(weight, values, others, geometry.Sites.AllTiles);
+
+        // The engine leaves a site out of its own sum, so that an isolated row's tiny sum is not lost in rounding.
+        // There k′ is zero, and every other weight is 1.
+        if (weight == PairWeight.Slope)
+            return _sites.Spread(others, units);
+        return _sites.SpreadWithOwn(others, values, units, leaveOut ? batch : null);
+    }
+
+    private double[][] TiltBatch(double[][] batch, double[] units, Tilting tilting)
+    {
+        ColumnPacker sources = tilting.Transposed ? _sites : _rows;
+        ColumnPacker targets = tilting.Transposed ? _rows : _sites;
+        Points targetPoints = tilting.Transposed ? geometry.Rows : geometry.Sites;
+
+        using Block values = sources.Total(batch, units);
+        using Block result = new(targetPoints.Count, values.Width);
+        _session.TiltedSums(tilting, values, result, targetPoints.AllTiles);
+        return targets.Spread(result, units);
+    }
+}

@@ -14,12 +14,16 @@ internal sealed class Divergence
 {
     private const double LargestLogSlope = 30;
 
+    private readonly Rho<DoubleLane> _rho;
+
     public Divergence(double gamma, int rows)
     {
         Gamma = gamma;
-        double logSlope = Math.Min(Math.Log(Math.Max(rows, 2)) / Math.Abs(gamma), LargestLogSlope);
+        double logRows = Math.Log(Math.Max(rows, 2));
+        double logSlope = Math.Min(logRows / Math.Abs(gamma), LargestLogSlope);
         Low = ArgumentAt(logSlope);
         High = ArgumentAt(-logSlope);
+        _rho = new(this);
     }
 
     public double Gamma { get; }
@@ -28,12 +32,13 @@ internal sealed class Divergence
 
     public double High { get; }
 
+    /// <summary>ρ and its derivatives at one argument.</summary>
     public Tilt<DoubleLane> At(double v) =>
         Gamma switch
         {
-            -1 => new Rho<DoubleLane>(this).At<LogCarrier<DoubleLane>>(new(v)),
-            0 => new Rho<DoubleLane>(this).At<ExpCarrier<DoubleLane>>(new(v)),
-            _ => new Rho<DoubleLane>(this).At<PowerCarrier<DoubleLane>>(new(v)),
+            -1 => At<LogCarrier<DoubleLane>>(v),
+            0 => At<ExpCarrier<DoubleLane>>(v),
+            _ => At<PowerCarrier<DoubleLane>>(v),
         };
 
     /// <summary>The first Taylor coefficients about zero of ρ′, or of −ρ″.</summary>
@@ -42,8 +47,22 @@ internal sealed class Divergence
         double[] coefficients = new double[terms];
         coefficients[0] = 1;
         for (int k = 1; k < terms; k++)
-            coefficients[k] = -coefficients[k - 1] * (1 - (bend ? k : k - 1) * Gamma) / k;
+        {
+            // The binomial series of (1 − γv)^(1/γ). For −ρ″ the power is one less.
+            int order = bend ? k : k - 1;
+            coefficients[k] = -coefficients[k - 1] * (1 - order * Gamma) / k;
+        }
+
         return coefficients;
+    }
+
+    // Apart, so that each carrier has an inlining budget of its own.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Tilt<DoubleLane> At<TCarrier>(double v)
+        where TCarrier : struct, ICarrier<DoubleLane>
+    {
+        DoubleLane argument = new(v);
+        return _rho.At<TCarrier>(argument);
     }
 
     // The v at which log ρ′(v) = log(1 − γv)/γ takes a given value.
@@ -51,7 +70,10 @@ internal sealed class Divergence
     {
         if (Gamma == 0)
             return -logSlope;
-        Elementary<DoubleLane>.Exp2(new(Gamma * logSlope * Elementary<DoubleLane>.Log2E), out DoubleLane lessOne);
+
+        // v = (1 − exp(γ·logSlope))/γ, without cancellation for a small γ.
+        DoubleLane exponent = new(Gamma * logSlope * Elementary<DoubleLane>.Log2E);
+        Elementary<DoubleLane>.Exp2(exponent, out DoubleLane lessOne);
         return -lessOne.Value / Gamma;
     }
 }

@@ -11,29 +11,36 @@ internal struct LocalSums<T, TTuple, TTriangle>
     where TTuple : unmanaged, ITuple<T, TTuple>
     where TTriangle : unmanaged, ITriangle<T, TTuple>
 {
+    // Level, Extra and Fourth take the first slots.
+    private const int Scalars = 3;
+
     /// <summary>Opening pass: Σ K. Later: Σ K ρ.</summary>
     public T Level;
 
-    /// <summary>Opening pass: Σ K g³ for the first moment. Later: how much of the sum is polynomial continuation.</summary>
+    /// <summary>Opening pass: Σ K g³ for the first moment. Later: the size of the continuation.</summary>
     public T Extra;
 
     /// <summary>Opening pass: Σ K g⁴ for the first moment.</summary>
     public T Fourth;
 
+    /// <summary>Opening pass: Σ K g. Later: Σ K ρ′ g.</summary>
     public TTuple Gradient;
+
+    /// <summary>Opening pass: Σ K gg'. Later: −Σ K ρ″ gg'.</summary>
     public TTriangle Curvature;
 
     public static int Length
     {
         [MethodImpl(Inline)]
-        get => 3 + TTuple.Length + TTriangle.Length;
+        get => Scalars + TTuple.Length + TTriangle.Length;
     }
 
+    /// <summary>Takes in a neighbour on the opening pass.</summary>
     [MethodImpl(Inline)]
     public void AddMoments(T weight, ref TTuple g)
     {
-        T first = g.First,
-            square = first * first;
+        T first = g.First;
+        T square = first * first;
         Level += weight;
         Extra = T.MultiplyAdd(weight * first, square, Extra);
         Fourth = T.MultiplyAdd(weight * square, square, Fourth);
@@ -41,6 +48,7 @@ internal struct LocalSums<T, TTuple, TTriangle>
         Curvature.AddOuter(weight, g);
     }
 
+    /// <summary>Takes in a neighbour whose λ'g is known to lie inside the interval of ρ.</summary>
     [MethodImpl(Inline)]
     public void Add(T weight, in Tilt<T> tilt, ref TTuple g)
     {
@@ -49,6 +57,7 @@ internal struct LocalSums<T, TTuple, TTriangle>
         Curvature.AddOuter(weight * tilt.Bend, g);
     }
 
+    /// <summary>Takes in any neighbour.</summary>
     [MethodImpl(Inline)]
     public void AddContinued(T weight, in Tilt<T> tilt, ref TTuple g)
     {
@@ -61,6 +70,7 @@ internal struct LocalSums<T, TTuple, TTriangle>
     /// A moment that the earlier ones span in this neighbourhood keeps a multiplier of zero. Once a moment has moved
     /// it stays in: near a barrier one row swamps the curvature, and any moments look collinear.
     /// </remarks>
+    [MethodImpl(Inline)]
     public TTuple NewtonStep(in TTuple lambda)
     {
         TTuple step = Gradient;
@@ -77,8 +87,8 @@ internal struct LocalSums<T, TTuple, TTriangle>
         Level = reader.Get(0);
         Extra = reader.Get(1);
         Fourth = reader.Get(2);
-        Gradient.Read(reader, 3);
-        Curvature.Read(reader, 3 + TTuple.Length);
+        Gradient.Read(reader, Scalars);
+        Curvature.Read(reader, Scalars + TTuple.Length);
     }
 
     [MethodImpl(Inline)]
@@ -88,7 +98,7 @@ internal struct LocalSums<T, TTuple, TTriangle>
         writer.Put(0, Level);
         writer.Put(1, Extra);
         writer.Put(2, Fourth);
-        Gradient.Write(writer, 3);
-        Curvature.Write(writer, 3 + TTuple.Length);
+        Gradient.Write(writer, Scalars);
+        Curvature.Write(writer, Scalars + TTuple.Length);
     }
 }

@@ -2,60 +2,60 @@ using GpuEstim.Engine.Arithmetic;
 
 namespace GpuEstim.Engine.Neighbors;
 
-/// <summary>What a pass over all other rows finds about one pivot.</summary>
-internal struct PivotCount<T>
-    where T : unmanaged, ILanes<T>
-{
-    /// <summary>How many values are at most the pivot, the largest of those, and the smallest of the rest.</summary>
-    public T Count,
-        Below,
-        Above;
-
-    [MethodImpl(Inline)]
-    public static PivotCount<T> Empty() => new() { Below = T.Of(-1), Above = T.Of(NeighborRule<T>.Never) };
-
-    [MethodImpl(Inline)]
-    public void Add(T value, T pivot)
-    {
-        Count = T.IfLess(pivot, value, Count, Count + T.Of(1));
-        Below = T.IfLess(pivot, value, Below, T.Max(Below, value));
-        Above = T.IfLess(pivot, value, T.Min(Above, value), Above);
-    }
-
-    /// <summary>Counts the tie keys of the rows at exactly the distance <paramref name="tied"/>.</summary>
-    [MethodImpl(Inline)]
-    public void AddTied(T distance, T tied, T key, T pivot) =>
-        Add(T.IfLess(T.Of(0), T.Abs(distance - tied), T.Of(NeighborRule<T>.Never), key), pivot);
-}
-
 /// <summary>
 /// Finds the limit of one row's k nearest by counting rows below a pivot, so it needs no list of them.
 /// It narrows a bracket of distances first; if the k-th is tied, it does the same among the tied rows' keys.
 /// </summary>
 internal struct LimitSearch
 {
-    public const int ByDistance = 0,
-        ByKey = 1,
-        Done = 2,
-        Length = 13;
+    // The stages, in order.
+    public const int ByDistance = 0;
+    public const int ByKey = 1;
+    public const int Done = 2;
+
+    /// <summary>How many slots of a device's memory it takes.</summary>
+    public const int Length = 13;
+
     private const double Never = NeighborRule<DoubleLane>.Never;
 
-    /// <summary>The answer once <see cref="Stage"/> is <see cref="Done"/>.</summary>
-    public double Distance,
-        Key;
+    // While the bracket has no upper end, a secant step may go this many times beyond its lower end.
+    // One that would go further gives way to a fixed growth.
+    private const double LongestLeap = 16;
+    private const double Growth = 4;
 
+    // After so many passes within a bracket, every other pass bisects it.
+    private const int PassesBeforeBisecting = 6;
+
+    // A secant through close counts is noise. So a new point replaces the older one only if its count is this far
+    // from the older count, and from the wanted one.
+    private const double LeastGapToOlder = 50;
+    private const double LeastGapToWanted = 25;
+
+    /// <summary>The squared distance of the k-th row, once <see cref="Stage"/> is past the distances.</summary>
+    public double Distance;
+
+    /// <summary>The last tie key that counts at that distance, once the search is done.</summary>
+    public double Key;
+
+    /// <summary>The value up to which the next pass is to count.</summary>
     public double Pivot;
+
     public int Stage;
 
     // The wanted value lies in [_low, _high]; so many values lie below _low and up to _high.
-    private double _low,
-        _high,
-        _countBelow,
-        _countThrough,
-        _wanted,
-        _rows;
-    private double _lastPivot,
-        _lastCount;
+    private double _low;
+    private double _high;
+    private double _countBelow;
+    private double _countThrough;
+
+    // The rank of the wanted value, and the number of all rows.
+    private double _wanted;
+    private double _rows;
+
+    // The older point of the secant.
+    private double _lastPivot;
+    private double _lastCount;
+
     private int _passes;
 
     public static LimitSearch Begin(int neighbors, int rows, double guess) =>
@@ -68,7 +68,7 @@ internal struct LimitSearch
             _rows = rows,
         };
 
-    /// <summary>A search kept in <see cref="Length"/> slots of a device's memory, of which the answer takes the first two.</summary>
+    /// <summary>A search from a device's memory. The answer takes the first two slots.</summary>
     public static LimitSearch Read<TReader>(in TReader reader, int slot)
         where TReader : struct, IReader<DoubleLane> =>
         new()
@@ -106,65 +106,120 @@ internal struct LimitSearch
         writer.Put(slot + 12, new(_passes));
     }
 
+    /// <summary>Takes in the fields of a <see cref="PivotCount{T}"/> at <see cref="Pivot"/>.</summary>
     public void Advance(double count, double below, double above)
     {
         if (Stage == Done)
             return;
-        if (count == _wanted || count + 1 == _wanted && Stage == ByKey)
+
+        // Keys are never tied, so among them a count that is one short gives the answer too.
+        if (count == _wanted || (count + 1 == _wanted && Stage == ByKey))
         {
             Finish(count == _wanted ? below : above);
             return;
         }
 
-        if (count < _wanted)
-            (_low, _countBelow) = (above, count);
-        else
-            (_high, _countThrough) = (below, count);
-
+        Narrow(count, below, above);
         if (_low < _high)
-        {
             ChoosePivot(count);
-        }
         else if (Stage == ByKey || _countThrough == _wanted)
-        {
             Finish(_low);
+        else
+            TurnToKeys();
+    }
+
+    [MethodImpl(Inline)]
+    private void Narrow(double count, double below, double above)
+    {
+        if (count < _wanted)
+        {
+            _low = above;
+            _countBelow = count;
         }
         else
         {
-            (Stage, Distance) = (ByKey, _low);
-            (_wanted, _countThrough) = (_wanted - _countBelow, _countThrough - _countBelow);
-            (_low, _high, _countBelow, _lastPivot, _lastCount, _passes) = (0, _rows, 0, 0, 0, 0);
-            Pivot = _rows * _wanted / _countThrough;
+            _high = below;
+            _countThrough = count;
         }
+    }
+
+    // The bracket has closed on a distance that more rows share than are wanted. Begin again among their keys.
+    [MethodImpl(Inline)]
+    private void TurnToKeys()
+    {
+        Stage = ByKey;
+        Distance = _low;
+        _wanted -= _countBelow;
+        _countThrough -= _countBelow;
+        _low = 0;
+        _high = _rows;
+        _countBelow = 0;
+        _lastPivot = 0;
+        _lastCount = 0;
+        _passes = 0;
+
+        // Keys are spread evenly.
+        Pivot = _rows * _wanted / _countThrough;
     }
 
     private void Finish(double value)
     {
         if (Stage == ByKey)
+        {
             Key = value;
+        }
         else
-            (Distance, Key) = (value, _rows);
+        {
+            // No key is as large as this, so every row at that distance counts.
+            Distance = value;
+            Key = _rows;
+        }
+
         Stage = Done;
     }
 
     private void ChoosePivot(double count)
     {
-        // Counts grow smoothly with distance, so a secant step is usually close; bisection bounds the bad cases.
-        double next = Pivot + (_wanted - count) * (Pivot - _lastPivot) / (count - _lastCount);
-        bool open = _high == Never;
-        if (count + 1 == _wanted)
-            next = _low;
-        else if (open && !(next >= _low && next < 16 * _low))
-            next = 4 * _low;
-        else if (!open && !(next >= _low && next < _high))
-            next = _low + (_high - _low) * (_wanted - _countBelow - 0.5) / (_countThrough - _countBelow);
-        if (!open && ++_passes > 6 && (_passes & 1) == 0)
-            next = _low > 0 ? Math.Sqrt(_low) * Math.Sqrt(_high) : 0;
+        double next = Guess(count);
 
-        // A secant through close counts is noise, so the older point stays until the counts differ enough.
-        if (Math.Abs(count - _lastCount) > 50 || _lastCount == 0)
-            (_lastPivot, _lastCount) =
-                Math.Abs(count - _wanted) > 25 || _lastCount == 0 ? (Pivot, count) : (_lastPivot, _lastCount);
-        Pivot = next >= _low && next < _high ? next : _low;
+        // Bisection, on a log scale, bounds the bad cases.
+        if (_high != Never)
+        {
+            _passes++;
+            if (_passes > PassesBeforeBisecting && (_passes & 1) == 0)
+                next = _low > 0 ? Math.Sqrt(_low) * Math.Sqrt(_high) : 0;
+        }
+
+        if (_lastCount == 0 || IsFarFromOlderAndWanted(count))
+        {
+            _lastPivot = Pivot;
+            _lastCount = count;
+        }
+
+        Pivot = Brackets(next) ? next : _low;
     }
+
+    [MethodImpl(Inline)]
+    private readonly double Guess(double count)
+    {
+        if (count + 1 == _wanted)
+            return _low;
+
+        // Counts grow smoothly with distance, so a secant step is usually close.
+        double secant = Pivot + (_wanted - count) * (Pivot - _lastPivot) / (count - _lastCount);
+        if (_high == Never)
+            return secant >= _low && secant < LongestLeap * _low ? secant : Growth * _low;
+        if (Brackets(secant))
+            return secant;
+
+        // Interpolate between the ends of the bracket.
+        return _low + (_high - _low) * (_wanted - _countBelow - 0.5) / (_countThrough - _countBelow);
+    }
+
+    [MethodImpl(Inline)]
+    private readonly bool Brackets(double value) => value >= _low && value < _high;
+
+    [MethodImpl(Inline)]
+    private readonly bool IsFarFromOlderAndWanted(double count) =>
+        Math.Abs(count - _lastCount) > LeastGapToOlder && Math.Abs(count - _wanted) > LeastGapToWanted;
 }

@@ -3,13 +3,16 @@ using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Engine.Neighbors;
 
-/// <summary>Each row's k nearest other rows as estimators see them: sums of columns, in the caller's row order.</summary>
+/// <summary>Sums of columns over each row's k nearest other rows, in the caller's row order.</summary>
 internal sealed class NearestRows(IEngine engine, NeighborLayout layout) : IDisposable
 {
     private readonly INeighborSession _session = engine.Load(layout);
-    private readonly ColumnPacker _packer = new(layout.Order, null, Precision.Double);
-    private readonly Block _limits = new(layout.Order.Length, 2);
+    private readonly ColumnPacker _packer = new(layout.Order, siteStarts: null, Precision.Double);
 
+    // Each row's limit: a squared distance and a tie key.
+    private readonly Block _limits = new(layout.Order.Length, width: 2);
+
+    /// <summary>The k of the last <see cref="Find"/>.</summary>
     public int Count { get; private set; }
 
     /// <summary>Finds every row's neighbours, for all the sums that follow.</summary>
@@ -25,8 +28,8 @@ internal sealed class NearestRows(IEngine engine, NeighborLayout layout) : IDisp
     public double[][] Sums(IReadOnlyList<double[]> columns, NeighborRelation relation = NeighborRelation.Nearest) =>
         _packer.InBatches(columns, (batch, units) =>
         {
-            using Block values = _packer.Total(batch, units),
-                result = new(values.Rows, values.Width);
+            using Block values = _packer.Total(batch, units);
+            using Block result = new(values.Rows, values.Width);
             _session.Sums(relation, _limits, values, result, layout.Rows.AllTiles);
             return _packer.Spread(result, units);
         });

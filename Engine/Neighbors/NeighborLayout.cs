@@ -10,15 +10,24 @@ namespace GpuEstim.Engine.Neighbors;
 internal sealed class NeighborLayout
 {
     /// <param name="columns">The coordinates.</param>
-    /// <param name="content">Whatever else tells rows apart. The draws attach to rows sorted by it, not to their places in a file.</param>
+    /// <param name="content">
+    /// Whatever else tells rows apart. The draws attach to rows sorted by it, not to their places in a file.
+    /// </param>
     /// <param name="seed">Fixes the draws.</param>
     public NeighborLayout(IReadOnlyList<double[]> columns, IReadOnlyList<double[]> content, int seed)
     {
         Order = Ordering.ByColumns([.. columns, .. content]);
         Random random = new(seed);
         random.Shuffle(Order);
-        Offsets = [.. Order.Select(_ => (double)random.Next(Order.Length))];
-        Rows = new([.. columns.Select(column => Geometry.Gather(column, Order))], [0, Order.Length]);
+
+        Offsets = new double[Order.Length];
+        for (int row = 0; row < Offsets.Length; row++)
+            Offsets[row] = random.Next(Order.Length);
+
+        double[][] coordinates = new double[columns.Count][];
+        for (int c = 0; c < coordinates.Length; c++)
+            coordinates[c] = Geometry.Gather(columns[c], Order);
+        Rows = new(coordinates, groupStarts: [0, Order.Length]);
     }
 
     public Points Rows { get; }
@@ -26,5 +35,6 @@ internal sealed class NeighborLayout
     /// <summary>The caller's number for each of <see cref="Rows"/>.</summary>
     public int[] Order { get; }
 
+    /// <summary>The place in the order from which each row prefers tied rows.</summary>
     public double[] Offsets { get; }
 }

@@ -1,26 +1,6 @@
 namespace GpuEstim.Engine.Arithmetic;
 
-/// <summary>
-/// A product kernel scaled to 1 at the origin, as a fold over the coordinates of u = target − source.
-/// The fold lets a Gaussian take one exponential for all dimensions.
-/// </summary>
-internal interface IShape<T>
-    where T : unmanaged, ILanes<T>
-{
-    static abstract T Begin(T u);
-
-    static abstract T Fold(T state, T u);
-
-    static abstract T Finish(T state);
-}
-
-/// <summary>A shape with a derivative in one dimension.</summary>
-internal interface IDensityShape<T> : IShape<T>
-    where T : unmanaged, ILanes<T>
-{
-    static abstract T Slope(T u);
-}
-
+/// <summary>exp(−u²/2). The state is Σu².</summary>
 internal readonly struct GaussianShape<T> : IDensityShape<T>
     where T : unmanaged, ILanes<T>
 {
@@ -37,6 +17,7 @@ internal readonly struct GaussianShape<T> : IDensityShape<T>
     public static T Slope(T u) => (T.Of(0) - u) * Finish(u * u);
 }
 
+/// <summary>1 − u² on |u| ≤ 1. The state is the product so far.</summary>
 internal readonly struct EpanechnikovShape<T> : IDensityShape<T>
     where T : unmanaged, ILanes<T>
 {
@@ -53,6 +34,7 @@ internal readonly struct EpanechnikovShape<T> : IDensityShape<T>
     public static T Slope(T u) => T.IfLess(T.Abs(u), T.Of(1), u * T.Of(-2), T.Of(0));
 }
 
+/// <summary>(1 − u²)² on |u| ≤ 1: the square of the Epanechnikov product.</summary>
 internal readonly struct BiweightShape<T> : IDensityShape<T>
     where T : unmanaged, ILanes<T>
 {
@@ -69,6 +51,7 @@ internal readonly struct BiweightShape<T> : IDensityShape<T>
     public static T Slope(T u) => Begin(u) * u * T.Of(-4);
 }
 
+/// <summary>1 − |u| on |u| ≤ 1. The state is the product so far.</summary>
 internal readonly struct TriangularShape<T> : IDensityShape<T>
     where T : unmanaged, ILanes<T>
 {
@@ -85,6 +68,7 @@ internal readonly struct TriangularShape<T> : IDensityShape<T>
     public static T Slope(T u) => T.IfLess(T.Abs(u), T.Of(1), LaplaceShape<T>.Downhill(u), T.Of(0));
 }
 
+/// <summary>exp(−|u|). The state is Σ|u|.</summary>
 internal readonly struct LaplaceShape<T> : IDensityShape<T>
     where T : unmanaged, ILanes<T>
 {
@@ -102,18 +86,24 @@ internal readonly struct LaplaceShape<T> : IDensityShape<T>
 
     /// <summary>The slope of −|u|, taken as zero at the kink.</summary>
     [MethodImpl(Inline)]
-    public static T Downhill(T u) => T.IfLess(u, T.Of(0), T.Of(1), T.IfLess(T.Of(0), u, T.Of(-1), T.Of(0)));
+    public static T Downhill(T u)
+    {
+        T zero = T.Of(0);
+        T fromTheKinkOn = T.IfLess(zero, u, T.Of(-1), zero);
+        return T.IfLess(u, zero, T.Of(1), fromTheKinkOn);
+    }
 }
 
+/// <summary>4d/(1 + d)² for d = exp(−|u|), which cannot overflow. The state is the product so far.</summary>
 internal readonly struct LogisticShape<T> : IDensityShape<T>
     where T : unmanaged, ILanes<T>
 {
     [MethodImpl(Inline)]
     public static T Begin(T u)
     {
-        T decay = LaplaceShape<T>.Finish(T.Abs(u)),
-            half = T.MultiplyAdd(decay, T.Of(0.5), T.Of(0.5));
-        return decay / (half * half);
+        T decay = LaplaceShape<T>.Finish(T.Abs(u));
+        T halfSum = T.MultiplyAdd(decay, T.Of(0.5), T.Of(0.5));
+        return decay / (halfSum * halfSum);
     }
 
     [MethodImpl(Inline)]
@@ -125,12 +115,13 @@ internal readonly struct LogisticShape<T> : IDensityShape<T>
     [MethodImpl(Inline)]
     public static T Slope(T u)
     {
-        T decay = LaplaceShape<T>.Finish(T.Abs(u)),
-            sum = T.Of(1) + decay;
+        T decay = LaplaceShape<T>.Finish(T.Abs(u));
+        T sum = T.Of(1) + decay;
         return LaplaceShape<T>.Downhill(u) * T.Of(4) * decay * (T.Of(1) - decay) / (sum * sum * sum);
     }
 }
 
+/// <summary>(1 + u²/5)⁻³. The state is the product of the bases, so all dimensions share a division.</summary>
 internal readonly struct StudentShape<T> : IDensityShape<T>
     where T : unmanaged, ILanes<T>
 {
@@ -146,67 +137,8 @@ internal readonly struct StudentShape<T> : IDensityShape<T>
     [MethodImpl(Inline)]
     public static T Slope(T u)
     {
+        // −6u/5 · (1 + u²/5)⁻⁴.
         T square = Begin(u) * Begin(u);
         return u * T.Of(-1.2) / (square * square);
     }
-}
-
-internal readonly struct SquaredShape<T, TShape> : IShape<T>
-    where T : unmanaged, ILanes<T>
-    where TShape : struct, IShape<T>
-{
-    [MethodImpl(Inline)]
-    public static T Begin(T u) => TShape.Begin(u);
-
-    [MethodImpl(Inline)]
-    public static T Fold(T state, T u) => TShape.Fold(state, u);
-
-    [MethodImpl(Inline)]
-    public static T Finish(T state)
-    {
-        T weight = TShape.Finish(state);
-        return weight * weight;
-    }
-}
-
-internal readonly struct SlopeShape<T, TShape> : IShape<T>
-    where T : unmanaged, ILanes<T>
-    where TShape : struct, IDensityShape<T>
-{
-    [MethodImpl(Inline)]
-    public static T Begin(T u) => u;
-
-    [MethodImpl(Inline)]
-    public static T Fold(T state, T u) => state;
-
-    [MethodImpl(Inline)]
-    public static T Finish(T state) => TShape.Slope(state);
-}
-
-/// <summary>1 where the source is at or below the target in every coordinate.</summary>
-internal readonly struct BelowShape<T> : IShape<T>
-    where T : unmanaged, ILanes<T>
-{
-    [MethodImpl(Inline)]
-    public static T Begin(T u) => u;
-
-    [MethodImpl(Inline)]
-    public static T Fold(T state, T u) => T.Min(state, u);
-
-    [MethodImpl(Inline)]
-    public static T Finish(T state) => T.IfLess(state, T.Of(0), T.Of(0), T.Of(1));
-}
-
-/// <summary>The transpose of <see cref="BelowShape{T}"/>.</summary>
-internal readonly struct AboveShape<T> : IShape<T>
-    where T : unmanaged, ILanes<T>
-{
-    [MethodImpl(Inline)]
-    public static T Begin(T u) => u;
-
-    [MethodImpl(Inline)]
-    public static T Fold(T state, T u) => T.Max(state, u);
-
-    [MethodImpl(Inline)]
-    public static T Finish(T state) => T.IfLess(T.Of(0), state, T.Of(0), T.Of(1));
 }
