@@ -33,6 +33,7 @@ internal sealed class DeviceArray<T>(Accelerator accelerator) : IDisposable
 
     public void Dispose() => _buffer.Dispose();
 
+    // Growing discards the contents.
     private ArrayView<T> Reserve(int length)
     {
         if (_buffer.Length < length)

@@ -5,8 +5,9 @@ using ILGPU.IR.Types;
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>
-/// ILGPU merges struct types whose flattened fields agree, and keeps the nesting of the first that it meets. A later struct
-/// that is nested otherwise then lands in local memory. A flat layout suits every nesting, so those are declared first.
+/// ILGPU merges struct types whose flattened fields agree, and keeps the nesting of the first that it meets. A later
+/// struct that is nested otherwise then lands in local memory. A flat layout suits every nesting, so those are
+/// declared first.
 /// </summary>
 internal static class FlatLayouts
 {
@@ -16,7 +17,8 @@ internal static class FlatLayouts
     public static void Declare(Context context)
     {
         using IRContext types = new(context);
-        foreach (BasicValueType number in (BasicValueType[])[BasicValueType.Float32, BasicValueType.Float64])
+        BasicValueType[] numbers = [BasicValueType.Float32, BasicValueType.Float64];
+        foreach (BasicValueType number in numbers)
         {
             for (int count = 2; count <= MostNumbers; count++)
             {
@@ -31,8 +33,10 @@ internal static class FlatLayouts
     private static void Declare(IRContext types, BasicValueType number, int count, int targets)
     {
         StructureType.Builder layout = types.CreateStructureType(count + targets);
-        for (int field = 0; field < count + targets; field++)
-            layout.Add(types.GetPrimitiveType(field < count ? number : BasicValueType.Int32));
+        for (int field = 0; field < count; field++)
+            layout.Add(types.GetPrimitiveType(number));
+        for (int field = 0; field < targets; field++)
+            layout.Add(types.GetPrimitiveType(BasicValueType.Int32));
         layout.Seal();
     }
 }

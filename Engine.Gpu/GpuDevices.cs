@@ -8,13 +8,6 @@ using ILGPU.Runtime.OpenCL;
 
 namespace GpuEstim.Engine.Gpu;
 
-/// <param name="Id">cuda:N or opencl:N.</param>
-/// <param name="Name">What the driver calls it.</param>
-/// <param name="IsGpu">False for a driver that runs on the processor, such as PoCL.</param>
-/// <param name="HasDoubles">Whether it has 64-bit arithmetic at all.</param>
-/// <param name="Memory">In bytes.</param>
-internal sealed record GpuDevice(string Id, string Name, bool IsGpu, bool HasDoubles, long Memory);
-
 /// <summary>Finds the CUDA and OpenCL devices. ILGPU's own CPU accelerator is a debugger, and is never offered.</summary>
 internal static class GpuDevices
 {
@@ -40,55 +33,53 @@ internal static class GpuDevices
         return context;
     }
 
-    /// <summary>Real GPUs come first among the OpenCL devices, so that plain "opencl" names one if there is one.</summary>
-    public static IEnumerable<(GpuDevice Description, Device Device)> Enumerate(Context context)
+    /// <summary>Real GPUs come first among the OpenCL devices, so that plain "opencl" names one if it can.</summary>
+    public static List<(GpuDevice Description, Device Device)> Enumerate(Context context)
     {
-        static bool IsGpu(CLDevice device) =>
-            device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU)
-            && !device.PlatformName.Contains("Portable Computing", StringComparison.Ordinal);
-        return context
-            .Devices.OfType<CudaDevice>()
-            .Select(
-                (device, k) =>
-                    (new GpuDevice($"cuda:{k}", device.Name.Trim(), true, true, device.MemorySize), (Device)device)
-            )
-            .Concat(
-                context
-                    .Devices.OfType<CLDevice>()
-                    .OrderByDescending(IsGpu)
-                    .Select(
-                        (device, k) =>
-                            (
-                                new GpuDevice(
-                                    $"opencl:{k}",
-                                    device.Name.Trim(),
-                                    IsGpu(device),
-                                    device.Capabilities.Float64,
-                                    device.MemorySize
-                                ),
-                                (Device)device
-                            )
-                    )
-            );
+        List<(GpuDevice, Device)> found = [];
+
+        CudaDevice[] cuda = [.. context.Devices.OfType<CudaDevice>()];
+        for (int k = 0; k < cuda.Length; k++)
+            found.Add((Describe($"cuda:{k}", cuda[k], isGpu: true, hasDoubles: true), cuda[k]));
+
+        CLDevice[] openCl = [.. context.Devices.OfType<CLDevice>().OrderByDescending(IsGpu)];
+        for (int k = 0; k < openCl.Length; k++)
+        {
+            CLDevice device = openCl[k];
+            found.Add((Describe($"opencl:{k}", device, IsGpu(device), device.Capabilities.Float64), device));
+        }
+
+        return found;
     }
 
     public static Accelerator Open(Context context, Device device)
     {
-        // ILGPU refuses a device without generic pointers even when no kernel has one, and offers no public way to say so.
-        if (device is CLDevice { Capabilities: var capabilities })
-            typeof(CLCapabilityContext)
-                .GetProperty(nameof(capabilities.GenericAddressSpace))!
-                .SetValue(capabilities, true);
+        // ILGPU refuses a device without generic pointers even when no kernel has one. It offers no public way round.
+        if (device is CLDevice openCl)
+        {
+            const string Name = nameof(CLCapabilityContext.GenericAddressSpace);
+            PropertyInfo hasGenericPointers = typeof(CLCapabilityContext).GetProperty(Name)!;
+            hasGenericPointers.SetValue(openCl.Capabilities, true);
+        }
+
         return device.CreateAccelerator(context);
     }
 
     /// <summary>A kernel's CUDA assembly, which needs no device.</summary>
     public static string CompileToPtx(Context context, MethodInfo kernel)
     {
-        using PTXBackend backend = new(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, null!);
-        return (
-            (PTXCompiledKernel)
-                backend.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(kernel), KernelSpecialization.Empty)
-        ).PTXAssembly;
+        using PTXBackend backend = new(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, nvvmAPI: null!);
+        EntryPointDescription entry = EntryPointDescription.FromExplicitlyGroupedKernel(kernel);
+        var compiled = (PTXCompiledKernel)backend.Compile(entry, KernelSpecialization.Empty);
+        return compiled.PTXAssembly;
+    }
+
+    private static GpuDevice Describe(string id, Device device, bool isGpu, bool hasDoubles) =>
+        new(id, device.Name.Trim(), isGpu, hasDoubles, device.MemorySize);
+
+    private static bool IsGpu(CLDevice device)
+    {
+        bool isPocl = device.PlatformName.Contains("Portable Computing", StringComparison.Ordinal);
+        return device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU) && !isPocl;
     }
 }

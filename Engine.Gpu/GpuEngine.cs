@@ -21,22 +21,18 @@ internal sealed class GpuEngine : IEngine
     {
         try
         {
-            (GpuDevice Description, Device Device)[] found = [.. GpuDevices.Enumerate(_context)];
-            (_device, Device device) = found.FirstOrDefault(candidate => candidate.Description.Id == id);
-            if (device is null)
+            (_device, Device device) = Find(id);
+            if (precision == Precision.Double && !_device.HasDoubles)
             {
                 throw new DeviceException(
-                    $"There is no device {id}. This machine has {string.Join(", ", found.Select(other => other.Description.Id).Prepend("cpu"))}. "
-                        + "Choose one of those with --device, or install the driver of your GPU."
+                    $"{Device} has no double precision. "
+                        + $"Add [[Precision = Precision.Single]], or use [[Device = \"cpu\"]]."
                 );
             }
 
-            if (precision == Precision.Double && !_device.HasDoubles)
-                throw new DeviceException(
-                    $"{Device} has no double precision. Add --precision single, or use --device cpu."
-                );
             Precision = precision;
-            _launcher = new(Launcher.Guard(Device, () => GpuDevices.Open(_context, device)), Device, workers);
+            Accelerator accelerator = Launcher.Guard(Device, () => GpuDevices.Open(_context, device));
+            _launcher = new(accelerator, Device, workers);
         }
         catch (DeviceException)
         {
@@ -49,23 +45,44 @@ internal sealed class GpuEngine : IEngine
 
     public Precision Precision { get; }
 
-    public IKernelSession Load(Geometry geometry) =>
-        _launcher.Guard<IKernelSession>(() =>
-            Precision == Precision.Single
-                ? new GpuKernelSession<SingleLane>(_launcher, geometry)
-                : new GpuKernelSession<DoubleLane>(_launcher, geometry)
-        );
+    public IKernelSession Load(Geometry geometry)
+    {
+        if (Precision == Precision.Single)
+            return _launcher.Guard(() => new GpuKernelSession<SingleLane>(_launcher, geometry));
+        return _launcher.Guard(() => new GpuKernelSession<DoubleLane>(_launcher, geometry));
+    }
 
-    public INeighborSession Load(NeighborLayout layout) =>
-        _device.HasDoubles
-            ? _launcher.Guard(() => new GpuNeighborSession(_launcher, layout))
-            : throw new DeviceException(
-                $"{Device} has no double precision, which exact nearest neighbours need. Use --device cpu."
+    public INeighborSession Load(NeighborLayout layout)
+    {
+        if (!_device.HasDoubles)
+        {
+            throw new DeviceException(
+                $"{Device} has no double precision, which exact nearest neighbours need. Use [[Device = \"cpu\"]]."
             );
+        }
+
+        return _launcher.Guard(() => new GpuNeighborSession(_launcher, layout));
+    }
 
     public void Dispose()
     {
         _launcher.Accelerator.Dispose();
         _context.Dispose();
+    }
+
+    private (GpuDevice Description, Device Device) Find(string id)
+    {
+        List<string> present = ["cpu"];
+        foreach ((GpuDevice description, Device device) in GpuDevices.Enumerate(_context))
+        {
+            if (description.Id == id)
+                return (description, device);
+            present.Add(description.Id);
+        }
+
+        throw new DeviceException(
+            $"There is no device {id}. This machine has {string.Join(", ", present)}. "
+                + $"Choose one of those with [[Device]], or install the driver of your GPU."
+        );
     }
 }

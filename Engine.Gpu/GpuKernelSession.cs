@@ -1,3 +1,4 @@
+using System.Reflection;
 using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu.Kernels;
@@ -14,12 +15,13 @@ internal sealed class GpuKernelSession<T> : IKernelSession
     private readonly Geometry _geometry;
     private readonly KernelCatalog _kernels;
     private readonly Workspace<T> _workspace;
-    private readonly Resident<T> _sites,
-        _rows;
+    private readonly Resident<T> _sites;
+    private readonly Resident<T> _rows;
 
     public GpuKernelSession(Launcher launcher, Geometry geometry)
     {
-        (_launcher, _geometry) = (launcher, geometry);
+        _launcher = launcher;
+        _geometry = geometry;
         _kernels = new(typeof(T), geometry.Sites.Dimensions);
         _workspace = new(launcher);
         _sites = new(launcher.Accelerator, geometry.Sites);
@@ -30,53 +32,53 @@ internal sealed class GpuKernelSession<T> : IKernelSession
 
     private double Reach => _geometry.Reach(PairWeight.Kernel);
 
-    public void Sums(PairWeight weight, Block values, Block result, TileRange sites) =>
-        _launcher.Guard(() =>
-            _workspace.Sum(
-                new(_sites, _sites, sites, _geometry.Reach(weight)),
-                width => _kernels.Sums(_geometry.Kernel, weight, width),
-                default,
-                null,
-                null,
-                values,
-                result
-            )
-        );
+    public void Sums(PairWeight weight, Block values, Block result, TileRange sites)
+    {
+        Pairing<T> pairing = new(_sites, _sites, sites, _geometry.Reach(weight));
+        Operation<T> operation = new(pairing);
+        MethodInfo KernelFor(int columns) => _kernels.Sums(_geometry.Kernel, weight, columns);
+        _launcher.Guard(() => _workspace.Sum(operation, KernelFor, values, result));
+    }
 
-    public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites) =>
-        _launcher.Guard(() =>
+    public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites)
+    {
+        Pairing<T> pairing = new(_sites, _rows, sites, Reach);
+        Operation<T> operation = new(pairing)
         {
-            int q = moments.Width;
-            Iteration newton = new(
-                _kernels.Moments(_geometry.Kernel, q),
-                _kernels.Trial(_geometry.Kernel, divergence, q),
-                _kernels.NewtonStep(q),
-                Fields: MultiplierRecord.Lambda + 2 * q + 2,
-                Totals: 3 + q + q * (q + 1) / 2,
-                NewtonState.MostPasses
-            );
-            _workspace.Iterate(
-                new(_sites, _rows, sites, Reach),
-                newton,
-                new() { Rho = new(divergence), Mode = 1 },
-                null,
-                moments,
-                result
-            );
-        });
+            Rho = new(divergence),
+            Mode = Modes.Opening,
+            OfSources = moments,
+        };
 
-    public void TiltedSums(Tilting tilting, Block values, Block result, TileRange targets) =>
-        _launcher.Guard(() =>
-            _workspace.Sum(
-                tilting.Transposed ? new(_rows, _sites, targets, Reach) : new(_sites, _rows, targets, Reach),
-                width => _kernels.TiltedSums(_geometry.Kernel, tilting.Divergence, tilting.Moments.Width, width),
-                new() { Rho = new(tilting.Divergence), Mode = tilting.Bend ? 1 : 0 },
-                tilting.OfTargets,
-                tilting.OfSources,
-                values,
-                result
-            )
+        // Each target keeps a NewtonState, and each pass adds up its LocalSums.
+        int q = moments.Width;
+        Iteration newton = new(
+            Opening: _kernels.Moments(_geometry.Kernel, q),
+            Pass: _kernels.Trial(_geometry.Kernel, divergence, q),
+            Step: _kernels.NewtonStep(q),
+            Fields: MultiplierRecord.Lambda + 2 * q + 2,
+            Totals: 3 + q + q * (q + 1) / 2,
+            NewtonState.MostPasses
         );
+        _launcher.Guard(() => _workspace.Iterate(operation, newton, result));
+    }
+
+    public void TiltedSums(Tilting tilting, Block values, Block result, TileRange targets)
+    {
+        Resident<T> to = tilting.Transposed ? _rows : _sites;
+        Resident<T> from = tilting.Transposed ? _sites : _rows;
+        Pairing<T> pairing = new(to, from, targets, Reach);
+        Operation<T> operation = new(pairing)
+        {
+            Rho = new(tilting.Divergence),
+            Mode = tilting.Bend ? Modes.Bend : Modes.Slope,
+            OfTargets = tilting.OfTargets,
+            OfSources = tilting.OfSources,
+        };
+        MethodInfo KernelFor(int columns) =>
+            _kernels.TiltedSums(_geometry.Kernel, tilting.Divergence, tilting.Moments.Width, columns);
+        _launcher.Guard(() => _workspace.Sum(operation, KernelFor, values, result));
+    }
 
     public void Dispose()
     {

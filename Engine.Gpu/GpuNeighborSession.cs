@@ -12,42 +12,34 @@ internal sealed class GpuNeighborSession(Launcher launcher, NeighborLayout layou
     private readonly Workspace<DoubleLane> _workspace = new(launcher);
     private readonly Resident<DoubleLane> _rows = new(launcher.Accelerator, layout.Rows);
 
-    public void Limits(int neighbors, Block result, TileRange rows) =>
-        launcher.Guard(() =>
-        {
-            using Block offsets = Fields(null);
-            Iteration search = new(
-                null,
-                _kernels.NeighborCounts,
-                KernelCatalog.NeighborStep,
-                Fields: 1 + LimitSearch.Length,
-                Totals: 3,
-                MostPasses: int.MaxValue - 1
-            );
-            _workspace.Iterate(
-                new(_rows, _rows, rows, double.PositiveInfinity),
-                search,
-                new() { Mode = neighbors },
-                offsets,
-                null,
-                result
-            );
-        });
+    public void Limits(int neighbors, Block result, TileRange rows)
+    {
+        using Block offsets = Fields(limits: null);
+        Operation<DoubleLane> operation = new(WithAllRows(rows)) { Mode = neighbors, OfTargets = offsets };
 
-    public void Sums(NeighborRelation relation, Block limits, Block values, Block result, TileRange rows) =>
-        launcher.Guard(() =>
+        // Each target keeps its offset and a LimitSearch, and each pass finds a PivotCount. A search always ends.
+        Iteration search = new(
+            Opening: null,
+            Pass: _kernels.NeighborCounts,
+            Step: KernelCatalog.NeighborStep,
+            Fields: NeighborFields.Search + LimitSearch.Length,
+            Totals: 3,
+            MostPasses: int.MaxValue - 1
+        );
+        launcher.Guard(() => _workspace.Iterate(operation, search, result));
+    }
+
+    public void Sums(NeighborRelation relation, Block limits, Block values, Block result, TileRange rows)
+    {
+        using Block fields = Fields(limits);
+        Operation<DoubleLane> operation = new(WithAllRows(rows))
         {
-            using Block fields = Fields(limits);
-            _workspace.Sum(
-                new(_rows, _rows, rows, double.PositiveInfinity),
-                _kernels.NeighborSums,
-                new() { Mode = (int)relation },
-                fields,
-                fields,
-                values,
-                result
-            );
-        });
+            Mode = (int)relation,
+            OfTargets = fields,
+            OfSources = fields,
+        };
+        launcher.Guard(() => _workspace.Sum(operation, _kernels.NeighborSums, values, result));
+    }
 
     public void Dispose()
     {
@@ -55,13 +47,18 @@ internal sealed class GpuNeighborSession(Launcher launcher, NeighborLayout layou
         _rows.Dispose();
     }
 
+    private Pairing<DoubleLane> WithAllRows(TileRange rows) => new(_rows, _rows, rows, double.PositiveInfinity);
+
+    // Each row's offset, and then its limits if they are known.
     private Block Fields(Block? limits)
     {
-        Block fields = new(layout.Rows.Count, 1 + (limits?.Width ?? 0));
+        int limitWidth = limits?.Width ?? 0;
+        Block fields = new(layout.Rows.Count, NeighborFields.Limit + limitWidth);
         for (int i = 0; i < fields.Rows; i++)
         {
-            fields[i, 0] = layout.Offsets[i];
-            limits?.Slice(i, i + 1).CopyTo(fields.Slice(i, i + 1)[1..]);
+            fields[i, NeighborFields.Offset] = layout.Offsets[i];
+            for (int c = 0; c < limitWidth; c++)
+                fields[i, NeighborFields.Limit + c] = limits![i, c];
         }
 
         return fields;

@@ -5,9 +5,6 @@ using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu.Kernels;
 using GpuEstim.Engine.Layout;
 using ILGPU;
-using ILGPU.Backends;
-using ILGPU.Backends.EntryPoints;
-using ILGPU.Backends.OpenCL;
 using ILGPU.Runtime;
 
 namespace GpuEstim.Engine.Gpu;
@@ -15,12 +12,6 @@ namespace GpuEstim.Engine.Gpu;
 /// <summary>Compiles kernels once, and cuts their work into launches short enough for a display's watchdog.</summary>
 internal sealed class Launcher(Accelerator accelerator, string device, Workers workers)
 {
-    // Windows ends a launch after 2 s. The first launch is small enough for any device, and later ones aim at this.
-    private const double LaunchSeconds = 0.1,
-        FirstPairs = 1 << 22,
-        MostGrowth = 4;
-    private const int MostBlocks = 4096;
-
     private readonly Dictionary<MethodInfo, Compiled> _kernels = [];
 
     public Accelerator Accelerator => accelerator;
@@ -32,16 +23,11 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
         {
             return action();
         }
-        catch (Exception failure)
-            when (failure
-                    is AcceleratorException
-                        or InternalCompilerException
-                        or NotSupportedException
-                        or CapabilityNotSupportedException
-            )
+        catch (Exception failure) when (IsFromDevice(failure))
         {
+            string firstLine = failure.GetBaseException().Message.Split('\n')[0];
             throw new DeviceException(
-                $"{device} failed: {failure.GetBaseException().Message.Split('\n')[0]} Run 'gpuestim devices --check', or use --device cpu.",
+                $"{device} failed: {firstLine} Update its driver, or use [[Device = \"cpu\"]].",
                 failure
             );
         }
@@ -60,95 +46,63 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
     public void Step<T>(MethodInfo kernel, Launch<T> launch, int blocks)
         where T : unmanaged, ILanes<T> => Run(Load<T>(kernel), launch, blocks);
 
-    /// <summary>Runs a pair loop. Slices end on whole tiles, so their length, which depends on timing, never changes the result.</summary>
+    /// <summary>Runs a pair loop, on some blocks and a slice of their sources at a time.</summary>
+    /// <remarks>Slices end on whole tiles, so their length, which depends on timing, never changes a result.</remarks>
     public void Reduce<T>(MethodInfo kernel, Launch<T> launch, int blocks, int mostSources)
         where T : unmanaged, ILanes<T>
     {
         Compiled compiled = Load<T>(kernel);
-        launch.TileRows = Math.Min(
-            PairKernel.MostTileRows,
-            PairKernel.SharedScalars / (launch.Dimensions + launch.SourceWidth)
-        );
-        for (int taken; launch.FirstBlock < blocks; launch.FirstBlock += taken)
+        int recordWidth = launch.Dimensions + launch.SourceWidth;
+        launch.TileRows = Math.Min(PairKernel.MostTileRows, PairKernel.SharedScalars / recordWidth);
+        while (launch.FirstBlock < blocks)
         {
-            taken = (int)
-                Math.Clamp(
-                    compiled.Pairs / Points.TileSize / launch.TileRows,
-                    1,
-                    Math.Min(blocks - launch.FirstBlock, MostBlocks)
-                );
+            int taken = compiled.Pace.Blocks(blocks - launch.FirstBlock, launch.TileRows);
             for (launch.SliceStart = 0; launch.SliceStart < mostSources; launch.SliceStart += launch.SliceLength)
             {
-                workers.Checkpoint((launch.FirstBlock + (double)taken * launch.SliceStart / mostSources) / blocks);
-                double tiles =
-                    Math.Min(compiled.Pairs / Points.TileSize / taken, mostSources + launch.TileRows) / launch.TileRows;
-                launch.SliceLength = Math.Max((int)tiles, 1) * launch.TileRows;
+                double blocksDone = launch.FirstBlock + (double)taken * launch.SliceStart / mostSources;
+                workers.Checkpoint(blocksDone / blocks);
+
+                launch.SliceLength = compiled.Pace.SliceLength(taken, launch.TileRows, mostSources);
+                int sources = Math.Min(launch.SliceLength, mostSources - launch.SliceStart);
+                double pairs = (double)taken * Points.TileSize * sources;
+
                 long started = Stopwatch.GetTimestamp();
                 Run(compiled, launch, taken);
-                double pairs =
-                    (double)taken * Points.TileSize * Math.Min(launch.SliceLength, mostSources - launch.SliceStart);
-                if (pairs > compiled.Pairs / MostGrowth)
-                    compiled.Pairs =
-                        pairs
-                        * Math.Clamp(
-                            LaunchSeconds / Stopwatch.GetElapsedTime(started).TotalSeconds,
-                            1 / MostGrowth,
-                            MostGrowth
-                        );
+                compiled.Pace.Observe(pairs, Stopwatch.GetElapsedTime(started));
             }
+
+            launch.FirstBlock += taken;
         }
     }
 
-    // ILGPU writes each operation as a statement of its own, and OpenCL C fuses only within one. It has no way to pass a flag.
-    private static CompiledKernel AllowFusing(CompiledKernel compiled)
-    {
-        if (compiled is CLCompiledKernel { Source: var source })
-        {
-            typeof(CLCompiledKernel)
-                .GetField(
-                    $"<{nameof(CLCompiledKernel.Source)}>k__BackingField",
-                    BindingFlags.NonPublic | BindingFlags.Instance
-                )
-                ?.SetValue(
-                    compiled,
-                    "#ifdef __clang__\n#pragma clang diagnostic ignored \"-Weverything\"\n#pragma clang fp contract(fast)\n#endif\n"
-                        + source
-                );
-        }
-
-        return compiled;
-    }
+    private static bool IsFromDevice(Exception failure) =>
+        failure
+            is AcceleratorException
+                or InternalCompilerException
+                or NotSupportedException
+                or CapabilityNotSupportedException;
 
     private void Run<T>(Compiled compiled, Launch<T> launch, int blocks)
         where T : unmanaged, ILanes<T>
     {
-        ((Action<AcceleratorStream, KernelConfig, Launch<T>>)compiled.Start)(
-            accelerator.DefaultStream,
-            new(blocks, Points.TileSize),
-            launch
-        );
+        var start = (Action<AcceleratorStream, KernelConfig, Launch<T>>)compiled.Start;
+        KernelConfig threads = new(blocks, Points.TileSize);
+        start(accelerator.DefaultStream, threads, launch);
         accelerator.Synchronize();
     }
 
     private Compiled Load<T>(MethodInfo method)
         where T : unmanaged, ILanes<T>
     {
-        if (!_kernels.TryGetValue(method, out Compiled? compiled))
-        {
-            ILGPU.Runtime.Kernel kernel = accelerator.LoadKernel(
-                AllowFusing(accelerator.CompileKernel(EntryPointDescription.FromExplicitlyGroupedKernel(method)))
-            );
-            _kernels[method] = compiled = new(
-                kernel.CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, Launch<T>>>()
-            );
-        }
+        if (_kernels.TryGetValue(method, out Compiled? known))
+            return known;
 
+        ILGPU.Runtime.Kernel kernel = KernelCompiler.Load(accelerator, method);
+        Delegate start = kernel.CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, Launch<T>>>();
+        Compiled compiled = new(start, new LaunchPace());
+        _kernels[method] = compiled;
         return compiled;
     }
 
-    private sealed record Compiled(Delegate Start)
-    {
-        /// <summary>How many pairs the next launch may take.</summary>
-        public double Pairs { get; set; } = FirstPairs;
-    }
+    private sealed record Compiled(Delegate Start, LaunchPace Pace);
 }

@@ -3,222 +3,144 @@ using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu.Kernels;
 using GpuEstim.Engine.Layout;
-using ILGPU.Runtime;
 
 namespace GpuEstim.Engine.Gpu;
-
-/// <summary>A set of points whose coordinates stay on the device for the whole session.</summary>
-internal sealed class Resident<T> : IDisposable
-    where T : unmanaged, IScalarLane<T>
-{
-    public Resident(Accelerator accelerator, Points points)
-    {
-        Points = points;
-        Coordinates = new(accelerator);
-        Coordinates.Upload([.. points.Coordinates.SelectMany(column => column).Select(T.Of)]);
-    }
-
-    public Points Points { get; }
-
-    public DeviceArray<T> Coordinates { get; }
-
-    public void Dispose() => Coordinates.Dispose();
-}
-
-/// <summary>Which points act on which in one operation, for a range of target tiles.</summary>
-internal sealed record Pairing<T>(Resident<T> Targets, Resident<T> Sources, TileRange Range, double Reach)
-    where T : unmanaged, IScalarLane<T>
-{
-    /// <summary>A block of <see cref="Launch{T}.Blocks"/> for each tile. Sources out of reach at either end are skipped.</summary>
-    public int[][] Blocks() =>
-        [
-            .. Enumerable
-                .Range(Range.First, Range.Count)
-                .Select(tile =>
-                {
-                    TileRange hull = Targets.Points.Hull(tile, Sources.Points, Reach);
-                    return new[]
-                    {
-                        Targets.Points.TileStarts[tile],
-                        Targets.Points.TileStarts[tile + 1],
-                        Sources.Points.TileStarts[hull.First],
-                        Sources.Points.TileStarts[hull.End],
-                    };
-                }),
-        ];
-}
 
 /// <summary>The device buffers of a session, and the two patterns in which every operation uses them.</summary>
 internal sealed class Workspace<T>(Launcher launcher) : IDisposable
     where T : unmanaged, IScalarLane<T>
 {
-    private readonly DeviceArray<int> _blocks = new(launcher.Accelerator),
-        _unfinished = new(launcher.Accelerator);
-    private readonly DeviceArray<T> _targetFields = new(launcher.Accelerator),
-        _sourceFields = new(launcher.Accelerator);
-    private readonly DeviceArray<T> _totals = new(launcher.Accelerator),
-        _errors = new(launcher.Accelerator);
+    private readonly DeviceArray<int> _blocks = new(launcher.Accelerator);
+    private readonly DeviceArray<int> _unfinished = new(launcher.Accelerator);
+    private readonly DeviceArray<T> _targetFields = new(launcher.Accelerator);
+    private readonly DeviceArray<T> _sourceFields = new(launcher.Accelerator);
+    private readonly DeviceArray<T> _totals = new(launcher.Accelerator);
+    private readonly DeviceArray<T> _errors = new(launcher.Accelerator);
     private readonly Dictionary<Pairing<T>, int[][]> _plans = [];
 
     /// <summary>Weighted sums of the values, a panel of columns at a time.</summary>
-    /// <param name="pairing">The points.</param>
-    /// <param name="kernel">The kernel for a panel's width.</param>
-    /// <param name="settings">The mode and ρ.</param>
-    /// <param name="ofTargets">What the weight reads of each target.</param>
-    /// <param name="ofSources">What the weight reads of each source.</param>
+    /// <param name="operation">The points, and what the weight reads of them.</param>
+    /// <param name="kernelFor">The kernel for a panel's width.</param>
     /// <param name="values">What is summed.</param>
     /// <param name="result">The sums.</param>
-    public void Sum(
-        Pairing<T> pairing,
-        Func<int, MethodInfo> kernel,
-        Launch<T> settings,
-        Block? ofTargets,
-        Block? ofSources,
-        Block values,
-        Block result
-    )
+    public void Sum(Operation<T> operation, Func<int, MethodInfo> kernelFor, Block values, Block result)
     {
-        int[][] blocks = Plan(pairing);
-        for (int column = 0, width; column < values.Width && blocks.Length > 0; column += width)
+        int[][] blocks = Plan(operation.Pairing);
+        if (blocks.Length == 0)
+            return;
+
+        int column = 0;
+        while (column < values.Width)
         {
-            width = KernelCatalog.PanelWidth(values.Width - column);
-            Launch<T> launch = Prepare(pairing, settings, ofTargets, ofTargets?.Width ?? 0, width);
-            SetSources(ref launch, ofSources, values, column, width);
-            Pass(kernel(width), launch, blocks);
-            T[] totals = _totals.Download(width * launch.Targets),
-                errors = _errors.Download(width * launch.Targets);
-            CopyOut(
-                pairing,
-                Math.Min(width, values.Width - column),
-                slot => totals[slot].Value - errors[slot].Value,
-                result,
-                column
-            );
+            int width = KernelCatalog.PanelWidth(values.Width - column);
+            Launch<T> launch = Prepare(operation, operation.TargetWidth, totals: width);
+            launch.SourceWidth = operation.SourceWidth + width;
+            launch.SourceFields = _sourceFields.Upload(operation.SourceFields(values, column, width));
+            launch.Blocks = Upload(blocks);
+            launcher.Reduce(kernelFor(width), launch, blocks.Length, MostSources(blocks));
+
+            // The host applies the last compensation, in double precision.
+            T[] totals = _totals.Download(width * launch.Targets);
+            T[] errors = _errors.Download(width * launch.Targets);
+            int filled = Math.Min(width, values.Width - column);
+            CopyOut(operation.Pairing, filled, slot => totals[slot].Value - errors[slot].Value, result, column);
+            column += width;
         }
     }
 
     /// <summary>
-    /// Alternates a pass over the pairs with a step for each target, until no target asks for more. The host reads only
-    /// one flag for each block in between, and drops the blocks that are done.
+    /// Alternates a pass over the pairs with a step for each target, until no target asks for more. In between, the
+    /// host reads only one flag for each block, and drops the blocks that are done.
     /// </summary>
-    public void Iterate(
-        Pairing<T> pairing,
-        Iteration iteration,
-        Launch<T> settings,
-        Block? ofTargets,
-        Block? ofSources,
-        Block result
-    )
+    public void Iterate(Operation<T> operation, Iteration iteration, Block result)
     {
-        int[][] blocks = Plan(pairing);
-        Launch<T> launch = Prepare(pairing, settings, ofTargets, iteration.Fields, iteration.Totals);
-        SetSources(ref launch, ofSources, null, 0, 0);
-        for (int pass = 0; blocks.Length > 0 && pass <= iteration.MostPasses; pass++, launch.Mode = 0)
+        int[][] blocks = Plan(operation.Pairing);
+        Launch<T> launch = Prepare(operation, iteration.Fields, iteration.Totals);
+        launch.SourceWidth = operation.SourceWidth;
+        launch.SourceFields = _sourceFields.Upload(operation.SourceFields(values: null, firstColumn: 0, panelWidth: 0));
+        for (int pass = 0; blocks.Length > 0 && pass <= iteration.MostPasses; pass++)
         {
-            launch.Blocks = Pass(pass == 0 ? iteration.Opening : iteration.Pass, launch, blocks);
+            launch.Blocks = Upload(blocks);
+            MethodInfo? kernel = pass == 0 ? iteration.Opening : iteration.Pass;
+            if (kernel is not null)
+                launcher.Reduce(kernel, launch, blocks.Length, MostSources(blocks));
+
             launch.Unfinished = _unfinished.Zeroed(blocks.Length);
             launcher.Step(iteration.Step, launch, blocks.Length);
+            launch.Mode = Modes.Continuing;
+
             int[] unfinished = _unfinished.Download(blocks.Length);
             blocks = [.. blocks.Where((_, k) => unfinished[k] == 1)];
         }
 
-        int skipped = (ofTargets?.Width ?? 0) * launch.Targets;
-        T[] fields = _targetFields.Download(skipped + result.Width * launch.Targets);
-        CopyOut(pairing, result.Width, slot => fields[skipped + slot].Value, result, 0);
+        // The result follows the fields that were given.
+        int given = operation.TargetWidth * launch.Targets;
+        T[] fields = _targetFields.Download(given + result.Width * launch.Targets);
+        CopyOut(operation.Pairing, result.Width, slot => fields[given + slot].Value, result, firstColumn: 0);
     }
 
     public void Dispose()
     {
-        foreach (
-            IDisposable buffer in new IDisposable[]
-            {
-                _blocks,
-                _unfinished,
-                _targetFields,
-                _sourceFields,
-                _totals,
-                _errors,
-            }
-        )
-            buffer.Dispose();
+        _blocks.Dispose();
+        _unfinished.Dispose();
+        _targetFields.Dispose();
+        _sourceFields.Dispose();
+        _totals.Dispose();
+        _errors.Dispose();
     }
 
+    // From the device's order, field by field, to the rows of the targets in range.
     private static void CopyOut(Pairing<T> pairing, int columns, Func<int, double> field, Block result, int firstColumn)
     {
         Points targets = pairing.Targets.Points;
+        int firstRow = targets.TileStarts[pairing.Range.First];
+        int endRow = targets.TileStarts[pairing.Range.End];
         for (int c = 0; c < columns; c++)
         {
-            for (int i = targets.TileStarts[pairing.Range.First]; i < targets.TileStarts[pairing.Range.End]; i++)
+            for (int i = firstRow; i < endRow; i++)
                 result[i, firstColumn + c] = field(c * targets.Count + i);
         }
     }
 
-    private int[][] Plan(Pairing<T> pairing) =>
-        _plans.TryGetValue(pairing, out int[][]? blocks) ? blocks : _plans[pairing] = pairing.Blocks();
+    private static int MostSources(int[][] blocks) =>
+        blocks.Max(block => block[Launch<T>.EndSource] - block[Launch<T>.FirstSource]);
 
-    private ILGPU.ArrayView<int> Pass(MethodInfo? kernel, Launch<T> launch, int[][] blocks)
+    private int[][] Plan(Pairing<T> pairing)
     {
-        launch.Blocks = _blocks.Upload([.. blocks.SelectMany(block => block)]);
-        if (kernel is not null)
-            launcher.Reduce(
-                kernel,
-                launch,
-                blocks.Length,
-                blocks.Max(block => block[Launch<T>.EndSource] - block[Launch<T>.FirstSource])
-            );
-        return launch.Blocks;
-    }
-
-    private Launch<T> Prepare(Pairing<T> pairing, Launch<T> launch, Block? ofTargets, int fields, int totals)
-    {
-        (launch.Targets, launch.Sources, launch.Dimensions) = (
-            pairing.Targets.Points.Count,
-            pairing.Sources.Points.Count,
-            pairing.Sources.Points.Dimensions
-        );
-        var transposed = new T[checked(fields * launch.Targets)];
-        for (int slot = 0; ofTargets is not null && slot < ofTargets.Width * launch.Targets; slot++)
-            transposed[slot] = T.Of(ofTargets[slot % launch.Targets, slot / launch.Targets]);
-        (launch.TargetPoints, launch.SourcePoints) = (
-            pairing.Targets.Coordinates.View,
-            pairing.Sources.Coordinates.View
-        );
-        (launch.TargetFields, launch.Unfinished) = (_targetFields.Upload(transposed), _unfinished.View);
-        (launch.Totals, launch.Errors) = (
-            _totals.Zeroed(checked(totals * launch.Targets)),
-            _errors.Zeroed(totals * launch.Targets)
-        );
-        return launch;
-    }
-
-    private void SetSources(ref Launch<T> launch, Block? ofSources, Block? values, int column, int width)
-    {
-        int leading = ofSources?.Width ?? 0;
-        launch.SourceWidth = leading + width;
-        var fields = new T[checked(launch.SourceWidth * launch.Sources)];
-        for (int j = 0; j < launch.Sources; j++)
+        if (!_plans.TryGetValue(pairing, out int[][]? blocks))
         {
-            for (int c = 0; c < leading; c++)
-                fields[j * launch.SourceWidth + c] = T.Of(ofSources![j, c]);
-            for (int c = 0; c < width && column + c < values!.Width; c++)
-                fields[j * launch.SourceWidth + leading + c] = T.Of(values[j, column + c]);
+            blocks = pairing.Blocks();
+            _plans[pairing] = blocks;
         }
 
-        launch.SourceFields = _sourceFields.Upload(fields);
+        return blocks;
+    }
+
+    private ILGPU.ArrayView<int> Upload(int[][] blocks)
+    {
+        int[] endToEnd = [.. blocks.SelectMany(block => block)];
+        return _blocks.Upload(endToEnd);
+    }
+
+    // Everything but the blocks and the sources' fields.
+    private Launch<T> Prepare(Operation<T> operation, int fields, int totals)
+    {
+        Resident<T> targets = operation.Pairing.Targets;
+        Resident<T> sources = operation.Pairing.Sources;
+        int totalSlots = checked(totals * targets.Points.Count);
+        return new()
+        {
+            Mode = operation.Mode,
+            Rho = operation.Rho,
+            Targets = targets.Points.Count,
+            Sources = sources.Points.Count,
+            Dimensions = sources.Points.Dimensions,
+            TargetPoints = targets.Coordinates.View,
+            SourcePoints = sources.Coordinates.View,
+            TargetFields = _targetFields.Upload(operation.TargetFields(fields)),
+            Unfinished = _unfinished.View,
+            Totals = _totals.Zeroed(totalSlots),
+            Errors = _errors.Zeroed(totalSlots),
+        };
     }
 }
-
-/// <param name="Opening">The pass before the first step, if any.</param>
-/// <param name="Pass">Every later pass.</param>
-/// <param name="Step">What each target does with a pass's totals.</param>
-/// <param name="Fields">How many numbers a target keeps. The result follows those that the caller gave.</param>
-/// <param name="Totals">How many numbers a pass adds up.</param>
-/// <param name="MostPasses">When to give up.</param>
-internal sealed record Iteration(
-    MethodInfo? Opening,
-    MethodInfo Pass,
-    MethodInfo Step,
-    int Fields,
-    int Totals,
-    int MostPasses
-);

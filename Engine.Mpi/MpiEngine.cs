@@ -5,7 +5,9 @@ using GpuEstim.Engine.Neighbors;
 
 namespace GpuEstim.Engine.Mpi;
 
-/// <summary>Gives each rank a run of target rows on any other engine, and gathers the results. Every rank holds all the data.</summary>
+/// <summary>
+/// Gives each rank a run of target rows on any other engine, and gathers the results. Every rank holds all the data.
+/// </summary>
 internal sealed class MpiEngine(IEngine local, MpiWorld world) : IEngine
 {
     public string Device => local.Device;
@@ -14,8 +16,11 @@ internal sealed class MpiEngine(IEngine local, MpiWorld world) : IEngine
 
     public IKernelSession Load(Geometry geometry) => new KernelSession(local.Load(geometry), geometry, world);
 
-    public INeighborSession Load(NeighborLayout layout) =>
-        new NeighborSession(local.Load(layout), new(world, layout.Rows, layout.Rows, double.PositiveInfinity));
+    public INeighborSession Load(NeighborLayout layout)
+    {
+        Shares shares = new(world, layout.Rows, layout.Rows, reach: double.PositiveInfinity);
+        return new NeighborSession(local.Load(layout), shares);
+    }
 
     public void Dispose() => local.Dispose();
 
@@ -32,10 +37,11 @@ internal sealed class MpiEngine(IEngine local, MpiWorld world) : IEngine
         public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites) =>
             _sites.Run(sites, result, own => inner.Multipliers(divergence, moments, result, own));
 
-        public void TiltedSums(Tilting tilting, Block values, Block result, TileRange targets) =>
-            (tilting.Transposed ? _rows : _sites).Run(targets, result, own =>
-                inner.TiltedSums(tilting, values, result, own)
-            );
+        public void TiltedSums(Tilting tilting, Block values, Block result, TileRange targets)
+        {
+            Shares shares = tilting.Transposed ? _rows : _sites;
+            shares.Run(targets, result, own => inner.TiltedSums(tilting, values, result, own));
+        }
 
         public void Dispose() => inner.Dispose();
     }

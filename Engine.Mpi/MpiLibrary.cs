@@ -8,54 +8,32 @@ namespace GpuEstim.Engine.Mpi;
 /// </summary>
 internal sealed unsafe class MpiLibrary
 {
-    public const string PathVariable = "GPUESTIM_MPI_LIBRARY";
+    // MPI_COMM_WORLD, MPI_DOUBLE and MPI_IN_PLACE, as each library's mpi.h defines them.
+    private const nint MpichWorld = 0x44000000;
+    private const nint MpichDouble = 0x4c00080b;
+    private const nint MpichInPlace = -1;
+    private const nint OpenMpiInPlace = 1;
 
-    private readonly nint _library,
-        _world,
-        _word,
-        _inPlace;
+    // MPI_THREAD_SERIALIZED: any thread may call, but only one at a time.
+    private const int Serialized = 2;
+
+    private readonly nint _library = MpiLoader.Load();
+    private readonly nint _world;
+    private readonly nint _word;
+    private readonly nint _inPlace;
 
     public MpiLibrary()
     {
-        string[] openMpi = ["libmpi.so.40", "libmpi.40.dylib"],
-            mpich = ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"];
-        string? chosen = Environment.GetEnvironmentVariable(PathVariable);
+        bool isOpenMpi = NativeLibrary.TryGetExport(_library, "ompi_mpi_comm_world", out nint openMpiWorld);
+        _world = isOpenMpi ? openMpiWorld : MpichWorld;
+        _word = isOpenMpi ? Export("ompi_mpi_double") : MpichDouble;
+        _inPlace = isOpenMpi ? OpenMpiInPlace : MpichInPlace;
 
-        // The library must be the launcher's own, or every process would think that it is alone.
-        string[] names =
-            chosen is not null ? [chosen]
-            : Has("OMPI_COMM_WORLD_SIZE") ? openMpi
-            : Has("PMI_SIZE") ? mpich
-            : [.. openMpi, .. mpich, "libmpi.so", "libmpi.dylib"];
-        _library = names
-            .Select(name => NativeLibrary.TryLoad(name, out nint handle) ? handle : 0)
-            .FirstOrDefault(handle => handle != 0);
-        if (_library == 0 || !NativeLibrary.TryGetExport(_library, "MPI_Allgatherv", out _))
-        {
-            throw new DeviceException(
-                $"--mpi needs an MPI library, and none was found (tried {string.Join(", ", names)}). On Debian or Ubuntu install openmpi-bin and libopenmpi-dev; "
-                    + $"on a cluster load its Open MPI or MPICH module; or set {PathVariable} to the library's path."
-            );
-        }
-
-        (_world, _word, _inPlace) = NativeLibrary.TryGetExport(_library, "ompi_mpi_comm_world", out nint world)
-            ? (world, Export("ompi_mpi_double"), 1)
-            : (0x44000000, 0x4c00080b, -1);
-        const int Serialized = 2;
-        int provided,
-            rank,
-            size;
-        Check(
-            ((delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread"))(
-                null,
-                null,
-                Serialized,
-                &provided
-            )
-        );
-        Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_rank"))(_world, &rank));
-        Check(((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_size"))(_world, &size));
-        (Rank, Size) = (rank, size);
+        var initialize = (delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread");
+        int provided;
+        Check(initialize(null, null, Serialized, &provided));
+        Rank = Ask("MPI_Comm_rank");
+        Size = Ask("MPI_Comm_size");
     }
 
     public int Rank { get; }
@@ -63,17 +41,10 @@ internal sealed unsafe class MpiLibrary
     public int Size { get; }
 
     /// <summary>The rank and number of processes that a launcher has announced, if one started this process.</summary>
-    public static (int Rank, int Size)? Launched()
-    {
-        static (int, int)? From(string rankName, string sizeName) =>
-            int.TryParse(Environment.GetEnvironmentVariable(rankName), out int rank)
-            && int.TryParse(Environment.GetEnvironmentVariable(sizeName), out int size)
-                ? (rank, size)
-                : null;
-        return From("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE")
-            ?? From("PMI_RANK", "PMI_SIZE")
-            ?? From("SLURM_PROCID", "SLURM_STEP_NUM_TASKS");
-    }
+    public static (int Rank, int Size)? Launched() =>
+        Announced("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE")
+        ?? Announced("PMI_RANK", "PMI_SIZE")
+        ?? Announced("SLURM_PROCID", "SLURM_STEP_NUM_TASKS");
 
     /// <summary>Each rank r has filled words starts[r] to starts[r + 1]; afterwards all have all of them.</summary>
     public void Gather(Span<double> words, ReadOnlySpan<int> starts)
@@ -81,32 +52,44 @@ internal sealed unsafe class MpiLibrary
         int* counts = stackalloc int[Size];
         for (int r = 0; r < Size; r++)
             counts[r] = starts[r + 1] - starts[r];
+
+        // In place, the count and type of what is sent are ignored.
+        var gather = (delegate* unmanaged<nint, int, nint, void*, int*, int*, nint, nint, int>)Export("MPI_Allgatherv");
         fixed (double* buffer = words)
         fixed (int* offsets = starts)
-            Check(
-                ((delegate* unmanaged<nint, int, nint, void*, int*, int*, nint, nint, int>)Export("MPI_Allgatherv"))(
-                    _inPlace,
-                    0,
-                    _word,
-                    buffer,
-                    counts,
-                    offsets,
-                    _word,
-                    _world
-                )
-            );
+            Check(gather(_inPlace, 0, _word, buffer, counts, offsets, _word, _world));
     }
 
-    public void Finish() => Check(((delegate* unmanaged<int>)Export("MPI_Finalize"))());
+    public void Finish()
+    {
+        var finalize = (delegate* unmanaged<int>)Export("MPI_Finalize");
+        Check(finalize());
+    }
 
-    private static bool Has(string variable) => Environment.GetEnvironmentVariable(variable) is not null;
+    private static (int Rank, int Size)? Announced(string rankVariable, string sizeVariable)
+    {
+        bool hasRank = int.TryParse(Environment.GetEnvironmentVariable(rankVariable), out int rank);
+        bool hasSize = int.TryParse(Environment.GetEnvironmentVariable(sizeVariable), out int size);
+        return hasRank && hasSize ? (rank, size) : null;
+    }
 
     private static void Check(int status)
     {
-        if (status != 0)
-            throw new DeviceException(
-                $"An MPI call failed with code {status}. Check that the launcher and the library come from the same MPI."
-            );
+        if (status == 0)
+            return;
+
+        throw new DeviceException(
+            $"An MPI call failed with code {status}. Check that the launcher and the library come from the same MPI."
+        );
+    }
+
+    // Calls a function that tells one number about the world.
+    private int Ask(string name)
+    {
+        var ask = (delegate* unmanaged<nint, int*, int>)Export(name);
+        int answer;
+        Check(ask(_world, &answer));
+        return answer;
     }
 
     private nint Export(string name) => NativeLibrary.GetExport(_library, name);

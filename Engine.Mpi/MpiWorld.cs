@@ -1,14 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Engine.Mpi;
-
-/// <summary>Another rank has failed, and this one must stop with the same status.</summary>
-internal sealed class RankFailedException(string message, int status) : Exception(message)
-{
-    public int Status => status;
-}
 
 /// <summary>
 /// The ranks of an MPI job. Before each exchange they all say what they are about to do. So a rank that has failed, or
@@ -16,28 +11,29 @@ internal sealed class RankFailedException(string message, int status) : Exceptio
 /// </summary>
 internal sealed class MpiWorld : IRanks, IDisposable
 {
+    // The exit status for a device that failed.
+    private const int DeviceFailed = 4;
+
     private readonly MpiLibrary _mpi = new();
 
     public MpiWorld()
     {
-        if (MpiLibrary.Launched() is (_, int launched) && launched != Size)
+        if (MpiLibrary.Launched() is { } launched && launched.Size != Size)
         {
             _mpi.Finish();
             throw new DeviceException(
-                $"The launcher started {launched} processes, but the MPI library sees {Size}. They come from different MPIs: set {MpiLibrary.PathVariable} to the launcher's library."
+                $"The launcher started {launched.Size} processes, but the MPI library sees {Size}. "
+                    + $"They come from different MPIs: set {MpiLoader.PathVariable} to the launcher's library."
             );
         }
 
+        long[] hosts = Exchange(Digest(Environment.MachineName));
+        LocalRank = hosts[..Rank].Count(host => host == hosts[Rank]);
+
         // Ranks that may run on the same cores divide them; a rank that was given its own keeps them all.
-        string cores = File.Exists("/proc/self/status")
-            ? File.ReadLines("/proc/self/status")
-                .FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal))
-                ?? ""
-            : "";
-        long[] hosts = Exchange(Digest(Environment.MachineName)),
-            places = Exchange(Digest(Environment.MachineName + cores));
-        LocalRank = hosts.Take(Rank).Count(host => host == hosts[Rank]);
-        Threads = Math.Max(Environment.ProcessorCount / places.Count(place => place == places[Rank]), 1);
+        long[] places = Exchange(Digest(Environment.MachineName + AllowedCores()));
+        int sharers = places.Count(place => place == places[Rank]);
+        Threads = Math.Max(Environment.ProcessorCount / sharers, 1);
     }
 
     private enum Intent
@@ -59,7 +55,7 @@ internal sealed class MpiWorld : IRanks, IDisposable
 
     public int Threads { get; }
 
-    /// <summary>The size of all the results gathered so far. Each rank supplied its share and received the rest.</summary>
+    /// <summary>The size of all the results gathered so far, this rank's shares included.</summary>
     public long BytesGathered { get; private set; }
 
     public int Gathers { get; private set; }
@@ -68,75 +64,118 @@ internal sealed class MpiWorld : IRanks, IDisposable
 
     public bool AllAgreeOn(ulong value)
     {
-        Announce(Intent.Compare, 0);
-        return Exchange((long)value).Distinct().Count() == 1;
+        Announce(Intent.Compare);
+        return AreEqual(Exchange((long)value));
     }
 
     public byte[] Broadcast(byte[] bytes)
     {
-        Announce(Intent.Broadcast, 0);
-        return From(0, bytes);
+        Announce(Intent.Broadcast);
+        return BytesFrom(root: 0, bytes);
     }
 
     /// <summary>Each rank r has filled rows starts[r] to starts[r + 1]; afterwards all have all of them.</summary>
     public void Gather(Block result, int[] starts)
     {
-        Announce(Intent.Gather, starts[^1] * result.Width);
-        _mpi.Gather(result.Data, Array.ConvertAll(starts, row => row * result.Width));
-        BytesGathered += (long)sizeof(double) * (starts[^1] - starts[0]) * result.Width;
+        int[] wordStarts = Array.ConvertAll(starts, row => row * result.Width);
+        Announce(Intent.Gather, detail: wordStarts[^1]);
+        _mpi.Gather(result.Data, wordStarts);
+        BytesGathered += (long)sizeof(double) * (wordStarts[^1] - wordStarts[0]);
         Gathers++;
     }
 
     /// <summary>Returns once every rank has finished its work without an error.</summary>
-    public void Finish() => Announce(Intent.Finish, 0);
+    public void Finish() => Announce(Intent.Finish);
 
     /// <summary>Tells the other ranks of this one's failure, and gives the one that the job ends with.</summary>
-    public RankFailedException Fail(string message, int status) =>
-        Failure(Exchange((long)Intent.Fail << 32 | (uint)status), message)!;
+    public RankFailedException Fail(string message, int status)
+    {
+        long[] announcements = Exchange(Announcement(Intent.Fail, status));
+        return FirstFailure(announcements, message)!;
+    }
 
     public void Dispose() => _mpi.Finish();
 
-    private static long Digest(string text) => text.Aggregate(17L, (digest, c) => unchecked(digest * 1_000_003 + c));
+    // An announcement is one word: the intent in its high half, and a detail in its low half.
+    private static long Announcement(Intent intent, int detail) => ((long)intent << 32) | (uint)detail;
 
-    private void Announce(Intent intent, int detail)
+    private static Intent IntentOf(long announcement) => (Intent)(announcement >> 32);
+
+    private static int DetailOf(long announcement) => (int)announcement;
+
+    private static bool AreEqual(long[] words) => Array.TrueForAll(words, word => word == words[0]);
+
+    // Linux lists them. Elsewhere, all the ranks on a machine are taken to share its cores.
+    private static string AllowedCores()
     {
-        long[] intents = Exchange((long)intent << 32 | (uint)detail);
-        if (Failure(intents, "") is { } failure)
+        const string Status = "/proc/self/status";
+        if (!File.Exists(Status))
+            return "";
+
+        IEnumerable<string> lines = File.ReadLines(Status);
+        return lines.FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal), "");
+    }
+
+    // A polynomial hash. That of string differs from process to process.
+    private static long Digest(string text)
+    {
+        long digest = 17;
+        foreach (char character in text)
+            digest = unchecked(digest * 1_000_003 + character);
+        return digest;
+    }
+
+    private void Announce(Intent intent, int detail = 0)
+    {
+        long[] announcements = Exchange(Announcement(intent, detail));
+        if (FirstFailure(announcements, ownMessage: "") is { } failure)
             throw failure;
-        if (intents.Distinct().Count() > 1)
+        if (!AreEqual(announcements))
+        {
             throw new RankFailedException(
-                "The ranks took different steps, as can happen when their processors round differently. Run the job on machines of one kind.",
-                4
+                "The ranks took different steps, as can happen when their processors round differently. "
+                    + "Run the job on machines of one kind.",
+                DeviceFailed
             );
+        }
     }
 
-    private RankFailedException? Failure(long[] intents, string ownMessage)
+    // The message and status of the first rank that announced a failure, if any did.
+    private RankFailedException? FirstFailure(long[] announcements, string ownMessage)
     {
-        int[] failed = [.. Enumerable.Range(0, Size).Where(r => intents[r] >> 32 == (long)Intent.Fail)];
-        return failed.Length == 0
-            ? null
-            : new(
-                (failed.Length < Size ? $"On rank {failed[0]}: " : "")
-                    + Encoding.UTF8.GetString(From(failed[0], Encoding.UTF8.GetBytes(ownMessage))),
-                (int)intents[failed[0]]
-            );
+        static bool HasFailed(long announcement) => IntentOf(announcement) == Intent.Fail;
+        int first = Array.FindIndex(announcements, HasFailed);
+        if (first < 0)
+            return null;
+
+        byte[] bytes = BytesFrom(first, Encoding.UTF8.GetBytes(ownMessage));
+        string message = Encoding.UTF8.GetString(bytes);
+        if (!Array.TrueForAll(announcements, HasFailed))
+            message = $"On rank {first}: {message}";
+        return new(message, status: DetailOf(announcements[first]));
     }
 
+    // One word from each rank. It travels as the bits of a double.
     private long[] Exchange(long own)
     {
         long[] words = new long[Size];
         words[Rank] = own;
-        _mpi.Gather(MemoryMarshal.Cast<long, double>(words.AsSpan()), [.. Enumerable.Range(0, Size + 1)]);
+        _mpi.Gather(MemoryMarshal.Cast<long, double>(words.AsSpan()), Ordering.Identity(Size + 1));
         return words;
     }
 
-    private byte[] From(int root, byte[] own)
+    // A broadcast, as a gather in which the root's share is everything.
+    private byte[] BytesFrom(int root, byte[] own)
     {
         int length = (int)Exchange(own.Length)[root];
         double[] words = new double[length / sizeof(double) + 1];
+        Span<byte> bytes = MemoryMarshal.AsBytes(words.AsSpan());
         if (Rank == root)
-            own.CopyTo(MemoryMarshal.AsBytes(words.AsSpan()));
-        _mpi.Gather(words, [.. Enumerable.Range(0, Size + 1).Select(r => r <= root ? 0 : words.Length)]);
-        return MemoryMarshal.AsBytes(words.AsSpan())[..length].ToArray();
+            own.CopyTo(bytes);
+
+        int[] starts = new int[Size + 1];
+        starts.AsSpan(root + 1).Fill(words.Length);
+        _mpi.Gather(words, starts);
+        return bytes[..length].ToArray();
     }
 }

@@ -5,14 +5,16 @@ using ILGPU;
 namespace GpuEstim.Engine.Gpu.Kernels;
 
 /// <summary>The one argument of every kernel.</summary>
+/// <remarks>Targets' numbers lie field by field, so that neighbouring threads read neighbouring words.</remarks>
 internal struct Launch<T>
     where T : unmanaged, ILanes<T>
 {
-    public const int BlockFields = 4,
-        FirstTarget = 0,
-        EndTarget = 1,
-        FirstSource = 2,
-        EndSource = 3;
+    // The fields of an entry in Blocks.
+    public const int BlockFields = 4;
+    public const int FirstTarget = 0;
+    public const int EndTarget = 1;
+    public const int FirstSource = 2;
+    public const int EndSource = 3;
 
     /// <summary>For each group of threads: its targets, and the sources that they reach.</summary>
     public ArrayView<int> Blocks;
@@ -20,53 +22,56 @@ internal struct Launch<T>
     /// <summary>For each block, set to 1 by any of its threads that needs another pass.</summary>
     public ArrayView<int> Unfinished;
 
-    /// <summary>Field by field, so that neighbouring threads read neighbouring words.</summary>
-    public ArrayView<T> TargetPoints,
-        TargetFields,
-        Totals,
-        Errors;
+    public ArrayView<T> TargetPoints;
 
-    /// <summary>Coordinates lie field by field as the targets' do; the other fields lie source by source.</summary>
-    public ArrayView<T> SourcePoints,
-        SourceFields;
+    /// <summary>Whatever else is known of each target, such as its λ or the state of its search.</summary>
+    public ArrayView<T> TargetFields;
 
-    public int Targets,
-        Sources,
-        Dimensions,
-        SourceWidth,
-        TileRows;
+    /// <summary>Each target's running sums.</summary>
+    public ArrayView<T> Totals;
 
-    /// <summary>This launch takes the blocks from here on, and a slice of each one's sources.</summary>
-    public int FirstBlock,
-        SliceStart,
-        SliceLength;
+    /// <summary>What rounding has added to those sums.</summary>
+    public ArrayView<T> Errors;
 
-    /// <summary>A switch whose meaning belongs to the reduction.</summary>
+    /// <summary>The sources' coordinates, which lie field by field as the targets' do.</summary>
+    public ArrayView<T> SourcePoints;
+
+    /// <summary>Their other fields, which lie source by source.</summary>
+    public ArrayView<T> SourceFields;
+
+    public int Targets;
+    public int Sources;
+    public int Dimensions;
+
+    /// <summary>How many fields a source has besides its coordinates.</summary>
+    public int SourceWidth;
+
+    /// <summary>How many sources lie in shared memory at a time.</summary>
+    public int TileRows;
+
+    /// <summary>This launch takes the blocks from here on.</summary>
+    public int FirstBlock;
+
+    /// <summary>Of each block's sources, it skips so many.</summary>
+    public int SliceStart;
+
+    /// <summary>And it takes so many at most.</summary>
+    public int SliceLength;
+
+    /// <summary>One of the <see cref="Modes"/>; or, for neighbours, their number or their relation.</summary>
     public int Mode;
 
     public Rho<T> Rho;
 }
 
-/// <summary>Slots that lie <paramref name="stride"/> apart in device memory.</summary>
-internal readonly struct Slots<T>(ArrayView<T> view, int first, int stride) : IReader<T>, IWriter<T>
-    where T : unmanaged
+/// <summary>Values of <see cref="Launch{T}.Mode"/>.</summary>
+internal static class Modes
 {
-    public T Get(int slot) => view[first + slot * stride];
+    // The steps of an iteration. Any mode but the first begins the search.
+    public const int Continuing = 0;
+    public const int Opening = 1;
 
-    public void Put(int slot, T value) => view[first + slot * stride] = value;
-}
-
-/// <summary>Adds to a target's running totals, with compensation, so single precision needs no doubles to add up.</summary>
-internal readonly struct TotalSlots<T>(ArrayView<T> totals, ArrayView<T> errors, int target, int stride) : IWriter<T>
-    where T : unmanaged, ILanes<T>
-{
-    public void Put(int slot, T value)
-    {
-        int index = target + slot * stride;
-        T total = totals[index],
-            error = errors[index];
-        Compensated.Add(ref total, ref error, value);
-        totals[index] = total;
-        errors[index] = error;
-    }
+    // Tilted sums weigh by ρ′ or by −ρ″.
+    public const int Slope = 0;
+    public const int Bend = 1;
 }

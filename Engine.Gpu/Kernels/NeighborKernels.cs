@@ -1,4 +1,3 @@
-using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Neighbors;
 using ILGPU;
 using Lane = GpuEstim.Engine.Arithmetic.DoubleLane;
@@ -6,60 +5,41 @@ using Rule = GpuEstim.Engine.Neighbors.NeighborRule<GpuEstim.Engine.Arithmetic.D
 
 namespace GpuEstim.Engine.Gpu.Kernels;
 
-/// <summary>Weight 1 for the pairs in the <see cref="NeighborRelation"/> given as the mode. Both points' fields begin offset, limit, key limit.</summary>
-internal struct MembershipWeight<TDistance> : IPairWeight<Lane>
-    where TDistance : struct, IPairWeight<Lane>
+/// <summary>The fields of a row in the kernels for nearest neighbours.</summary>
+internal static class NeighborFields
 {
-    private TDistance _distance;
-    private Lane _row,
-        _offset,
-        _limit,
-        _keyLimit;
+    public const int Offset = 0;
 
-    public void Begin(in Launch<Lane> launch, int target)
-    {
-        Slots<Lane> fields = new(launch.TargetFields, target, launch.Targets);
-        (_row, _offset, _limit, _keyLimit) = (new(target), fields.Get(0), fields.Get(1), fields.Get(2));
-        _distance.Begin(launch, target);
-    }
+    /// <summary>A <see cref="LimitSearch"/> lies from here on. It begins with its answer, the two limits.</summary>
+    public const int Search = 1;
 
-    public Lane Of(in Launch<Lane> launch, ArrayView<Lane> tile, int offset, int source)
-    {
-        Lane distance = _distance.Of(launch, tile, offset, source),
-            rows = new(launch.Sources),
-            inside = new(1);
-        Slots<Lane> fields = new(tile, offset + launch.Dimensions, 1);
-        if (launch.Mode != (int)NeighborRelation.Transposed)
-            inside = Rule.Within(distance, Rule.TieKey(new(source), _offset, rows), _limit, _keyLimit);
-        if (launch.Mode != (int)NeighborRelation.Nearest)
-            inside *= Rule.Within(distance, Rule.TieKey(_row, fields.Get(0), rows), fields.Get(1), fields.Get(2));
-        return inside;
-    }
+    public const int Limit = Search;
+    public const int KeyLimit = Search + 1;
 }
 
-/// <summary>One pass of a <see cref="LimitSearch"/>. The targets' fields hold their offset, then the search.</summary>
+/// <summary>One pass of a <see cref="LimitSearch"/>.</summary>
 internal struct CountReduction<TDistance> : IReduction<Lane>
     where TDistance : struct, IPairWeight<Lane>
 {
     private TDistance _distance;
     private PivotCount<Lane> _found;
-    private Lane _offset,
-        _pivot,
-        _tied;
-    private int _target,
-        _stage;
+    private Lane _offset;
+    private Lane _pivot;
+    private Lane _tied;
+    private int _target;
+    private int _stage;
 
     public void Begin(in Launch<Lane> launch, int target)
     {
         Slots<Lane> fields = new(launch.TargetFields, target, launch.Targets);
-        LimitSearch search = LimitSearch.Read(fields, 1);
-        (_offset, _pivot, _tied, _target, _stage) = (
-            fields.Get(0),
-            new(search.Pivot),
-            new(search.Distance),
-            target,
-            search.Stage
-        );
+        LimitSearch search = LimitSearch.Read(fields, NeighborFields.Search);
+        _offset = fields.Get(NeighborFields.Offset);
+        _pivot = new(search.Pivot);
+        _tied = new(search.Distance);
+        _target = target;
+        _stage = search.Stage;
+
+        // Carry on from the earlier slices of this pass.
         _found = NeighborKernels.Read(launch, target);
         _distance.Begin(launch, target);
     }
@@ -68,32 +48,39 @@ internal struct CountReduction<TDistance> : IReduction<Lane>
     {
         Lane distance = source == _target ? new(Rule.Never) : _distance.Of(launch, tile, offset, source);
         if (_stage == LimitSearch.ByDistance)
+        {
             _found.Add(distance, _pivot);
+        }
         else
-            _found.AddTied(distance, _tied, Rule.TieKey(new(source), _offset, new(launch.Sources)), _pivot);
+        {
+            Lane key = Rule.TieKey(new(source), _offset, rows: new(launch.Sources));
+            _found.AddTied(distance, _tied, key, _pivot);
+        }
     }
 
     public readonly void Flush(in Launch<Lane> launch, int target) => NeighborKernels.Write(launch, target, _found);
 }
 
+/// <summary>The step between two passes, and the counts that a pass leaves in the totals.</summary>
 internal static class NeighborKernels
 {
-    /// <summary>Advances each target's search by the last pass, or begins it if the mode gives the number of neighbours.</summary>
+    /// <summary>Advances each target's search, or begins it if the mode gives the number of neighbours.</summary>
     public static void Step(Launch<Lane> launch)
     {
         int target = PairKernel.OwnTarget(launch);
         if (target < 0)
             return;
+
         Slots<Lane> fields = new(launch.TargetFields, target, launch.Targets);
-        LimitSearch search = LimitSearch.Begin(launch.Mode, launch.Sources, 1);
-        if (launch.Mode == 0)
+        LimitSearch search = LimitSearch.Begin(launch.Mode, launch.Sources, guess: 1);
+        if (launch.Mode == Modes.Continuing)
         {
             PivotCount<Lane> found = Read(launch, target);
-            search = LimitSearch.Read(fields, 1);
+            search = LimitSearch.Read(fields, NeighborFields.Search);
             search.Advance(found.Count.Value, found.Below.Value, found.Above.Value);
         }
 
-        search.Write(fields, 1);
+        search.Write(fields, NeighborFields.Search);
         Write(launch, target, PivotCount<Lane>.Empty());
         if (search.Stage != LimitSearch.Done)
             launch.Unfinished[Grid.IdxX] = 1;

@@ -4,11 +4,13 @@ using ILGPU;
 
 namespace GpuEstim.Engine.Gpu.Kernels;
 
+/// <summary>The weight of each source on one thread's target.</summary>
 internal interface IPairWeight<T>
     where T : unmanaged, ILanes<T>
 {
     void Begin(in Launch<T> launch, int target);
 
+    /// <summary>The weight of a source whose record starts at <paramref name="offset"/> of the shared tile.</summary>
     T Of(in Launch<T> launch, ArrayView<T> tile, int offset, int source);
 }
 
@@ -21,10 +23,10 @@ internal struct ShapeWeight<T, TShape, TCount> : IPairWeight<T>
     where TShape : struct, IShape<T>
     where TCount : unmanaged, ITuple<T, TCount>
 {
-    private T _first,
-        _second,
-        _third,
-        _fourth;
+    private T _first;
+    private T _second;
+    private T _third;
+    private T _fourth;
     private int _target;
 
     public void Begin(in Launch<T> launch, int target)
@@ -41,6 +43,7 @@ internal struct ShapeWeight<T, TShape, TCount> : IPairWeight<T>
 
     public readonly T Of(in Launch<T> launch, ArrayView<T> tile, int offset, int source)
     {
+        // The length is a constant of the type, so these tests cost nothing at run time.
         T state = TShape.Begin(_first - tile[offset]);
         if (TCount.Length > 1)
             state = TShape.Fold(state, _second - tile[offset + 1]);
@@ -51,7 +54,10 @@ internal struct ShapeWeight<T, TShape, TCount> : IPairWeight<T>
         if (TCount.Length > 4)
         {
             for (int c = 4; c < launch.Dimensions; c++)
-                state = TShape.Fold(state, launch.TargetPoints[c * launch.Targets + _target] - tile[offset + c]);
+            {
+                T own = launch.TargetPoints[c * launch.Targets + _target];
+                state = TShape.Fold(state, own - tile[offset + c]);
+            }
         }
 
         return TShape.Finish(state);
@@ -79,7 +85,7 @@ internal struct OthersWeight<T, TInner> : IPairWeight<T>
     }
 }
 
-/// <summary>A kernel weight times ρ′, or −ρ″ in mode 1, at the inner product of the two points' first fields.</summary>
+/// <summary>A kernel weight times ρ′ or −ρ″ at λ'g. One point's first fields are λ, and the other's are g.</summary>
 internal struct TiltedWeight<T, TKernel, TCarrier, TTuple> : IPairWeight<T>
     where T : unmanaged, ILanes<T>
     where TKernel : struct, IPairWeight<T>
@@ -98,33 +104,9 @@ internal struct TiltedWeight<T, TKernel, TCarrier, TTuple> : IPairWeight<T>
     public T Of(in Launch<T> launch, ArrayView<T> tile, int offset, int source)
     {
         TTuple other = default;
-        other.Read(new Slots<T>(tile, offset + launch.Dimensions, 1), 0);
+        other.Read(new Slots<T>(tile, offset + launch.Dimensions, stride: 1), 0);
         Tilt<T> tilt = launch.Rho.At<TCarrier>(_own.Dot(other));
-        return _kernel.Of(launch, tile, offset, source) * (launch.Mode == 1 ? tilt.Bend : tilt.Slope);
-    }
-}
-
-/// <summary>Sums the last fields of the sources, several columns to a thread so that each weight serves them all.</summary>
-internal struct SumReduction<T, TWeight, TColumns> : IReduction<T>
-    where T : unmanaged, ILanes<T>
-    where TWeight : struct, IPairWeight<T>
-    where TColumns : unmanaged, ITuple<T, TColumns>
-{
-    private TColumns _sums;
-    private TWeight _weight;
-
-    public void Begin(in Launch<T> launch, int target) => _weight.Begin(launch, target);
-
-    public void Add(in Launch<T> launch, ArrayView<T> tile, int offset, int source)
-    {
-        TColumns values = default;
-        values.Read(new Slots<T>(tile, offset + (launch.Dimensions + launch.SourceWidth - TColumns.Length), 1), 0);
-        _sums.AddScaled(_weight.Of(launch, tile, offset, source), values);
-    }
-
-    public void Flush(in Launch<T> launch, int target)
-    {
-        _sums.Write(new TotalSlots<T>(launch.Totals, launch.Errors, target, launch.Targets), 0);
-        _sums = default;
+        T weight = _kernel.Of(launch, tile, offset, source);
+        return weight * (launch.Mode == Modes.Bend ? tilt.Bend : tilt.Slope);
     }
 }
