@@ -6,9 +6,5 @@ public sealed class DeviceException : Exception
     internal DeviceException(Phrase text, Exception? cause = null)
         : base(text.InCSharp(), cause) => Text = text;
 
-    // For the messages that are plain strings yet.
-    internal DeviceException(string message, Exception? cause = null)
-        : this(Phrase.Of($"{message}"), cause) { }
-
     internal Phrase Text { get; }
 }

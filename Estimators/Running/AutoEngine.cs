@@ -4,7 +4,9 @@ using GpuEstim.Engine.Neighbors;
 
 namespace GpuEstim.Estimators.Running;
 
-/// <summary>Sends a job to a GPU if it is large enough to repay finding, checking and compiling for one, and else to the CPU.</summary>
+/// <summary>
+/// Sends a job to a GPU if it is large enough to repay finding, checking and compiling for one, and else to the CPU.
+/// </summary>
 /// <param name="cpu">The fallback.</param>
 /// <param name="findGpu">Called at most once, at the first large job.</param>
 internal sealed class AutoEngine(IEngine cpu, Func<IEngine?> findGpu) : IEngine
@@ -14,26 +16,36 @@ internal sealed class AutoEngine(IEngine cpu, Func<IEngine?> findGpu) : IEngine
 
     private readonly Lazy<IEngine?> _gpu = new(findGpu);
 
-    public string Device => (_gpu.IsValueCreated ? _gpu.Value?.Device : null) ?? cpu.Device;
+    public string Device => (GpuInUse ?? cpu).Device;
 
     public Precision Precision => cpu.Precision;
+
+    // Asking must not set off the search.
+    private IEngine? GpuInUse => _gpu.IsValueCreated ? _gpu.Value : null;
 
     public IKernelSession Load(Geometry geometry)
     {
         // The CPU sums in linear time on a line, and on a plane if the kernel is smooth.
-        bool linear = !geometry.Dense && geometry.Sites.Dimensions <= (geometry.Kernel.IsCompact() ? 1 : 2);
-        return For(linear ? 0 : (double)geometry.Sites.Count * geometry.Rows.Count / geometry.Sites.Groups)
-            .Load(geometry);
+        int mostLinearDimensions = geometry.Kernel.IsCompact() ? 1 : 2;
+        if (!geometry.Dense && geometry.Sites.Dimensions <= mostLinearDimensions)
+            return cpu.Load(geometry);
+
+        double pairs = (double)geometry.Sites.Count * geometry.Rows.Count / geometry.Sites.Groups;
+        return EngineFor(pairs).Load(geometry);
     }
 
-    public INeighborSession Load(NeighborLayout layout) =>
-        For((double)layout.Rows.Count * layout.Rows.Count).Load(layout);
-
-    public void Dispose()
+    public INeighborSession Load(NeighborLayout layout)
     {
-        if (_gpu.IsValueCreated)
-            _gpu.Value?.Dispose();
+        double pairs = (double)layout.Rows.Count * layout.Rows.Count;
+        return EngineFor(pairs).Load(layout);
     }
 
-    private IEngine For(double pairs) => (pairs >= LeastPairs ? _gpu.Value : null) ?? cpu;
+    public void Dispose() => GpuInUse?.Dispose();
+
+    private IEngine EngineFor(double pairs)
+    {
+        if (pairs < LeastPairs)
+            return cpu;
+        return _gpu.Value ?? cpu;
+    }
 }

@@ -38,6 +38,8 @@ public class CollinearMomentTests
     {
         Sample sample = new(rows: 1200, jitter: 0);
         double[] u = sample.Residuals("normal", mean: 0.1);
+
+        // The signs keep the moments apart over the whole sample, so that each cell must find out for itself.
         double[] signs = [.. sample.Instrument(1).Select(level => level < 0 ? -1.0 : 1)];
         double[] wobble = new Draws(2).Normal(u.Length);
         using Smoother smoother = sample.Open(TestEngines.Get(device, precision), dense: false);
@@ -116,8 +118,7 @@ public class CollinearMomentTests
         double[] z = draws.Named("uniform", 8500);
         double[] u = draws.Normal(z.Length);
         double[] repeat = [.. u.Select(value => 0.7 * value)];
-        Geometry line = new([z], [0.1], null, Kernel.Biweight, dense: false);
-        using Smoother smoother = new(TestEngines.Get("cpu256"), line);
+        using Smoother smoother = TestEngines.Get("cpu256").Smoother([z], bandwidth: 0.1, Kernel.Biweight);
         foreach (double gamma in Gammas)
         {
             Divergence divergence = new(gamma, u.Length);
@@ -196,7 +197,7 @@ public class CollinearMomentTests
         public Smoother Open(IEngine engine, bool dense)
         {
             double[] z = ByCell(cell => CellGap * cell + jitter * _draws.Uniform());
-            return new(engine, new Geometry([z], [1], null, Kernel.Biweight, dense));
+            return engine.Smoother([z], bandwidth: 1, Kernel.Biweight, dense);
         }
 
         /// <summary>1 for the first. The others vary from cell to cell, and are zero in one.</summary>
@@ -214,7 +215,6 @@ public class CollinearMomentTests
             return u;
         }
 
-        private double[] ByCell(Func<int, double> value) =>
-            [.. Enumerable.Range(0, rows).Select(i => value(i % Cells))];
+        private double[] ByCell(Func<int, double> value) => Setups.Column(rows, i => value(i % Cells));
     }
 }

@@ -2,7 +2,6 @@ using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Cpu;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Engine.Neighbors;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Tests.Engines;
@@ -10,71 +9,68 @@ namespace GpuEstim.Tests.Engines;
 /// <summary>There is no GPU to test on, so CPU engines under other names stand in for one.</summary>
 public class DeviceChoiceTests
 {
-    private static readonly DeviceInfo Pocl = new("opencl:0", "pthread", false, true, 0),
-        First = new("cuda:0", "a", true, true, 0),
-        Second = new("cuda:1", "b", true, true, 0);
+    private static readonly DeviceInfo Pocl = new("opencl:0", "pthread", isGpu: false, hasDoubles: true, memory: 0);
+    private static readonly DeviceInfo First = new("cuda:0", "a", isGpu: true, hasDoubles: true, memory: 0);
+    private static readonly DeviceInfo Second = new("cuda:1", "b", isGpu: true, hasDoubles: true, memory: 0);
+
+    private readonly List<Phrase> _notes = [];
 
     [Fact]
     public void ADriverOnTheProcessorIsNeverOpened() =>
-        Assert.Null(
-            EngineChoice.Choose(
-                [Pocl],
-                0,
-                Precision.Double,
-                _ => throw new InvalidOperationException(),
-                new Named("cpu"),
-                null
-            )
-        );
+        Assert.Null(Choose(Pocl, open: _ => throw new InvalidOperationException()));
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void AGpuThatDisagreesIsPassedOverWithANote()
     {
-        List<string> notes = [];
-        Assert.Null(
-            EngineChoice.Choose(
-                [First],
-                0,
-                Precision.Double,
-                id => new Named(id, Precision.Single),
-                new Named("cpu"),
-                notes.Add
-            )
-        );
-        Assert.Contains("disagreed", Assert.Single(notes), StringComparison.Ordinal);
+        Assert.Null(Choose(First, open: id => new Named(id, Precision.Single)));
+        Assert.Contains("disagreed", Assert.Single(_notes).InCSharp(), StringComparison.Ordinal);
     }
 
     [Fact]
-    public void OnlyALargeQuadraticJobLooksForAGpu()
+    public void AGpuThatFailsIsPassedOverWithItsAdviceStillUnspelled()
     {
-        string DeviceFor(int rows, int dimensions)
-        {
-            using AutoEngine engine = new(new Named("cpu"), () => new Named("cuda:0"));
-            double[][] x = new Draws(1).Normal(rows, dimensions);
-            engine.Load(new Geometry(x, [.. x.Select(_ => 1.0)], null, Kernel.Biweight, dense: false)).Dispose();
-            return engine.Device;
-        }
+        DeviceException failure = new($"Add [[Precision = Precision.Single]].");
 
-        Assert.Equal(["cpu", "cpu", "cuda:0"], [DeviceFor(1000, 4), DeviceFor(100_000, 1), DeviceFor(100_000, 4)]);
+        Assert.Null(Choose(First, open: _ => throw failure));
+
+        Phrase note = Assert.Single(_notes);
+        Assert.StartsWith("cuda:0 was not used.", note.InCSharp(), StringComparison.Ordinal);
+        Assert.Equal("Precision", Assert.Single(note.Mentions).Name);
     }
 
-    [Fact]
-    public void RanksTakeTheGpusOfTheirMachineInTurn() =>
-        Assert.Equal(
-            ["cuda:0", "cuda:1", "cuda:0"],
-            Enumerable.Range(0, 3).Select(rank => EngineChoice.Nth([Pocl, First, Second], "cuda", rank)!.Id)
+    [Theory, InlineData(""), InlineData("gpu"), InlineData("cpu:0"), InlineData("cuda:"), InlineData("cuda:-1")]
+    [InlineData("opencl:0:1")]
+    public void AMisspelledDeviceIsRefused(string device)
+    {
+        InputException refusal = Assert.Throws<InputException>(() =>
+            EngineChoice.Open(device, Precision.Double, new Workers(1))
         );
+        Assert.Contains($"'{device}' is not a device", refusal.Message, StringComparison.Ordinal);
+    }
+
+    [Theory, InlineData(1000, 4, "cpu"), InlineData(100_000, 1, "cpu"), InlineData(100_000, 4, "cuda:0")]
+    public void OnlyALargeQuadraticJobLooksForAGpu(int rows, int dimensions, string expected)
+    {
+        using AutoEngine engine = new(new Named("cpu"), () => new Named("cuda:0"));
+        double[][] x = new Draws(1).Normal(rows, dimensions);
+        using Smoother smoother = engine.Smoother(x, bandwidth: 1, Kernel.Biweight);
+        Assert.Equal(expected, engine.Device);
+    }
+
+    [Theory, InlineData(0, "cuda:0"), InlineData(1, "cuda:1"), InlineData(2, "cuda:0")]
+    public void RanksTakeTheGpusOfTheirMachineInTurn(int localRank, string expected) =>
+        Assert.Equal(expected, EngineChoice.Nth([Pocl, First, Second], "cuda", localRank)?.Id);
 
     [Fact]
     public void OnlyConsumerCardsAreToldOfSinglePrecision()
     {
-        Assert.Contains(
-            "--precision single",
-            EngineChoice.AdviseSingle("cuda:0 (NVIDIA GeForce RTX 4070)"),
-            StringComparison.Ordinal
-        );
+        Phrase? advice = EngineChoice.AdviseSingle("cuda:0 (NVIDIA GeForce RTX 4070)");
+        Assert.Contains("Precision = Precision.Single", advice?.InCSharp(), StringComparison.Ordinal);
         Assert.Null(EngineChoice.AdviseSingle("cuda:0 (NVIDIA A100-SXM4-80GB)"));
     }
+
+    private IEngine? Choose(DeviceInfo only, Func<string, IEngine> open) =>
+        EngineChoice.Choose([only], localRank: 0, Precision.Double, open, new Named("cpu"), _notes.Add);
 
     // It claims double precision whatever it computes in.
     private sealed class Named(string name, Precision actual = Precision.Double) : IEngine

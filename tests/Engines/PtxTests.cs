@@ -9,50 +9,59 @@ using GpuEstim.Engine.Multipliers;
 namespace GpuEstim.Tests.Engines;
 
 /// <summary>CUDA is compiled and read here, never run.</summary>
+[Trait("Speed", "Slow")]
 public partial class PtxTests
 {
+    private static readonly double[] Gammas = [-1, 0, 0.5];
+
     public static MatrixTheoryData<Kernel, Precision> Variants =>
         new(Enum.GetValues<Kernel>(), Enum.GetValues<Precision>());
 
     [Theory, MemberData(nameof(Variants))]
     public void KernelsHaveNoCallsNoCordicAndNoLocalMemory(Kernel kernel, Precision precision)
     {
-        // Dimensions, moments and divergences rotate with the kernel, so that each is met without compiling every combination.
-        int turn = (int)kernel,
-            moments = 1 + turn % 4;
-        Divergence divergence = new(new[] { -1, 0, 0.5 }[turn % 3], 1000);
-        KernelCatalog catalog = new(
-            precision == Precision.Single ? typeof(SingleLane) : typeof(DoubleLane),
-            1 + turn % 5
-        );
+        // Dimensions, moments and divergences rotate with the kernel, so each is met without every combination.
+        int turn = (int)kernel;
+        int moments = 1 + turn % 4;
+        int dimensions = 1 + turn % 5;
+        Divergence divergence = new(Gammas[turn % Gammas.Length], rows: 1000);
+        Type lanes = precision == Precision.Single ? typeof(SingleLane) : typeof(DoubleLane);
+        KernelCatalog catalog = new(lanes, dimensions);
+
         using ILGPU.Context context = GpuDevices.CreateContext(withDevices: false);
-        MethodInfo[] kernels =
+        List<MethodInfo> kernels =
         [
-            .. Enum.GetValues<PairWeight>().Select(weight => catalog.Sums(kernel, weight, 1 << (int)weight)),
-            catalog.TiltedSums(kernel, divergence, moments, 4),
+            catalog.TiltedSums(kernel, divergence, moments, columns: 4),
             catalog.Moments(kernel, moments),
             catalog.Trial(kernel, divergence, moments),
             catalog.NewtonStep(moments),
         ];
-        foreach (string ptx in kernels.Select(method => GpuDevices.CompileToPtx(context, method)))
+        foreach (PairWeight weight in Enum.GetValues<PairWeight>())
+            kernels.Add(catalog.Sums(kernel, weight, columns: 1 << (int)weight));
+
+        foreach (MethodInfo method in kernels)
         {
+            string ptx = GpuDevices.CompileToPtx(context, method);
             AssertLean(ptx);
             if (precision == Precision.Single)
                 Assert.DoesNotMatch(DoubleInstruction(), ptx);
         }
 
+        // Only these two kernels have a division in their formula.
         if (kernel is not (Kernel.Logistic or Kernel.Student))
-            Assert.DoesNotMatch(Division(), GpuDevices.CompileToPtx(context, kernels[0]));
+        {
+            MethodInfo plainSum = catalog.Sums(kernel, PairWeight.Kernel, columns: 1);
+            Assert.DoesNotMatch(Division(), GpuDevices.CompileToPtx(context, plainSum));
+        }
     }
 
     [Fact]
     public void NeighbourKernelsAreLeanToo()
     {
-        KernelCatalog catalog = new(typeof(DoubleLane), 4);
+        KernelCatalog catalog = new(typeof(DoubleLane), dimensions: 4);
         using ILGPU.Context context = GpuDevices.CreateContext(withDevices: false);
-        foreach (
-            MethodInfo kernel in new[] { catalog.NeighborCounts, catalog.NeighborSums(4), KernelCatalog.NeighborStep }
-        )
+        MethodInfo[] kernels = [catalog.NeighborCounts, catalog.NeighborSums(4), KernelCatalog.NeighborStep];
+        foreach (MethodInfo kernel in kernels)
             AssertLean(GpuDevices.CompileToPtx(context, kernel));
     }
 
