@@ -8,7 +8,7 @@ using ILGPU.Runtime.OpenCL;
 
 namespace GpuEstim.Engine.Gpu;
 
-/// <summary>Finds the CUDA and OpenCL devices. ILGPU's own CPU accelerator is a debugger, and is never offered.</summary>
+/// <summary>Finds the CUDA and OpenCL devices. ILGPU's CPU accelerator is a debugger, and is never offered.</summary>
 internal static class GpuDevices
 {
     public static IReadOnlyList<GpuDevice> List()

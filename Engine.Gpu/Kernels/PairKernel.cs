@@ -4,7 +4,7 @@ using ILGPU;
 
 namespace GpuEstim.Engine.Gpu.Kernels;
 
-/// <summary>The pair loop of every operation: a thread for each target, and a tile of sources in shared memory.</summary>
+/// <summary>The one pair loop: a thread for each target, a tile of sources in shared memory.</summary>
 internal static class PairKernel
 {
     // The size of a tile, in numbers and in sources.

@@ -2,7 +2,7 @@ using System.Buffers;
 
 namespace GpuEstim.Engine.Layout;
 
-/// <summary>Stable sorting of row numbers. A single-index search sorts at every step, so this is a radix sort.</summary>
+/// <summary>Stable sorting of rows. A single-index search sorts at every step, so this is a radix sort.</summary>
 internal static class Ordering
 {
     private const int LongestInsertionRun = 24;
