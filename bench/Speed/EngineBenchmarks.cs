@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using BenchmarkDotNet.Attributes;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
@@ -7,6 +8,7 @@ using GpuEstim.Estimators.Running;
 namespace GpuEstim.Bench.Speed;
 
 /// <summary>The engines' operations on one dense problem: Gaussian weights in four dimensions.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "BenchmarkDotNet calls Unload, which disposes the fields.")]
 public class EngineBenchmarks
 {
     private const int Rows = 8192;
