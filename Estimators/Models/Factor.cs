@@ -1,6 +1,5 @@
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Numerics;
-using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Models;
 
@@ -75,13 +74,6 @@ internal sealed record Factor(int First, int[] Counts, int BaseCount)
             $"Too few rows stand behind {named}{others} for such a level's effect and its standard error to be "
                 + $"reliable. Merge rare levels, or leave their rows out with [[Where]]."
         );
-    }
-
-    // For the callers that have not moved to RareLevels.
-    public static void WarnOfRareLevels(IWarnings warnings, string[] names, double[][] regressors)
-    {
-        if (RareLevels(names, regressors) is { } warning)
-            warnings.Warn(warning.Code, warning.Text);
     }
 
     // The higher value counts as set, unless it is zero, as in the Jacobian of a dummy.

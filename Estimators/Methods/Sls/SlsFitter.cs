@@ -308,8 +308,8 @@ internal sealed class SlsFitter
 
         estimate.Accept(covariance);
         CheckNormalization(estimate);
-        if (_index is LinearIndex)
-            Factor.WarnOfRareLevels(_run, _index.Names, _index.Slopes(estimate.Theta));
+        if (_index is LinearIndex && Factor.RareLevels(_index.Names, _index.Slopes(estimate.Theta)) is { } rare)
+            _run.Warn(rare.Code, rare.Text);
         _run.Stage("computing marginal effects");
         return estimate.Covariance is null
             ? result
