@@ -7,6 +7,7 @@ Dictionary<string, Action<Simulation>> studies = new()
 {
     ["sel"] = SelStudy.Run,
     ["smd"] = SmdStudy.Run,
+    ["controls"] = ControlsStudy.Run,
     ["local"] = LocalStudy.Run,
     ["sls"] = SlsStudy.Run,
     ["weakiv"] = WeakIvStudy.Run,

@@ -89,12 +89,9 @@ internal static class LocalChecks
 
     private static Phrase Remedy(Neighborhoods neighborhoods)
     {
-        List<Phrase> remedies = [$"Widen [[Bandwidth]]"];
-        if (neighborhoods.Smoothing.Scale != Scale.Rank)
-            remedies.Add($"use [[Scale = Scale.Rank]]");
-        if (!neighborhoods.Kept.Contains(0))
-            remedies.Add($"leave sparse rows out with [[Trim]]");
-        return $"{Phrase.AnyOf(remedies)}.";
+        bool isTrimmed = neighborhoods.Kept.Contains(0);
+        Phrase trim = $"leave sparse rows out with [[Trim]]";
+        return isTrimmed ? neighborhoods.Smoothing.Remedies() : neighborhoods.Smoothing.Remedies(trim);
     }
 
     private static void WarnOfFewNeighbors(Run run, Neighborhoods neighborhoods)
