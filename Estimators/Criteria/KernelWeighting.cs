@@ -17,17 +17,25 @@ internal sealed class KernelWeighting(
 {
     private double? _meanMass;
 
+    /// <summary>1 for the rows that are paired with themselves alone, with the weight of a whole neighbourhood.</summary>
+    public double[]? Apart { get; init; }
+
+    private double MeanMass => _meanMass ??= neighborhoods.Mass.Average();
+
     public override double[][] Apply(double[][] fields)
     {
-        double[][] sums = neighborhoods.Smoother.Sums(Rooted(fields), leaveOut: !keepDiagonal);
+        double[][] rooted = Rooted(fields);
+        if (Apart is null)
+            return Rooted(neighborhoods.Smoother.Sums(rooted, leaveOut: !keepDiagonal));
+
+        double[] paired = Array.ConvertAll(Apart, apart => 1 - apart);
+        double[][] sums = neighborhoods.Smoother.Sums(rooted.Times(paired), leaveOut: !keepDiagonal).Times(paired);
+        for (int c = 0; c < sums.Length; c++)
+            sums[c].Add(MeanMass, rooted[c].Times(Apart));
         return Rooted(sums);
     }
 
-    public override double Unit(double[][] g)
-    {
-        _meanMass ??= neighborhoods.Mass.Average();
-        return _meanMass.Value * base.Unit(Rooted(g));
-    }
+    public override double Unit(double[][] g) => MeanMass * base.Unit(Rooted(g));
 
     /// <summary><see cref="Apply"/> for a caller that makes one pass, and gets the neighbourhoods' mass from it too.</summary>
     public double[][] ApplyFindingMass(double[][] fields)

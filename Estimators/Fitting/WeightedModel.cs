@@ -6,7 +6,7 @@ using GpuEstim.Estimators.Numerics;
 namespace GpuEstim.Estimators.Fitting;
 
 /// <summary>Another model's moments, each multiplied by its row's weight ω.</summary>
-internal sealed class WeightedModel : BoundModel
+internal sealed class WeightedModel : WrappedModel
 {
     private readonly BoundModel _inner;
     private readonly double[] _weights;
@@ -14,16 +14,10 @@ internal sealed class WeightedModel : BoundModel
 
     [SetsRequiredMembers]
     private WeightedModel(BoundModel inner, double[] weights)
-        : base(inner.Table)
+        : base(inner)
     {
         _inner = inner;
         _weights = weights;
-        Names = inner.Names;
-        MomentCount = inner.MomentCount;
-        Start = inner.Start;
-        Given = inner.Given;
-        Linear = inner.Linear;
-        IsSmooth = inner.IsSmooth;
 
         // A sampling weight may depend on the outcome, so no derivative that holds one can be its own instrument.
         Exogenous = new bool[inner.ParameterCount];

@@ -44,6 +44,16 @@ internal sealed class Resampling
                 + $"column, such as long blocks of periods."
         );
 
+    /// <summary>Random draws follow the rows sorted by content, so the order of a file changes nothing.</summary>
+    public static int[] RanksByContent(Table table)
+    {
+        int[] order = Ordering.ByColumns([.. table.Columns.Select(column => column.Values)]);
+        int[] ranks = new int[order.Length];
+        for (int k = 0; k < order.Length; k++)
+            ranks[order[k]] = k;
+        return ranks;
+    }
+
     /// <summary>The covariance of the first fields of the records.</summary>
     public static Matrix Covariance(double[][] records, int parameters)
     {
@@ -95,16 +105,6 @@ internal sealed class Resampling
         if (Failed > 0)
             WarnOfFailures();
         return [.. records];
-    }
-
-    // Multipliers follow the rows sorted by content, so the order of a file changes nothing.
-    private static int[] RanksByContent(Table table)
-    {
-        int[] order = Ordering.ByColumns([.. table.Columns.Select(column => column.Values)]);
-        int[] ranks = new int[order.Length];
-        for (int k = 0; k < order.Length; k++)
-            ranks[order[k]] = k;
-        return ranks;
     }
 
     private void WarnOfFailures()

@@ -13,6 +13,7 @@ public sealed class MpiTests : IDisposable
     private static readonly string[] Jobs =
     [
         "sel weak.csv \"y ~ c | z1 + c\" --test c=0",
+        "sel panel.csv \"y ~ c1 | firm + year | x1 ~ z1 + z2\" --cluster firm --weights size",
         "local cragg.csv \"y ~ x\"",
         "smd cragg.csv \"y ~ x\" --efficient",
         "iv cragg.csv \"y ~ x\" --method knn --neighbors 40",

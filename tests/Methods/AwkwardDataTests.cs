@@ -75,9 +75,10 @@ public class AwkwardDataTests
     }
 
     [Fact]
-    public void AQuantileOfCountsGetsNoStandardErrors()
+    public void AQuantileOnAMassPointGetsNoStandardErrors()
     {
-        FitResult fit = new Smd { Quantile = 0.75 }.On(Project.Data("randhie"), "mdvis ~ idp");
+        Table censored = Fits.Instrumented(600).Map((name, value) => name == "y" ? Math.Max(value, 1.5) : value);
+        FitResult fit = new Smd { Quantile = 0.25 }.On(censored, "y ~ c");
         Assert.False(fit.Converged);
         fit.AssertWarns("ties at the quantile");
     }

@@ -21,6 +21,9 @@ public class ReferenceTests
     [InlineData("smd/cragg-efficient")]
     [InlineData("sls/index-fit")]
     [InlineData("weakiv/controls")]
+    [InlineData("controls/panel-sel")]
+    [InlineData("controls/panel-smd-efficient")]
+    [InlineData("controls/card-sel-binary-instrument")]
     [Trait("Speed", "Slow")]
     public void ThroughOpenCl(string name)
     {

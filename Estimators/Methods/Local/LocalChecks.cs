@@ -17,6 +17,7 @@ internal static class LocalChecks
     private const double FewNeighborsAtMedian = 15;
     private const double FewNeighborsAnywhere = 5;
     private const double NotableInflation = 3;
+    private const int FewRows = 100;
 
     /// <summary>Warns of local problems that were hard, and counts the rows that used the continuation.</summary>
     public static int OfSolution(IWarnings warnings, LocalCriterion criterion, LocalSolution solution)
@@ -64,6 +65,15 @@ internal static class LocalChecks
         LocalStarts starts
     )
     {
+        if (problem.Run.Rows < FewRows)
+        {
+            problem.Run.Warn(
+                "small_sample",
+                $"With only {problem.Run.Rows} rows the standard errors may be too small. In simulations with 50 rows "
+                    + $"and a skewed regressor, 95% intervals covered 90%. Read borderline p-values with that in mind."
+            );
+        }
+
         WarnOfFewNeighbors(problem.Run, neighborhoods);
         if (!member.IsGmm)
             WarnOfInflation(problem, theta, starts.Consistent[0]);

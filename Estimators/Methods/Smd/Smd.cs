@@ -43,6 +43,13 @@ public sealed record Smd : SmoothingEstimator
     [Option("path", "LOW:HIGH[:COUNT]|H,H...", "Also estimate at each of these bandwidths.")]
     public IReadOnlyList<double> Path { get; init; } = [];
 
+    /// <summary>
+    /// Draw the bootstrap of <see cref="PointEstimator.Tests"/> from the restricted fit. Unless given, it is done for
+    /// an efficient mean on ranks without controls, where draws from the unrestricted fit reject too often.
+    /// </summary>
+    [Option("impose-null", "on|off", "Draw a test's bootstrap from the restricted fit; on for [[Efficient]] on ranks.")]
+    public bool? ImposeNull { get; init; }
+
     /// <summary>Whether some option asks for bootstrap draws.</summary>
     internal bool IsResampled =>
         Bootstrap is not null || Intervals == IntervalKind.Bootstrap || Variance == GpuEstim.Variance.Bootstrap;
@@ -93,6 +100,11 @@ public sealed record Smd : SmoothingEstimator
             At is null || Path.Count == 0,
             "option_conflict",
             $"[[At]] gives the criterion alone. Leave out [[Path]], or leave out [[At]]."
+        );
+        Require.That(
+            ImposeNull is null || (IsResampled && Tests.Count > 0),
+            "not_applicable",
+            $"[[ImposeNull]] applies to the bootstrap of a test. Add [[Tests]] and [[Bootstrap]], or leave it out."
         );
         RequireEnoughDraws();
     }

@@ -32,14 +32,14 @@ internal static class SmdFitter
             return CriterionAt(point, result, problem, steps, neighborhoods);
 
         neighborhoods.CheckCompany(run, fitting: true);
-        SmdMinimum minimum = steps.Minimize(neighborhoods);
+        SmdMinimum minimum = Repaired(problem, settings, steps.Minimize(neighborhoods));
         SmdVariance variance = SmdVariance.Of(problem, minimum.Fit, run);
         Estimate estimate = variance.Estimate;
         result = Describe(result, minimum, estimate);
 
         if (estimate.Covariance is not null)
-            result = new SmdInference(problem, settings, steps, minimum).AddTo(result, variance);
-        result = new BandwidthPath(problem, settings, steps).AddTo(result, neighborhoods, estimate.Theta);
+            result = new SmdInference(problem, settings, minimum).AddTo(result, variance);
+        result = new BandwidthPath(problem, settings, minimum.Steps).AddTo(result, neighborhoods, estimate.Theta);
         return problem.Report(result, estimate, ofMean: settings.Quantile is null);
     }
 
@@ -50,6 +50,26 @@ internal static class SmdFitter
             $"Least squares removes controls and effects from a mean, not from a quantile. With [[Quantile]], write "
                 + $"the two-part formula y ~ x + c | z + c, with factor(g) on both sides for an effect of few levels."
         );
+
+    // The minimum as it is, unless it has no variance and a repair gives it one.
+    private static SmdMinimum Repaired(Problem problem, GpuEstim.Smd settings, SmdMinimum minimum)
+    {
+        bool Fails(SmdMinimum tried) => SmdVariance.Of(problem, tried.Fit, IWarnings.Ignored).Estimate.Failed;
+        Outcome? outcome = (problem as PlainProblem)?.Stated.Outcome;
+        if (SmdRepair.For(problem, settings) is { } repair && Fails(minimum))
+        {
+            SmdMinimum repaired = new SmdSteps(problem, settings, repair).Minimize(minimum.Neighborhoods);
+            if (!Fails(repaired))
+            {
+                repair.Explain(problem.Run, outcome!);
+                return repaired;
+            }
+        }
+
+        if (settings.Quantile is { } level && outcome is not null)
+            StepCheck.WarnOfTies(problem.Run, outcome, level);
+        return minimum;
+    }
 
     private static string TitleOf(GpuEstim.Smd settings)
     {

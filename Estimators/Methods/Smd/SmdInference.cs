@@ -7,9 +7,13 @@ using GpuEstim.Estimators.Running;
 namespace GpuEstim.Estimators.Methods.Smd;
 
 /// <summary>The tests and intervals of smooth minimum distance: in large samples, by profile, or by bootstrap.</summary>
-internal sealed class SmdInference(Problem problem, GpuEstim.Smd settings, SmdSteps steps, SmdMinimum minimum)
+internal sealed class SmdInference(Problem problem, GpuEstim.Smd settings, SmdMinimum minimum)
 {
     private Run Run => problem.Run;
+
+    // On ranks, a far row counts as any other in the local variance, so its leverage stays high.
+    private bool ImposesNull =>
+        settings.ImposeNull ?? (minimum.First is not null && minimum.Neighborhoods.Smoothing.Scale == Scale.Rank);
 
     public FitResult AddTo(FitResult result, SmdVariance variance)
     {
@@ -49,9 +53,9 @@ internal sealed class SmdInference(Problem problem, GpuEstim.Smd settings, SmdSt
     )
     {
         Estimate estimate = tests.Estimate;
-        bool isReweighted = minimum.First is not null;
+        bool hasOwnDraws = minimum.First is not null || ImposesNull;
         Resampling resampling = new(Run, problem.Dependence, settings.Bootstrap);
-        double[][] draws = new SmdBootstrap(problem, minimum.Fit, resampling).Draw(isReweighted ? [] : restricted);
+        double[][] draws = new SmdBootstrap(problem, minimum.Fit, resampling).Draw(hasOwnDraws ? [] : restricted);
         result = result with { Draws = resampling.Draws, FailedDraws = resampling.Failed };
         if (2 * resampling.Failed > resampling.Draws)
             return WithoutDraws(result, estimate);
@@ -59,7 +63,7 @@ internal sealed class SmdInference(Problem problem, GpuEstim.Smd settings, SmdSt
         int coefficients = estimate.Names.Length;
         for (int t = 0; t < distances.Length; t++)
         {
-            distances[t] = isReweighted
+            distances[t] = hasOwnDraws
                 ? BootstrapUnderNull(distances[t], restricted[t])
                 : distances[t]
                     .Bootstrapped(tests.Distance(restricted[t].Minimum), Resampling.Field(draws, coefficients + t));
@@ -105,9 +109,12 @@ internal sealed class SmdInference(Problem problem, GpuEstim.Smd settings, SmdSt
     // rejects twice as often as it should.
     private TestResult BootstrapUnderNull(TestResult test, RestrictedFit hypothesis)
     {
-        if (steps.UnderNull(minimum, hypothesis) is { } under)
+        if (minimum.Steps.UnderNull(minimum, hypothesis) is { } under)
         {
             Resampling resampling = new(Run, problem.Dependence, settings.Bootstrap);
+            if (ImposesNull)
+                return ScoreBootstrap.Test(test, problem, under, resampling);
+
             double[][] draws = new SmdBootstrap(problem, under.Fit, resampling).Draw([under.Restricted]);
             double observed = 2 * (under.Restricted.Minimum.Value - under.Fit.Best.Value);
             if (2 * draws.Length >= resampling.Draws)

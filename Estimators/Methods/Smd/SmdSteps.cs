@@ -9,33 +9,19 @@ using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Smd;
 
-/// <summary>The minimum of smooth minimum distance at one bandwidth.</summary>
-/// <param name="Neighborhoods">Gives K.</param>
-/// <param name="Fit">The last step.</param>
-/// <param name="First">The step before it, where the weights W needed one.</param>
-internal sealed record SmdMinimum(Neighborhoods Neighborhoods, QuadraticFit Fit, QuadraticFit? First)
-{
-    public double Factor => FactorOf(Neighborhoods);
-
-    /// <summary>M is ½ g'Ωg times this, since engines leave out the kernel's height.</summary>
-    public static double FactorOf(Neighborhoods neighborhoods)
-    {
-        int rows = neighborhoods.Smoothing.Rows;
-        return Math.Exp(neighborhoods.Smoothing.LogPeak) / (rows * (rows - 1.0));
-    }
-}
-
 /// <summary>The minimisations of smooth minimum distance: one, or two for the efficient form.</summary>
 internal sealed class SmdSteps
 {
     private readonly Problem _problem;
     private readonly GpuEstim.Smd _settings;
+    private readonly SmdRepair? _repair;
 
     // The conditioning variables, before a bandwidth is chosen.
     private readonly KernelSpace _space;
 
-    public SmdSteps(Problem problem, GpuEstim.Smd settings)
+    public SmdSteps(Problem problem, GpuEstim.Smd settings, SmdRepair? repair = null)
     {
+        _repair = repair;
         _problem = problem;
         _settings = settings;
         Model = settings.Quantile is { } level ? QuantileOf((PlainProblem)problem, level) : problem.Model;
@@ -56,6 +42,9 @@ internal sealed class SmdSteps
     // With controls, the problem's own weights make the fit efficient.
     private bool NeedsLocalVariance => _settings.Efficient && !_problem.HasControls;
 
+    // The variance of a quantile's moment is known.
+    private bool NeedsFirstStep => NeedsLocalVariance && _settings.Quantile is null;
+
     public Neighborhoods ChooseNeighborhoods()
     {
         if (_settings.Bandwidth.Values is { } values)
@@ -69,7 +58,7 @@ internal sealed class SmdSteps
     {
         QuadraticFit? first = FirstStep(neighborhoods);
         Vector? start = first?.Best.Theta;
-        return new(neighborhoods, Search(Weighting(neighborhoods, start), start), first);
+        return new(this, neighborhoods, Search(Weighting(neighborhoods, start), start), first);
     }
 
     /// <summary>The fit with one bandwidth for every variable and step, from a nearby estimate.</summary>
@@ -90,11 +79,13 @@ internal sealed class SmdSteps
         return Search(Unweighted(neighborhoods), start: null);
     }
 
-    /// <summary>The efficient fit with W from the restricted first step, and its restricted minimum.</summary>
+    /// <summary>The fit with any W taken at the restricted first step, and its restricted minimum.</summary>
     /// <returns>Null if a search fails.</returns>
     public FitUnderNull? UnderNull(SmdMinimum minimum, RestrictedFit hypothesis)
     {
-        QuadraticFit first = minimum.First!;
+        if (minimum.First is not { } first)
+            return new(minimum.Fit, hypothesis);
+
         Constraints restricted = _problem.Constraints with { Restriction = hypothesis.OnTheta };
         Minimum origin = first.Minimizer.From(first.Best.Theta, restricted);
         if (!origin.Converged)
@@ -132,13 +123,10 @@ internal sealed class SmdSteps
             );
         }
 
-        return new(neighborhoods, Model.MomentCount, roots);
+        return new(neighborhoods, Model.MomentCount, roots) { Apart = _repair?.Apart };
     }
 
-    // The variance of a quantile's moment is known.
-    private bool NeedsFirstStep => NeedsLocalVariance && _settings.Quantile is null;
-
-    private static BoundModel QuantileOf(PlainProblem problem, double level)
+    private BoundModel QuantileOf(PlainProblem problem, double level)
     {
         Require.That(
             problem.Stated is { MomentCount: 1, IsSmooth: true },
@@ -146,16 +134,17 @@ internal sealed class SmdSteps
             $"[[Quantile]] needs one moment, which is the residual itself. Write other quantile moments out, as in "
                 + $"(y <= a + b*x) - 0.5."
         );
-        if (problem.At is null && problem.Stated.Outcome is { } outcome)
-            StepCheck.WarnOfTies(problem.Run, outcome, level);
-        return WeightedModel.Of(new QuantileModel(problem.Stated, level), problem.Run.Weights);
+        BoundModel quantile = _repair is null
+            ? new QuantileModel(problem.Stated, level)
+            : new RepairedQuantile(problem.Stated, level, _repair);
+        return WeightedModel.Of(quantile, problem.Run.Weights);
     }
 
     private Neighborhoods Open(KernelSpace space) => new(space, Run.Smoother(space));
 
     // Once controls are removed, leaving out i = j would over-correct.
     private KernelWeighting Unweighted(Neighborhoods neighborhoods) =>
-        new(neighborhoods, Model.MomentCount, keepDiagonal: _problem.HasControls);
+        new(neighborhoods, Model.MomentCount, keepDiagonal: _problem.HasControls) { Apart = _repair?.Apart };
 
     private double[][] Squares(Vector? first)
     {
@@ -192,6 +181,3 @@ internal sealed class SmdSteps
         return QuadraticFit.From(Run, Model, weighting, constraints, starts);
     }
 }
-
-/// <summary>An efficient fit whose weights hold under a hypothesis, and its minimum under that hypothesis.</summary>
-internal sealed record FitUnderNull(QuadraticFit Fit, RestrictedFit Restricted);
