@@ -6,7 +6,7 @@ namespace GpuEstim.Estimators.Controls;
 internal sealed class ControlRemover
 {
     // A column of which the effects leave less than this share is theirs but for rounding.
-    private const double LeastShare = 1e-8;
+    private const double LeastShare = 1e-7;
 
     private readonly Absorber _absorber;
     private readonly double[][] _controls;

@@ -14,7 +14,7 @@ internal sealed record ControlDesign(string Name, string Formula, Func<Random, T
 
     public int? Hac { get; init; }
 
-    public int Replications { get; init; } = 2000;
+    public int Replications { get; init; } = 1000;
 
     /// <summary>An estimator with the options that this design calls for.</summary>
     public SmoothingEstimator Applied(SmoothingEstimator estimator) =>
@@ -62,6 +62,7 @@ internal static class ControlDesigns
             CrossSection("A at n = 100, strong instrument", 100, z => 3 * z, tilt: 0),
             CrossSection("B at n = 100, strong instrument", 100, z => 3 * z, tilt: 0.6),
             new("60 controls", $"y ~ {Designs.Sum("c", 60)} | x ~ z", random => Linear(random, Rows, 60, z => z, 0.6)),
+            new("six instruments, curved first stage", $"y ~ c1 + c2 | x ~ {Designs.Sum("z", 6)}", SixInstruments),
             new("sampling weights", "y ~ c1 + c2 | x ~ z", Sampled) { Weights = "w" },
             new("two-way clusters, 40 × 40", "y ~ c1 | x ~ z", TwoWay) { Cluster = "unit,t" },
             new("time series, 8 lags", "y ~ c1 | x ~ z", TimeSeries) { Hac = 8 },
@@ -129,6 +130,14 @@ internal static class ControlDesigns
         double[][] z = [Instrument(), Instrument(), Array.ConvertAll(Instrument(), value => value > 0 ? 1.0 : 0)];
         double[] signal = Columns.Of(Rows, i => 0.22 * (z[0][i] + z[1][i] + z[2][i]));
         return Complete(random, [.. Designs.Numbered("z", z)], c, signal, Spread(z[0], tilt: 0.6));
+    }
+
+    private static Table SixInstruments(Random random)
+    {
+        double[][] c = Designs.Normal(random, Rows, 2);
+        double[][] z = Designs.Normal(random, Rows, 6);
+        double[] signal = Columns.Of(Rows, i => 0.2 * z.Sum(instrument => instrument[i]) + 0.3 * z[0][i] * z[1][i]);
+        return Complete(random, [.. Designs.Numbered("z", z)], c, signal, Spread(z[2], tilt: 0.3));
     }
 
     private static Table Panel(Random random)

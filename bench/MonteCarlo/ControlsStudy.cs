@@ -7,7 +7,7 @@ internal static class ControlsStudy
 {
     public static void Run(Simulation study)
     {
-        Accuracy(study, "Lettered designs", ControlDesigns.Lettered);
+        Accuracy(study, "Lettered designs", [.. ControlDesigns.Lettered.Select(design => design with { Replications = 2000 })]);
         Accuracy(study, "Other designs", ControlDesigns.Others);
         Sizes(study);
     }

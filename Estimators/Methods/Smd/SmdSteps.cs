@@ -49,9 +49,17 @@ internal sealed class SmdSteps
     {
         if (_settings.Bandwidth.Values is { } values)
             return Open(_space.With(values, Model.Given));
-        return Open(
-            NeedsLocalVariance ? BandwidthRule.Efficient(_space, Run.Host) : BandwidthRule.Wide(_space, Run.Host)
-        );
+        if (NeedsLocalVariance)
+            return Open(BandwidthRule.Efficient(_space, Run.Host));
+
+        KernelSpace wide = BandwidthRule.Wide(_space, Run.Host);
+        if (!_problem.HasControls)
+            return Open(wide);
+
+        // The terms i = j pull the estimate towards least squares, the more so the more instruments share the kernel.
+        // Widening by √d keeps the weight between two typical rows, and so that pull, as with one instrument.
+        double widening = Math.Sqrt(wide.Bandwidths.Length);
+        return Open(wide with { Bandwidths = Array.ConvertAll(wide.Bandwidths, h => BandwidthRule.Round(widening * h)) });
     }
 
     public SmdMinimum Minimize(Neighborhoods neighborhoods)
