@@ -151,7 +151,9 @@ internal static class ControlDesigns
         double[] z = Columns.Of(Rows, i => level[i] + Sampling.Normal(random));
         double[] e = Columns.Of(Rows, i => 0.8 * Sampling.Normal(random) + 0.6 * trend[i] * (t[i] - 1.5));
         double[] spread = Spread(z, tilt: 0.45);
-        double[] x = Columns.Of(Rows, i => 0.45 * z[i] + level[i] + 0.2 * t[i] + 0.7 * e[i] + 0.71 * Sampling.Normal(random));
+        double[] x = Columns.Of(Rows, i =>
+            0.45 * z[i] + level[i] + 0.2 * t[i] + 0.7 * e[i] + 0.71 * Sampling.Normal(random)
+        );
         double[] y = Columns.Of(Rows, i => x[i] + 2 * level[i] + 0.1 * t[i] + spread[i] * e[i]);
         return Table.FromColumns(("y", y), ("x", x), ("z", z), ("unit", unit), ("t", t));
     }
@@ -162,7 +164,9 @@ internal static class ControlDesigns
         double[] z = Shared(random, unit);
         double[] e = Columns.Combine(Shared(random, unit), [Designs.Normal(random, Rows)], [1]).Times(0.7);
         double[] ofCluster = Shared(random, unit);
-        double[] x = Columns.Of(Rows, i => 0.6 * z[i] + 0.7 * e[i] + 0.5 * ofCluster[i] + 0.5 * Sampling.Normal(random));
+        double[] x = Columns.Of(Rows, i =>
+            0.6 * z[i] + 0.7 * e[i] + 0.5 * ofCluster[i] + 0.5 * Sampling.Normal(random)
+        );
         double[] y = Columns.Combine(x, [e], [1]);
         double[][] useless = Designs.Normal(random, Rows, 3);
         return Table.FromColumns([("y", y), ("x", x), ("z", z), ("unit", unit), .. Designs.Numbered("c", useless)]);
@@ -176,7 +180,9 @@ internal static class ControlDesigns
             double[] square = c[0].Times(c[0]);
             double[] z = Columns.Of(rows, i => c[0][i] + Sampling.Normal(random));
             double[] e = Designs.Normal(random, rows);
-            double[] x = Columns.Of(rows, i => strength * z[i] + 0.5 * square[i] + 0.7 * e[i] + 0.71 * Sampling.Normal(random));
+            double[] x = Columns.Of(rows, i =>
+                strength * z[i] + 0.5 * square[i] + 0.7 * e[i] + 0.71 * Sampling.Normal(random)
+            );
             double[] y = Columns.Of(rows, i => x[i] + 0.3 * square[i] + e[i]);
             return Table.FromColumns([("y", y), ("x", x), ("z", z), .. Designs.Numbered("c", c)]);
         });

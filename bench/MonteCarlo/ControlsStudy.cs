@@ -7,7 +7,11 @@ internal static class ControlsStudy
 {
     public static void Run(Simulation study)
     {
-        Accuracy(study, "Lettered designs", [.. ControlDesigns.Lettered.Select(design => design with { Replications = 2000 })]);
+        Accuracy(
+            study,
+            "Lettered designs",
+            [.. ControlDesigns.Lettered.Select(design => design with { Replications = 2000 })]
+        );
         Accuracy(study, "Other designs", ControlDesigns.Others);
         Sizes(study);
     }
@@ -66,10 +70,22 @@ internal static class ControlsStudy
     {
         Model model = Model.Formula(design.Formula);
         Sel likelihood = new() { Tests = ["x=1"] };
-        Smd distance = new() { Efficient = true, Tests = ["x=1"], Bootstrap = 99, Seed = seed };
+        Smd distance = new()
+        {
+            Efficient = true,
+            Tests = ["x=1"],
+            Bootstrap = 99,
+            Seed = seed,
+        };
 
         // spec_moment is the same statistic for every member of the family, and this member needs only kernel sums.
-        Local quadratic = new() { Gamma = 1, SpecificationTest = true, Bootstrap = 39, Seed = seed };
+        Local quadratic = new()
+        {
+            Gamma = 1,
+            SpecificationTest = true,
+            Bootstrap = 39,
+            Seed = seed,
+        };
 
         FitResult? ofLikelihood = Fit(design.Applied(likelihood), data, model);
         FitResult? ofDistance = Fit(design.Applied(distance), data, model);

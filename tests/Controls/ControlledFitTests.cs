@@ -87,7 +87,12 @@ public class ControlledFitTests
         Close.Within(1.8015219504723, twoPart["x1"].Estimate, 1e-9);
         Close.Within(0.1047826738536, twoPart.Error("x1"), 1e-9);
 
-        Iv leastSquares = new() { Method = IvMethod.Ols, Weights = "size", Cluster = "firm" };
+        Iv leastSquares = new()
+        {
+            Method = IvMethod.Ols,
+            Weights = "size",
+            Cluster = "firm",
+        };
         FitResult absorbed = leastSquares.On(Panel, "y ~ c1 | firm | x1 ~ z1");
         Close.Within(1.29569789992, absorbed["x1"].Estimate, 1e-9);
         Close.Within(0.0623547650167, absorbed.Error("x1"), 1e-9);
@@ -99,7 +104,11 @@ public class ControlledFitTests
     {
         Model byHand = Model.Moments(["size*(y - a - b*x1)"], ["z1"], [("a", 0), ("b", 0)]);
         foreach (SmoothingEstimator estimator in new SmoothingEstimator[] { new Sel(), new Smd() })
-            Fits.Agree(estimator.On(Panel, byHand), (estimator with { Weights = "size" }).On(Panel, "y ~ x1 | z1"), 1e-4);
+            Fits.Agree(
+                estimator.On(Panel, byHand),
+                (estimator with { Weights = "size" }).On(Panel, "y ~ x1 | z1"),
+                1e-4
+            );
     }
 
     [Fact]
@@ -170,7 +179,12 @@ public class ControlledFitTests
     {
         double[] z = Panel.Column("z1");
         double[] curved = [.. Panel.Column("y").Select((value, i) => value + 2 * Math.Cos(2 * z[i]))];
-        Local local = new() { Gamma = 1, SpecificationTest = true, Bootstrap = 49 };
+        Local local = new()
+        {
+            Gamma = 1,
+            SpecificationTest = true,
+            Bootstrap = 49,
+        };
         Assert.True(local.On(Panel, Formula).Test("spec_moment").PValue > 0.05);
         Assert.True(local.On(With(Panel, "y", curved), Formula).Test("spec_moment").PValue <= 0.02);
     }
@@ -189,6 +203,9 @@ public class ControlledFitTests
     internal static Table With(Table table, string name, double[] values)
     {
         IEnumerable<string> others = table.ColumnNames.Where(other => other != name);
-        return Table.FromColumns([(name, values), .. others.Select(other => (other, (IEnumerable)table.Column(other)))]);
+        return Table.FromColumns([
+            (name, values),
+            .. others.Select(other => (other, (IEnumerable)table.Column(other))),
+        ]);
     }
 }

@@ -10,8 +10,7 @@ public class DependenceTests
     private static readonly Gen<(int Rows, int Seed)> Samples = Gen.Select(Gen.Int[3, 70], Gen.Int[1, 100_000]);
 
     [Fact]
-    public void ClustersCountEachPairThatSharesOneOnce() =>
-        Seeded.Check(Samples, 20, sample =>
+    public void ClustersCountEachPairThatSharesOneOnce() => Seeded.Check(Samples, 20, sample =>
         {
             Draws draws = new(sample.Seed);
             double[][] ways = [.. Enumerable.Range(0, 1 + sample.Seed % 3).Select(_ => draws.Levels(sample.Rows, 5))];
@@ -20,8 +19,7 @@ public class DependenceTests
         });
 
     [Fact]
-    public void LagsHaveBartlettWeightsAndGapsCount() =>
-        Seeded.Check(Samples, 20, sample =>
+    public void LagsHaveBartlettWeightsAndGapsCount() => Seeded.Check(Samples, 20, sample =>
         {
             Draws draws = new(sample.Seed);
             int lags = sample.Seed % 6;
@@ -47,8 +45,17 @@ public class DependenceTests
     public void AColumnWithACommaInItsNameIsOneCluster()
     {
         Table data = Fits.Instrumented(60);
-        Table renamed = Table.FromColumns(("y", data.Column("y")), ("x", data.Column("x")), ("a,b", data.Column("group")));
-        Assert.Equal(3, new Iv { Cluster = "a,b" }.On(renamed, "y ~ x").Clusters);
+        Table renamed = Table.FromColumns(
+            ("y", data.Column("y")),
+            ("x", data.Column("x")),
+            ("a,b", data.Column("group"))
+        );
+        Assert.Equal(
+            3,
+            new Iv { Cluster = "a,b" }
+                .On(renamed, "y ~ x")
+                .Clusters
+        );
     }
 
     [Fact]
@@ -66,7 +73,12 @@ public class DependenceTests
         Estimator[] estimators =
         [
             new Smd { Bootstrap = 99, Cluster = "firm,market" },
-            new Sel { SpecificationTest = true, Hac = 1, Time = "year" },
+            new Sel
+            {
+                SpecificationTest = true,
+                Hac = 1,
+                Time = "year",
+            },
         ];
         foreach (Estimator estimator in estimators)
         {

@@ -28,7 +28,10 @@ public class DiagnosticTests
         foreach (string formula in formulas)
         {
             foreach (Estimator estimator in estimators)
-                Assert.Equal(isWeak, estimator.On(Project.Data("card"), formula).WarningCodes.Contains("weak_instruments"));
+                Assert.Equal(
+                    isWeak,
+                    estimator.On(Project.Data("card"), formula).WarningCodes.Contains("weak_instruments")
+                );
         }
     }
 
@@ -52,12 +55,17 @@ public class DiagnosticTests
     {
         const double H = 0.3;
         int rows = Panel.RowCount;
-        double[][] z = [[.. Ordering.Midranks(Panel.Column("z1")).Select(rank => (rank - 0.5) / rows)]];
+        double[][] z =
+        [
+            [.. Ordering.Midranks(Panel.Column("z1")).Select(rank => (rank - 0.5) / rows)],
+        ];
         double[][] ways = [.. clusters?.Split(',').Select(Panel.Column) ?? []];
         double[] x = Panel.Column("x1").Centred();
         double Weight(int i, int j) =>
             i == j || ways.Any(way => way[i] == way[j]) ? 0 : Plain.Shape(Kernel.Biweight, (z[0][i] - z[0][j]) / H);
-        double[] means = Columns.Of(rows, i => Plain.Sum(rows, j => Weight(i, j) * x[j]) / Plain.Sum(rows, j => Weight(i, j)));
+        double[] means = Columns.Of(rows, i =>
+            Plain.Sum(rows, j => Weight(i, j) * x[j]) / Plain.Sum(rows, j => Weight(i, j))
+        );
 
         Iv iv = new() { Cluster = clusters };
         Coefficient slope = iv.On(ControlledFitTests.With(Panel, "q", means), "x1 ~ 1 | q ~ I(q)")["q"];
@@ -104,7 +112,11 @@ public class DiagnosticTests
         foreach (string formula in new[] { "y ~ c1 | firm | x1 ~ z1", "y ~ x1 + c1 | z1 + c1" })
         {
             Coefficient expected = new Iv { Cluster = "firm" }.On(Panel, formula)["x1"];
-            Coefficient shown = Assert.Single(new Smd { Cluster = "firm" }.On(Panel, formula).Tsls);
+            Coefficient shown = Assert.Single(
+                new Smd { Cluster = "firm" }
+                    .On(Panel, formula)
+                    .Tsls
+            );
             Close.Within(expected.Estimate, shown.Estimate, 1e-9);
             Close.Relative(expected.StandardError!.Value, shown.StandardError!.Value, 1e-8);
         }
@@ -118,7 +130,10 @@ public class DiagnosticTests
         double[] z = draws.Normal(1500);
         double[] x = Columns.Of(1500, i => z[i] + 0.3 * draws.Normal());
         double[] y = Columns.Of(1500, i => z[i] < 0 ? x[i] + 0.3 * draws.Normal() : 3 * (x[i] + draws.Normal()));
-        FitResult fit = new Smd { Efficient = true }.On(Table.FromColumns(("y", y), ("x", x), ("z", z)), "y ~ 1 | x ~ z");
+        FitResult fit = new Smd { Efficient = true }.On(
+            Table.FromColumns(("y", y), ("x", x), ("z", z)),
+            "y ~ 1 | x ~ z"
+        );
         Assert.True(Find(fit, "against_tsls").Statistic < -4);
         Assert.Contains("differs_from_tsls", fit.WarningCodes);
     }

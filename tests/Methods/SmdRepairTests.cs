@@ -43,7 +43,12 @@ public class SmdRepairTests
     [Fact]
     public void TheBootstrapUnderTheNullAgreesWithTheLargeSampleTest()
     {
-        Smd smd = new() { Efficient = true, Tests = ["x=1.08"], Bootstrap = 1999 };
+        Smd smd = new()
+        {
+            Efficient = true,
+            Tests = ["x=1.08"],
+            Bootstrap = 1999,
+        };
         Table data = Fits.Instrumented(600);
         TestResult test = smd.On(data, "y ~ x | z").Test("dm");
         Close.Within(test.AsymptoticPValue!.Value, test.PValue, 0.05);

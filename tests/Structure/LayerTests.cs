@@ -61,7 +61,17 @@ public class LayerTests
     [Fact]
     public void NamespacesFollowFolders()
     {
-        string[] projects = ["Cli", "Data", "Data.Formats", "Engine", "Engine.Cpu", "Engine.Gpu", "Engine.Mpi", "Estimators"];
+        string[] projects =
+        [
+            "Cli",
+            "Data",
+            "Data.Formats",
+            "Engine",
+            "Engine.Cpu",
+            "Engine.Gpu",
+            "Engine.Mpi",
+            "Estimators",
+        ];
         IEnumerable<string> files = projects.SelectMany(project =>
             Directory.EnumerateFiles(Path.Combine(Project.Root, project), "*.cs", SearchOption.AllDirectories)
         );

@@ -36,7 +36,11 @@ internal sealed class RepairedQuantile : WrappedModel
 
     // An indicator is never zero, so the rows that are set apart keep their residual, which can be.
     private double[][] Merged(double[][] ofQuantile, double[][] ofResidual) =>
-        [.. ofQuantile.Select((column, c) => Columns.Of(Rows, i => _apart[i] > 0 ? _unit * ofResidual[c][i] : column[i]))];
+        [
+            .. ofQuantile.Select(
+                (column, c) => Columns.Of(Rows, i => _apart[i] > 0 ? _unit * ofResidual[c][i] : column[i])
+            ),
+        ];
 
     private sealed class Shifted : WrappedModel
     {
@@ -55,6 +59,7 @@ internal sealed class RepairedQuantile : WrappedModel
 
         public override double[][] Jacobian(Vector theta) => _residual.Jacobian(theta);
 
-        public override BoundModel Select(int[] rows) => new Shifted(_residual.Select(rows), Geometry.Gather(_noise, rows));
+        public override BoundModel Select(int[] rows) =>
+            new Shifted(_residual.Select(rows), Geometry.Gather(_noise, rows));
     }
 }

@@ -59,7 +59,12 @@ internal sealed class SmdSteps
         // The terms i = j pull the estimate towards least squares, the more so the more instruments share the kernel.
         // Widening by √d keeps the weight between two typical rows, and so that pull, as with one instrument.
         double widening = Math.Sqrt(wide.Bandwidths.Length);
-        return Open(wide with { Bandwidths = Array.ConvertAll(wide.Bandwidths, h => BandwidthRule.Round(widening * h)) });
+        return Open(
+            wide with
+            {
+                Bandwidths = Array.ConvertAll(wide.Bandwidths, h => BandwidthRule.Round(widening * h)),
+            }
+        );
     }
 
     public SmdMinimum Minimize(Neighborhoods neighborhoods)
