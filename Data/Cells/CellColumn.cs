@@ -39,6 +39,13 @@ internal sealed class CellColumn(string name, ReadOptions options)
         return column.Build();
     }
 
+    /// <summary>Makes room at once, since lists that grow by doubling touch twice the memory.</summary>
+    public void Reserve(int rows)
+    {
+        Numbers.EnsureCapacity(rows);
+        Spellings.ExpectedRows = rows;
+    }
+
     public void Add(object? cell)
     {
         switch (cell)
@@ -110,6 +117,13 @@ internal sealed class CellColumn(string name, ReadOptions options)
 
     public void AddWord(ReadOnlySpan<char> word)
     {
+        // A column that is all words so far will most likely stay so.
+        if (_wordRows.Count == _wordRows.Capacity && _wordRows.Count == Numbers.Count)
+        {
+            _wordRows.EnsureCapacity(Numbers.Capacity);
+            _wordPlaces.EnsureCapacity(Numbers.Capacity);
+        }
+
         _wordRows.Add(Numbers.Count);
         _wordPlaces.Add(_words.PlaceOf(word));
         Numbers.Add(double.NaN);

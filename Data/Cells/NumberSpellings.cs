@@ -26,6 +26,9 @@ internal sealed class NumberSpellings
     /// <summary>Whether the source marks some of these numbers as text, by quotes or by a cell's type.</summary>
     public bool AreCodes { get; set; }
 
+    /// <summary>About how many rows will come, if that is known. It spares the arrays their growing.</summary>
+    public int ExpectedRows { get; set; }
+
     /// <summary>False where each double is sure to have one short spelling, as when all are padded alike.</summary>
     public bool MayDiffer =>
         _pool is not null || _mostPaddedDecimals > _fewestDecimals || _longestPaddedWholePart > _shortestWholePart;
@@ -67,7 +70,7 @@ internal sealed class NumberSpellings
     {
         _pool ??= new();
         if (row >= _fullTexts.Length)
-            Array.Resize(ref _fullTexts, 2 * row + 1);
+            Array.Resize(ref _fullTexts, RoomFor(row));
         _fullTexts[row] = _pool.PlaceOf(text) + 1;
     }
 
@@ -108,6 +111,8 @@ internal sealed class NumberSpellings
     private static int WholePart(ReadOnlySpan<byte> text, int decimals) =>
         decimals == 0 ? text.Length : text.Length - decimals - 1;
 
+    private int RoomFor(int row) => row < ExpectedRows ? ExpectedRows : 2 * row + 1;
+
     private void AddPadding(int row, ReadOnlySpan<byte> text, int decimals)
     {
         const int MostZeros = PaddingBase - 1;
@@ -123,7 +128,7 @@ internal sealed class NumberSpellings
         if (trailing > 0 && decimals > _mostPaddedDecimals)
             _mostPaddedDecimals = decimals;
         if (row >= _padding.Length)
-            Array.Resize(ref _padding, 2 * row + 1);
+            Array.Resize(ref _padding, RoomFor(row));
         _padding[row] = (byte)(PaddingBase * Math.Min(leading, MostZeros) + Math.Min(trailing, MostZeros));
     }
 }

@@ -92,7 +92,6 @@ internal sealed class DelimitedReader
         }
     }
 
-    // Columns that grow by doubling touch twice the memory.
     private void Reserve(double buffersInFile)
     {
         const double Margin = 1.05;
@@ -100,7 +99,7 @@ internal sealed class DelimitedReader
         int room = (int)(Margin * _expectedRows);
         _lines.EnsureCapacity(room);
         foreach (KeptColumn kept in _kept)
-            kept.Column.Cells.Numbers.EnsureCapacity(room);
+            kept.Column.Cells.Reserve(room);
     }
 
     // Finds the fields of every whole record, and gives the number of bytes that those take.

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace GpuEstim.Data.Text;
 
@@ -61,9 +63,7 @@ internal sealed class RecordSplitter(byte separator)
             }
             else
             {
-                int length = buffer[at..].IndexOfAny(separator, Return, Feed);
-                if (length < 0)
-                    length = buffer.Length - at;
+                int length = FieldLength(buffer[at..]);
                 fields.Add(new(at, length));
                 at += length;
             }
@@ -72,6 +72,27 @@ internal sealed class RecordSplitter(byte separator)
                 return at;
             at++;
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int FieldLength(ReadOnlySpan<byte> rest)
+    {
+        // Most fields end within two vectors, where a call to the general search costs more than the search.
+        int searched = 0;
+        for (; searched + Vector128<byte>.Count <= rest.Length; searched += Vector128<byte>.Count)
+        {
+            Vector128<byte> bytes = Vector128.Create(rest[searched..]);
+            Vector128<byte> ends =
+                Vector128.Equals(bytes, Vector128.Create(separator))
+                | Vector128.Equals(bytes, Vector128.Create(Return))
+                | Vector128.Equals(bytes, Vector128.Create(Feed));
+            uint places = ends.ExtractMostSignificantBits();
+            if (places != 0)
+                return searched + BitOperations.TrailingZeroCount(places);
+        }
+
+        int length = rest[searched..].IndexOfAny(separator, Return, Feed);
+        return length < 0 ? rest.Length : searched + length;
     }
 
     private int ReadAligned(ReadOnlySpan<byte> buffer, int at, List<Field> fields, ref int lines)
