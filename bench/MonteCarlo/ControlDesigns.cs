@@ -16,6 +16,9 @@ internal sealed record ControlDesign(string Name, string Formula, Func<Random, T
 
     public int Replications { get; init; } = 1000;
 
+    /// <summary>sel, or where that would take hours, a relative that needs only kernel sums.</summary>
+    public LocalEstimator Likelihood { get; init; } = new Sel();
+
     /// <summary>An estimator with the options that this design calls for.</summary>
     public SmoothingEstimator Applied(SmoothingEstimator estimator) =>
         estimator with
@@ -66,9 +69,10 @@ internal static class ControlDesigns
             new("sampling weights", "y ~ c1 + c2 | x ~ z", Sampled) { Weights = "w" },
             new("two-way clusters, 40 × 40", "y ~ c1 | x ~ z", TwoWay) { Cluster = "unit,t" },
             new("time series, 8 lags", "y ~ c1 | x ~ z", TimeSeries) { Hac = 8 },
-            Curved("G at n = 50,000", 50_000, strength: 0.5) with
+            Curved("G at n = 50,000, with γ = 1 for `sel`", 50_000, strength: 0.5) with
             {
-                Replications = 200,
+                Replications = 300,
+ Likelihood = new Local { Gamma = 1 },
             },
             Curved("G with a useless instrument", Rows, strength: 0),
         ];

@@ -34,7 +34,7 @@ internal static class ControlsStudy
     // The error and the coverage of each method in turn, and then two warnings.
     private static List<double> Compare(ControlDesign design, Table data)
     {
-        SmoothingEstimator[] estimators = [new Iv(), new Sel(), new Smd { Efficient = true }, new Smd()];
+        SmoothingEstimator[] estimators = [new Iv(), design.Likelihood, new Smd { Efficient = true }, new Smd()];
         Model model = Model.Formula(design.Formula);
         FitResult?[] fits = Array.ConvertAll(estimators, estimator => Fit(design.Applied(estimator), data, model));
 
