@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Figures;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
@@ -65,6 +66,20 @@ internal abstract class Problem(Run run, SmoothingEstimator settings, Approach a
     {
         // A minimum moves against the gradient.
         return Columns.Mix(-bread.Inverse(), scores);
+    }
+
+    /// <summary>The best minimum of a quadratic criterion, with its sandwich variance if it has one.</summary>
+    public Estimate WithSandwich(QuadraticFit fit)
+    {
+        Estimate estimate = EstimateAt(fit.Best, run);
+        Vector theta = estimate.Theta;
+        Symmetric bread = new(fit.Criterion.Curvature(new(theta)));
+        if (!estimate.IsRegular(bread))
+            return estimate;
+
+        double[][] scores = Scores(fit.Criterion.WeightedJacobian(theta), Model.Moments(theta));
+        estimate.Accept(Influence(bread, scores, theta));
+        return estimate;
     }
 
     /// <summary>Fields of moments or of their derivatives, as they are in a bootstrap draw.</summary>

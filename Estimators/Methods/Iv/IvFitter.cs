@@ -25,7 +25,7 @@ internal static class IvFitter
         QuadraticFit fit = comparator.Start is { } start
             ? QuadraticFit.From(run, problem.Model, comparator.Weighting, problem.Constraints, [start])
             : QuadraticFit.Globally(run, problem.Model, comparator.Weighting, problem.Constraints);
-        Estimate estimate = WithVariance(problem, fit);
+        Estimate estimate = problem.WithSandwich(fit);
         if (comparator.Start is not null && settings.Bounds.Count == 0)
             RequireRoot(estimate);
 
@@ -51,19 +51,6 @@ internal static class IvFitter
         double value = criterion.Evaluate([new(point, NeedsGradient: false)])[0].Value;
         Minimum minimum = new(point, value, Ending.Converged);
         return problem.Report(comparator.Describe(minimum), problem.EstimateAt(minimum, problem.Run));
-    }
-
-    private static Estimate WithVariance(Problem problem, QuadraticFit fit)
-    {
-        Estimate estimate = problem.EstimateAt(fit.Best, problem.Run);
-        Vector theta = estimate.Theta;
-        Symmetric bread = new(fit.Criterion.Curvature(new(theta)));
-        if (!estimate.IsRegular(bread))
-            return estimate;
-
-        double[][] scores = problem.Scores(fit.Criterion.WeightedJacobian(theta), problem.Model.Moments(theta));
-        estimate.Accept(problem.Influence(bread, scores, theta));
-        return estimate;
     }
 
     private static void RequireRoot(Estimate estimate)
