@@ -1,7 +1,6 @@
 using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu.Kernels;
-using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Engine.Gpu;
 

@@ -1,5 +1,3 @@
-using GpuEstim.Engine.Arithmetic;
-
 namespace GpuEstim;
 
 /// <summary>A bandwidth, or a rule that chooses one.</summary>

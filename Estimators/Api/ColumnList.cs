@@ -1,8 +1,8 @@
-using GpuEstim.Estimators.Numerics;
-
 namespace GpuEstim.Estimators.Api;
 
-/// <summary>Columns named in one text, with commas between them. A single column may have a comma in its name.</summary>
+/// <summary>
+/// Columns named in one text, with commas between them. A single column may have a comma in its name.
+/// </summary>
 internal static class ColumnList
 {
     /// <summary>Every name that the text may mean, for a reader that has not seen the header yet.</summary>

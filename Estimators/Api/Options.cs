@@ -1,5 +1,3 @@
-using GpuEstim.Estimators.Inference;
-
 namespace GpuEstim;
 
 /// <summary>How a conditioning variable is transformed before distances are taken.</summary>

@@ -1,5 +1,3 @@
-using GpuEstim.Engine.Arithmetic;
-
 namespace GpuEstim;
 
 /// <summary>A method that gives estimates with standard errors.</summary>

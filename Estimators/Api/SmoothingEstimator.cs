@@ -1,7 +1,5 @@
-using GpuEstim.Estimators.Controls;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Models.Formulas;
-using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim;
 

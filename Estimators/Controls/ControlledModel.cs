@@ -4,7 +4,9 @@ using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Controls;
 
-/// <summary>The moments g_j = a_j b_j (ỹ_j − X̃_j θ), given the instruments. A method fits them like any others.</summary>
+/// <summary>
+/// The moments g_j = a_j b_j (ỹ_j − X̃_j θ), given the instruments. A method fits them like any others.
+/// </summary>
 internal sealed class ControlledModel : BoundModel
 {
     private readonly ReducedModel _reduced;
@@ -49,7 +51,9 @@ internal sealed class ControlledModel : BoundModel
         return _reduced.Remover.Residuals(r).Times(moments[0]);
     }
 
-    /// <summary>Multiplies the residuals behind some fields by a draw, and removes the controls from them again.</summary>
+    /// <summary>
+    /// Multiplies the residuals behind some fields by a draw, and removes the controls from them again.
+    /// </summary>
     public double[][] Redraw(double[][] fields, double[] multipliers)
     {
         // The first column of a field is a times its residual.

@@ -1,7 +1,6 @@
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Absorbing;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Models.Formulas;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
@@ -41,13 +40,17 @@ internal sealed class LinearModel
     /// <summary>With the controls as stated.</summary>
     public ReducedModel Plain { get; }
 
-    /// <summary>With the <see cref="Bends"/> among the controls. It is <see cref="Plain"/> if they add nothing.</summary>
+    /// <summary>
+    /// With the <see cref="Bends"/> among the controls. It is <see cref="Plain"/> if they add nothing.
+    /// </summary>
     public ReducedModel Bent => _bent ??= AddBends();
 
     /// <summary>The biweight kernel on the ranks of the instruments.</summary>
     public KernelSpace Kernel => _kernel ??= KernelOn(Design.Given, _bandwidth);
 
-    /// <summary>The biweight kernel on the ranks of some variables, by default at the bandwidth of sel's rule.</summary>
+    /// <summary>
+    /// The biweight kernel on the ranks of some variables, by default at the bandwidth of sel's rule.
+    /// </summary>
     public KernelSpace KernelOn(Conditioning given, Bandwidth? bandwidth)
     {
         KernelSpace space = KernelSpace.Of(given, _run.Rows, Scale.Rank, GpuEstim.Kernel.Biweight);

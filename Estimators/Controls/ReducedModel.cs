@@ -1,7 +1,5 @@
-using GpuEstim.Estimators.Diagnostics;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Models.Formulas;
 using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Controls;
@@ -69,7 +67,9 @@ internal sealed class ReducedModel
         return Array.ConvertAll(Regressors, x => Columns.Combine(zero, instruments, FirstStage.Coefficients(x)));
     }
 
-    /// <summary>K, as fixest counts it: the coefficients, and the levels of the effects that no cluster nests.</summary>
+    /// <summary>
+    /// K, as fixest counts it: the coefficients, and the levels of the effects that no cluster nests.
+    /// </summary>
     public int ParameterCount(Dependence dependence)
     {
         int count = Regressors.Length + Remover.Fit.Kept.Count;

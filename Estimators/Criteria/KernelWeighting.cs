@@ -17,7 +17,9 @@ internal sealed class KernelWeighting(
 {
     private double? _meanMass;
 
-    /// <summary>1 for the rows that are paired with themselves alone, with the weight of a whole neighbourhood.</summary>
+    /// <summary>
+    /// 1 for the rows that are paired with themselves alone, with the weight of a whole neighbourhood.
+    /// </summary>
     public double[]? Apart { get; init; }
 
     private double MeanMass => _meanMass ??= neighborhoods.Mass.Average();
@@ -37,7 +39,9 @@ internal sealed class KernelWeighting(
 
     public override double Unit(double[][] g) => MeanMass * base.Unit(Rooted(g));
 
-    /// <summary><see cref="Apply"/> for a caller that makes one pass, and gets the neighbourhoods' mass from it too.</summary>
+    /// <summary>
+    /// <see cref="Apply"/> for a caller that makes one pass, and gets the neighbourhoods' mass from it too.
+    /// </summary>
     public double[][] ApplyFindingMass(double[][] fields)
     {
         double[] ones = Columns.Constant(fields[0].Length, 1);

@@ -24,7 +24,9 @@ internal static class Pilot
     public static QuadraticFit Fit(Run run, BoundModel model, Constraints constraints, IEnumerable<Vector> starts) =>
         QuadraticFit.From(run, model, WeightingOf(run, model, onHost: false), constraints, starts);
 
-    /// <summary>Where to search from: a linear model's own start, or any other model's <see cref="Candidates"/>.</summary>
+    /// <summary>
+    /// Where to search from: a linear model's own start, or any other model's <see cref="Candidates"/>.
+    /// </summary>
     public static Vector[] StartsOf(Run run, BoundModel model, Constraints constraints) =>
         model.IsLinear ? [model.Start] : Candidates(run, model, constraints);
 

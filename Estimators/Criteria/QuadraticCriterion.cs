@@ -51,7 +51,9 @@ internal sealed class QuadraticCriterion(BoundModel model, Weighting weighting, 
         return replies;
     }
 
-    /// <summary>G'ΩG, the Hessian but for a term that vanishes under the model. Every draw takes the sample's.</summary>
+    /// <summary>
+    /// G'ΩG, the Hessian but for a term that vanishes under the model. Every draw takes the sample's.
+    /// </summary>
     public Matrix Curvature(Trial trial) =>
         Columns.Cross(model.Jacobian(trial.Theta), WeightedJacobian(trial.Theta), model.MomentCount);
 

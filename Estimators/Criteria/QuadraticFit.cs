@@ -49,7 +49,9 @@ internal sealed record QuadraticFit(QuadraticCriterion Criterion, Minimizer Mini
         return new(criterion, minimizer, minima.Length > 0 ? minima : [found[0]]);
     }
 
-    /// <summary>Searches from the model's start, and if it is not linear, from what <see cref="Pilot"/> finds too.</summary>
+    /// <summary>
+    /// Searches from the model's start, and if it is not linear, from what <see cref="Pilot"/> finds too.
+    /// </summary>
     public static QuadraticFit Globally(Run run, BoundModel model, Weighting weighting, Constraints constraints) =>
         From(run, model, weighting, constraints, Pilot.StartsOf(run, model, constraints), FewSteps);
 

@@ -1,5 +1,4 @@
 using GpuEstim.Engine.Layout;
-using GpuEstim.Estimators.Absorbing;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Smoothing;

@@ -4,7 +4,9 @@ using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Diagnostics;
 
-/// <summary>The effective F statistic of Montiel Olea and Pflueger (2013). With one instrument it is the robust F.</summary>
+/// <summary>
+/// The effective F statistic of Montiel Olea and Pflueger (2013). With one instrument it is the robust F.
+/// </summary>
 internal static class FirstStage
 {
     // An exact first stage has an infinite F, which JSON cannot hold.
@@ -28,7 +30,9 @@ internal static class FirstStage
         );
     }
 
-    /// <summary>Each regressor less its two-stage fit on the others: what the instruments must explain of it alone.</summary>
+    /// <summary>
+    /// Each regressor less its two-stage fit on the others: what the instruments must explain of it alone.
+    /// </summary>
     public static double[][] OwnParts(ReducedModel reduced)
     {
         double[][] regressors = reduced.Regressors;

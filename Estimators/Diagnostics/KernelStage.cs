@@ -1,4 +1,3 @@
-using GpuEstim.Estimators.Absorbing;
 using GpuEstim.Estimators.Controls;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;

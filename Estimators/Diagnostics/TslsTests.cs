@@ -4,7 +4,9 @@ using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Diagnostics;
 
-/// <summary>The two tests that go with two-stage least squares. Each is null where the model does not allow it.</summary>
+/// <summary>
+/// The two tests that go with two-stage least squares. Each is null where the model does not allow it.
+/// </summary>
 internal static class TslsTests
 {
     /// <summary>Hansen's J: the least value of the two-step GMM criterion, if there are instruments to spare.</summary>

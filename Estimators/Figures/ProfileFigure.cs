@@ -1,5 +1,4 @@
 using GpuEstim.Estimators.Inference;
-using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Figures;
 

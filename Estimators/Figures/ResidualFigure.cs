@@ -1,4 +1,3 @@
-using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
@@ -7,7 +6,9 @@ using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Figures;
 
-/// <summary>A residual smoothed against the conditioning variable with the most values. The model makes it zero.</summary>
+/// <summary>
+/// A residual smoothed against the conditioning variable with the most values. The model makes it zero.
+/// </summary>
 /// <param name="given">The conditioning variables.</param>
 /// <param name="residual">The residual, or the first moment.</param>
 /// <param name="weights">ω, if any.</param>

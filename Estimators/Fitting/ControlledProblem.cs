@@ -2,7 +2,6 @@ using GpuEstim.Estimators.Controls;
 using GpuEstim.Estimators.Diagnostics;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Models.Formulas;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
 using GpuEstim.Estimators.Running;
@@ -180,7 +179,8 @@ internal sealed class ControlledProblem : Problem
         Require.That(
             Settings.VarianceGiven.Count == 0 || Approach == Approach.EfficientKernel,
             "not_applicable",
-            $"[[VarianceGiven]] shapes the weights of sel, local and efficient smd, and this fit has none. Leave it out."
+            $"[[VarianceGiven]] shapes the weights of sel, local and efficient smd, and this fit has none. "
+                + $"Leave it out."
         );
     }
 }

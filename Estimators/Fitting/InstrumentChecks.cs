@@ -2,12 +2,13 @@ using GpuEstim.Estimators.Controls;
 using GpuEstim.Estimators.Diagnostics;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Fitting;
 
-/// <summary>Runs the diagnostics of a linear model with instruments, and gives the warnings that follow from them.</summary>
+/// <summary>
+/// Runs the diagnostics of a linear model with instruments, and gives the warnings that follow from them.
+/// </summary>
 internal sealed class InstrumentChecks(Run run, LinearModel model, Dependence dependence, Approach approach)
 {
     /// <summary>The fit had bends among its controls, which may have cost it precision.</summary>

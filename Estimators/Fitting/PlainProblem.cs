@@ -7,7 +7,9 @@ using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Fitting;
 
-/// <summary>A two-part formula or a set of moments, fitted as the papers do: given all its conditioning variables.</summary>
+/// <summary>
+/// A two-part formula or a set of moments, fitted as the papers do: given all its conditioning variables.
+/// </summary>
 internal sealed class PlainProblem : Problem
 {
     private readonly FormulaModel? _formula;

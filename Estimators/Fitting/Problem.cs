@@ -88,7 +88,9 @@ internal abstract class Problem(Run run, SmoothingEstimator settings, Approach a
     /// <summary>The controls' coefficients in a bootstrap draw.</summary>
     public virtual double[] ControlsInDraw(Vector theta, Vector drawn, double[] multipliers) => [];
 
-    /// <summary>Completes a method's result with the estimate, the row values, the diagnostics and the messages.</summary>
+    /// <summary>
+    /// Completes a method's result with the estimate, the row values, the diagnostics and the messages.
+    /// </summary>
     /// <param name="result">What only the method knows.</param>
     /// <param name="estimate">Its estimate.</param>
     /// <param name="ofMean">False for a quantile, which two-stage least squares does not estimate.</param>

@@ -86,7 +86,9 @@ internal sealed class CriterionTests(
         return new(name, restricted.Stated.Text, factor * distance, pValue) { DegreesOfFreedom = weights.Length };
     }
 
-    /// <summary>The root of the statistic for one parameter's value, scaled so that it compares with a t-ratio.</summary>
+    /// <summary>
+    /// The root of the statistic for one parameter's value, scaled so that it compares with a t-ratio.
+    /// </summary>
     public double Root(int parameter, double value)
     {
         Restriction fixing = Restriction.Fixing(parameter, value);

@@ -59,8 +59,8 @@ internal static class DependenceChoice
         Require.That(
             count > 1 && lags < count,
             "invalid_value",
-            $"'{time}' has {Wording.Count(count, "period")} in the rows used, too few for {Wording.Count(lags, "lag")}. "
-                + $"Lower [[Hac]], or check [[Time]]."
+            $"'{time}' has {Wording.Count(count, "period")} in the rows used, too few for "
+                + $"{Wording.Count(lags, "lag")}. Lower [[Hac]], or check [[Time]]."
         );
         if (count < FewClusters || count < FewStretches * (lags + 1L))
         {

@@ -4,7 +4,9 @@ using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Inference;
 
-/// <summary>A minimum with its variance, and the tests and intervals that every method derives from those alike.</summary>
+/// <summary>
+/// A minimum with its variance, and the tests and intervals that every method derives from those alike.
+/// </summary>
 /// <param name="warnings">Takes the reasons for failure or doubt.</param>
 /// <param name="names">The parameters θ, and then any controls.</param>
 /// <param name="minimum">Where the search ended.</param>

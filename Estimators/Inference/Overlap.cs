@@ -1,12 +1,10 @@
-using GpuEstim.Engine.Arithmetic;
-using GpuEstim.Estimators.Absorbing;
-using GpuEstim.Estimators.Diagnostics;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Inference;
 
-/// <summary>One term of a sum by inclusion and exclusion over the pairs of rows that share any of some groups.</summary>
+/// <summary>
+/// One term of a sum by inclusion and exclusion over the pairs of rows that share any of some groups.
+/// </summary>
 /// <param name="Cells">The rows that agree in each grouping of a subset.</param>
 /// <param name="Sign">1 for a subset of odd size, and −1 for one of even size.</param>
 internal sealed record Overlap(Grouping Cells, double Sign)

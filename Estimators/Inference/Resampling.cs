@@ -1,11 +1,12 @@
-using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Inference;
 
-/// <summary>The random multipliers of the bootstraps, one for each row or cluster, and what is made of the draws.</summary>
+/// <summary>
+/// The random multipliers of the bootstraps, one for each row or cluster, and what is made of the draws.
+/// </summary>
 internal sealed class Resampling
 {
     private const int ValuesPerBatch = 1 << 21;
@@ -34,7 +35,9 @@ internal sealed class Resampling
 
     public int Failed { get; private set; }
 
-    /// <summary>Refuses a dependence that one multiplier for each block would break. Call it before a long fit.</summary>
+    /// <summary>
+    /// Refuses a dependence that one multiplier for each block would break. Call it before a long fit.
+    /// </summary>
     public static void RequireBlocks(Dependence dependence) =>
         Require.That(
             dependence.HasIndependentBlocks,

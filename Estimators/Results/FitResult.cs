@@ -27,7 +27,9 @@ public record FitResult
     /// <summary>The rows that <see cref="Estimator.Where"/> left out.</summary>
     public int Excluded { get; internal init; }
 
-    /// <summary>False if a search failed or the data do not identify the model. <see cref="Warnings"/> then says why.</summary>
+    /// <summary>
+    /// False if a search failed or the data do not identify the model. <see cref="Warnings"/> then says why.
+    /// </summary>
     public bool Converged { get; internal init; } = true;
 
     /// <summary>The criterion at the estimate.</summary>
@@ -81,7 +83,9 @@ public record FitResult
     /// <summary>Checks on the instruments of a linear model.</summary>
     public IReadOnlyList<Diagnostic> Diagnostics { get; internal init; } = [];
 
-    /// <summary>Two-stage least squares for the endogenous regressors, to set beside another method's estimates.</summary>
+    /// <summary>
+    /// Two-stage least squares for the endogenous regressors, to set beside another method's estimates.
+    /// </summary>
     public IReadOnlyList<Coefficient> Tsls { get; internal init; } = [];
 
     /// <summary>The tests that were asked for.</summary>
@@ -151,8 +155,8 @@ public record FitResult
     internal Func<IReadOnlyList<Figure>> Figures { get; init; } = () => [];
 
     /// <summary>
-    /// A row for each row used: its number in the source, then such of the fitted value, residuals, effective neighbours
-    /// and multipliers as the method has.
+    /// A row for each row used: its number in the source, then such of the fitted value, residuals, effective
+    /// neighbours and multipliers as the method has.
     /// </summary>
     public Table RowValues()
     {

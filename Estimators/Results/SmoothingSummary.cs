@@ -1,5 +1,3 @@
-using GpuEstim.Engine.Arithmetic;
-
 namespace GpuEstim;
 
 /// <summary>How the data were smoothed.</summary>

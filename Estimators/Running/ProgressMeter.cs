@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using GpuEstim.Engine.Arithmetic;
 
 namespace GpuEstim.Estimators.Running;
 

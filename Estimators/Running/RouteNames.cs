@@ -1,5 +1,4 @@
 using GpuEstim.Engine.Contract;
-using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Running;
 

@@ -3,7 +3,6 @@ using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Running;
 

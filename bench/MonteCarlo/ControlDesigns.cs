@@ -30,7 +30,9 @@ internal sealed record ControlDesign(string Name, string Formula, Func<Random, T
         };
 }
 
-/// <summary>The designs of the study of models with controls. Every N in a comment is a fresh standard normal.</summary>
+/// <summary>
+/// The designs of the study of models with controls. Every N in a comment is a fresh standard normal.
+/// </summary>
 internal static class ControlDesigns
 {
     private const int Rows = 800;
@@ -72,7 +74,7 @@ internal static class ControlDesigns
             Curved("G at n = 50,000, with γ = 1 for `sel`", 50_000, strength: 0.5) with
             {
                 Replications = 300,
- Likelihood = new Local { Gamma = 1 },
+                Likelihood = new Local { Gamma = 1 },
             },
             Curved("G with a useless instrument", Rows, strength: 0),
         ];

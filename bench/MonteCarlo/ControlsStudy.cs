@@ -2,7 +2,9 @@ using static GpuEstim.Bench.MonteCarlo.Simulation;
 
 namespace GpuEstim.Bench.MonteCarlo;
 
-/// <summary>Models with controls, with every default: accuracy beside 2SLS, coverage, and the size of the tests.</summary>
+/// <summary>
+/// Models with controls, with every default: accuracy beside 2SLS, coverage, and the size of the tests.
+/// </summary>
 internal static class ControlsStudy
 {
     public static void Run(Simulation study)

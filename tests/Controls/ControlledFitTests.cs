@@ -3,7 +3,9 @@ using CsCheck;
 
 namespace GpuEstim.Tests.Controls;
 
-/// <summary>Models with controls. ReferenceTests compares their numbers with fixest's and with a dense version's.</summary>
+/// <summary>
+/// Models with controls. ReferenceTests compares their numbers with fixest's and with a dense version's.
+/// </summary>
 public class ControlledFitTests
 {
     private const string Formula = "y ~ c1 + c2 | firm + year | x1 ~ z1";

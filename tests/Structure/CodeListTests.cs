@@ -23,7 +23,8 @@ public class CodeListTests
         // A code is the first argument of a warning or an error, or the second of a requirement.
         IEnumerable<string> given = Captures(
             source,
-            """(?:\b(?:Warn|Fail|InputException|Message)\(|Require\.That\([^;]*?,|\bnew\((?=\s*"\w+",\s*\$"))\s*"([a-z_]+)",\s"""
+            """(?:\b(?:Warn|Fail|InputException|Message)\(|Require\.That\([^;]*?,|\bnew\((?=\s*"\w+",\s*\$"))"""
+                + """\s*"([a-z_]+)",\s"""
         );
         Assert.Empty(given.Distinct().Except(listed));
         Assert.DoesNotContain(listed, code => !source.Contains($"\"{code}\"", StringComparison.Ordinal));

@@ -1,8 +1,6 @@
-using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Fitting;
-using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Optimization;
 
 namespace GpuEstim.Estimators.Methods.Iv;

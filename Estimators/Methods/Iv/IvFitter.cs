@@ -2,7 +2,6 @@ using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Diagnostics;
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
 using GpuEstim.Estimators.Running;
 

@@ -1,7 +1,6 @@
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
 

@@ -50,7 +50,8 @@ internal static class LocalChecks
         {
             warnings.Warn(
                 "local_problem_unsolved",
-                $"The local problem was not solved to full accuracy for {Wording.Rows(unsolved)}. {Remedy(neighborhoods)}"
+                $"The local problem was not solved to full accuracy for {Wording.Rows(unsolved)}. "
+                    + $"{Remedy(neighborhoods)}"
             );
         }
 

@@ -1,4 +1,3 @@
-using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Models;

@@ -1,6 +1,4 @@
-using GpuEstim.Estimators.Methods.Local;
 using GpuEstim.Estimators.Models.Expressions;
-using GpuEstim.Estimators.Running;
 
 namespace GpuEstim;
 

@@ -1,9 +1,7 @@
-using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Diagnostics;
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
 using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;

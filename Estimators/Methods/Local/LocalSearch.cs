@@ -6,7 +6,9 @@ using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Local;
 
-/// <summary>Follows the starts to their minima. A small job follows all; a large one stops at the first minimum.</summary>
+/// <summary>
+/// Follows the starts to their minima. A small job follows all; a large one stops at the first minimum.
+/// </summary>
 internal static class LocalSearch
 {
     // Moments this many times as large as at another minimum have exploded.

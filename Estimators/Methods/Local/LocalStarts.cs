@@ -1,11 +1,12 @@
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Methods.Local;
 
-/// <summary>Consistent first estimates. They cost a pass over the pairs, so they are found once, and only if needed.</summary>
+/// <summary>
+/// Consistent first estimates. They cost a pass over the pairs, so they are found once, and only if needed.
+/// </summary>
 internal sealed class LocalStarts(Problem problem, LocalEstimator settings, Member member)
 {
     private Vector[]? _consistent;

@@ -1,5 +1,3 @@
-using GpuEstim.Engine.Arithmetic;
-
 namespace GpuEstim.Estimators.Methods.Local;
 
 /// <summary>One estimator of the local family.</summary>

@@ -1,5 +1,4 @@
 using GpuEstim.Engine.Contract;
-using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Smoothing;
 

@@ -9,7 +9,9 @@ using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Smd;
 
-/// <summary>The estimates at other bandwidths. The method holds at each, so a path that drifts speaks against the model.</summary>
+/// <summary>
+/// The estimates at other bandwidths. The method holds at each, so a path that drifts speaks against the model.
+/// </summary>
 internal sealed class BandwidthPath(Problem problem, GpuEstim.Smd settings, SmdSteps steps)
 {
     // A figure's own path runs this many half-doublings to each side.

@@ -1,5 +1,3 @@
-using GpuEstim.Engine.Arithmetic;
-using GpuEstim.Estimators.Absorbing;
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Numerics;
@@ -7,7 +5,9 @@ using GpuEstim.Estimators.Optimization;
 
 namespace GpuEstim.Estimators.Methods.Smd;
 
-/// <summary>For a linear model each draw's criterion is a quadratic in θ. One kernel sum gives those of a batch.</summary>
+/// <summary>
+/// For a linear model each draw's criterion is a quadratic in θ. One kernel sum gives those of a batch.
+/// </summary>
 internal sealed class LinearDraws : ICriterion
 {
     private readonly Dictionary<int, Parabola> _draws = [];

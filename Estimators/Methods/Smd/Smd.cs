@@ -1,4 +1,3 @@
-using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Methods.Smd;
 using GpuEstim.Estimators.Running;
 

@@ -2,7 +2,6 @@ using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
 
 namespace GpuEstim.Estimators.Methods.Smd;

@@ -1,4 +1,3 @@
-using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;

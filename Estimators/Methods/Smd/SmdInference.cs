@@ -1,12 +1,13 @@
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Methods.Smd;
 
-/// <summary>The tests and intervals of smooth minimum distance: in large samples, by profile, or by bootstrap.</summary>
+/// <summary>
+/// The tests and intervals of smooth minimum distance: in large samples, by profile, or by bootstrap.
+/// </summary>
 internal sealed class SmdInference(Problem problem, GpuEstim.Smd settings, SmdMinimum minimum)
 {
     private Run Run => problem.Run;

@@ -1,6 +1,5 @@
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Inference;
-using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Smd;

@@ -112,7 +112,9 @@ internal sealed class SmdSteps
         return under.Converged ? new(fit, hypothesis with { Minimum = under }) : null;
     }
 
-    /// <summary>K, or for the efficient form W_i^−½ K_ij W_j^−½ with W_i = n⁻¹Σ_j K_ij g_j g_j' at a first estimate.</summary>
+    /// <summary>
+    /// K, or for the efficient form W_i^−½ K_ij W_j^−½ with W_i = n⁻¹Σ_j K_ij g_j g_j' at a first estimate.
+    /// </summary>
     public KernelWeighting Weighting(Neighborhoods neighborhoods, Vector? first)
     {
         if (!NeedsLocalVariance)

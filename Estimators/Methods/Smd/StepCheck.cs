@@ -44,7 +44,9 @@ internal static class StepCheck
                 + $"use a less extreme quantile, or try another [[Start]]."
         );
 
-    /// <summary>Warns if so many outcomes tie at their quantile that the jump there outweighs the sampling error.</summary>
+    /// <summary>
+    /// Warns if so many outcomes tie at their quantile that the jump there outweighs the sampling error.
+    /// </summary>
     public static void WarnOfTies(IWarnings warnings, Outcome outcome, double level)
     {
         double[] y = outcome.Values;
@@ -57,9 +59,9 @@ internal static class StepCheck
 
         warnings.Warn(
             "tied_quantile",
-            $"'{outcome.Name}' is {Wording.Number(quantile)} in {Wording.Rows(tied)}. With such ties at the quantile no "
-                + $"coefficients may meet the restriction, and the standard errors do not hold. For counts or rounded "
-                + $"values, add uniform noise of one unit to the outcome first."
+            $"'{outcome.Name}' is {Wording.Number(quantile)} in {Wording.Rows(tied)}. With such ties at the quantile "
+                + $"no coefficients may meet the restriction, and the standard errors do not hold. For counts or "
+                + $"rounded values, add uniform noise of one unit to the outcome first."
         );
     }
 
