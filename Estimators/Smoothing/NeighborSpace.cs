@@ -17,7 +17,10 @@ internal static class NeighborSpace
     // A factor without its last 13 bits has exact products with whole numbers up to 8,192.
     private const ulong LastBits = (1 << 13) - 1;
 
-    public static NearestRows Open(Run run, Conditioning given, Scale scale)
+    public static NearestRows Open(Run run, Conditioning given, Scale scale) =>
+        new(run.Engine, Layout(run, Coordinates(run, given, scale)));
+
+    public static double[][] Coordinates(Run run, Conditioning given, Scale scale)
     {
         double[][] columns = Array.ConvertAll(given.Values, column => Transform(column, scale));
         if (!Array.TrueForAll(columns, IsModerate))
@@ -31,10 +34,13 @@ internal static class NeighborSpace
             );
         }
 
-        if (columns.Length == 0)
-            columns = [new double[run.Rows]];
+        return columns.Length == 0 ? [new double[run.Rows]] : columns;
+    }
+
+    public static NeighborLayout Layout(Run run, double[][] coordinates)
+    {
         double[][] wholeRows = [.. run.Table.Columns.Select(column => column.Values)];
-        return new(run.Engine, new(columns, wholeRows, run.Seed));
+        return new(coordinates, wholeRows, run.Seed);
     }
 
     public static void CheckCount(int neighbors, int rows)

@@ -1,144 +1,193 @@
 namespace GpuEstim.Estimators.Methods.WeakIv;
 
-/// <summary>A test of θ = value, for any value.</summary>
-/// <param name="Name">As the result names it.</param>
-/// <param name="At">The statistic and its p-value. Both are NaN where the statistic's variance is not positive.</param>
-/// <param name="Seeds">Values at or near which the test's verdict may change, beyond those that a scan would find.</param>
-/// <param name="Degrees">The degrees of freedom, if it is χ².</param>
-internal sealed record PointTest(
-    string Name,
-    Func<double, (double Statistic, double PValue)> At,
-    IEnumerable<double> Seeds,
-    int? Degrees = null
-);
+/// <summary>A function's value at one place.</summary>
+internal sealed record Probe(double X, double Value);
 
 /// <summary>Finds the values that a test does not reject.</summary>
 internal static class Inversion
 {
-    private const double Golden = 0.3819660112501051,
-        Farthest = 1e7;
+    /// <summary>Differences below this share of a value are rounding.</summary>
+    public const double Flat = 1e-9;
+
+    private const double GoldenShare = 0.3819660112501051;
     private const int GridPoints = 200;
+    private const int MostSteps = 200;
+
+    // Beyond the grid, the scan goes on by powers of ten of the scale.
+    private const int FirstFarPower = 2;
+    private const int LastFarPower = 7;
+
+    // Each step towards a seed quarters the distance.
+    private const int StepsToSeed = 12;
 
     /// <summary>
-    /// Points that cover the whole line: even in the angle atan((θ − centre)/scale), in which a linear model's statistics
-    /// are smooth right through infinity, and then ever closer to each seed.
+    /// Points that cover the whole line: even in the angle atan((θ − centre)/scale), in which a linear model's
+    /// statistics are smooth right through infinity, and then ever closer to each seed.
     /// </summary>
-    public static double[] WholeLine(double centre, double scale, IEnumerable<double> seeds) =>
-        [
-            .. Enumerable
-                .Range(1, GridPoints - 1)
-                .Select(k => centre + scale * double.TanPi((double)k / GridPoints - 0.5))
-                .Concat(
-                    Enumerable
-                        .Range(2, 6)
-                        .SelectMany(power =>
-                            new[] { centre - scale * Math.Pow(10, power), centre + scale * Math.Pow(10, power) }
-                        )
-                )
-                .Concat(
-                    seeds.SelectMany(seed =>
-                        Enumerable
-                            .Range(-12, 25)
-                            .Select(k =>
-                                seed + Math.Sign(k) * (scale + Math.Abs(seed - centre)) * Math.Pow(4, -Math.Abs(k))
-                            )
-                    )
-                )
-                .Where(value => Math.Abs(value - centre) <= 1.001 * Farthest * scale)
-                .Distinct()
-                .Order(),
-        ];
-
-    /// <summary>
-    /// The accepted set. Each turn of the p-value among the points is followed to its extreme, which finds pieces and
-    /// gaps narrower than their spacing, and each change of verdict is then bracketed down to <paramref name="tolerance"/>.
-    /// </summary>
-    /// <param name="pValue">NaN counts as a rejection.</param>
-    /// <param name="size">1 − level.</param>
-    /// <param name="points">In ascending order.</param>
-    /// <param name="limits">What an end is called when the first or last point is accepted.</param>
-    /// <param name="tolerance">Relative to the spacing of the points.</param>
-    public static Interval[] Accepted(
-        Func<double, double> pValue,
-        double size,
-        double[] points,
-        Interval limits,
-        double tolerance
-    )
+    public static double[] WholeLine(double centre, double scale, double[] seeds)
     {
-        double Margin(double value) => pValue(value) is var p && double.IsNaN(p) ? -size : p - size;
-        List<(double X, double Margin)> known = [.. points.Select(point => (point, Margin(point)))];
-        for (int k = 1; k + 1 < points.Length; k++)
+        List<double> points = [];
+        for (int k = 1; k < GridPoints; k++)
+            points.Add(centre + scale * double.TanPi((double)k / GridPoints - 0.5));
+
+        for (int power = FirstFarPower; power <= LastFarPower; power++)
         {
-            // Only a peak among rejections or a dip among acceptances can hide a change.
-            double side = known[k].Margin >= 0 ? 1 : -1,
-                before = side * (known[k - 1].Margin - known[k].Margin),
-                after = side * (known[k + 1].Margin - known[k].Margin);
-            if (before >= 0 && after >= 0 && before + after > 1e-9 * size)
-                known.Add(Follow(Margin, side, points[k - 1], known[k], points[k + 1], Math.Sqrt(tolerance)));
+            points.Add(centre - scale * Math.Pow(10, power));
+            points.Add(centre + scale * Math.Pow(10, power));
         }
 
-        known.Sort();
+        foreach (double seed in seeds)
+        {
+            double reach = scale + Math.Abs(seed - centre);
+            for (int step = -StepsToSeed; step <= StepsToSeed; step++)
+                points.Add(seed + Math.Sign(step) * reach * Math.Pow(4, -Math.Abs(step)));
+        }
+
+        // The margin keeps the last far points, whatever their rounding.
+        double farthest = 1.001 * Math.Pow(10, LastFarPower) * scale;
+        return Ascending(points.FindAll(point => Math.Abs(point - centre) <= farthest));
+    }
+
+    /// <summary>
+    /// The accepted set. Each turn of the p-value among the scan's points is followed to its extreme, which finds
+    /// pieces and gaps narrower than their spacing. Each change of verdict is then bracketed.
+    /// </summary>
+    /// <param name="test">Where it is undefined, it counts as rejecting.</param>
+    /// <param name="size">1 − level.</param>
+    /// <param name="limits">The parameter's bounds, which may be infinite.</param>
+    public static Interval[] Accepted(PointTest test, double size, Interval limits)
+    {
+        double Margin(double value)
+        {
+            double pValue = test.At(value).PValue;
+            return double.IsNaN(pValue) ? -size : pValue - size;
+        }
+
+        double tolerance = test.Scan.Tolerance;
+        double[] points = Within(test.Scan.Points(), limits);
+        Probe[] scanned = Array.ConvertAll(points, point => new Probe(point, Margin(point)));
+        List<Probe> known = [.. scanned];
+        known.AddRange(Extremes(Margin, scanned, Flat * size, Math.Sqrt(tolerance)));
+        known.Sort((a, b) => a.X.CompareTo(b.X));
+
         List<Interval> set = [];
         double start = limits.Low;
         for (int k = 1; k < known.Count; k++)
         {
-            if (known[k].Margin >= 0 == known[k - 1].Margin >= 0)
+            if (IsAccepted(known[k]) == IsAccepted(known[k - 1]))
                 continue;
+
             double end = Bracket(Margin, known[k - 1], known[k], tolerance);
-            if (known[k].Margin >= 0)
+            if (IsAccepted(known[k]))
                 start = end;
             else
                 set.Add(new(start, end));
         }
 
-        return known[^1].Margin >= 0 ? [.. set, new(start, limits.High)] : [.. set];
+        if (IsAccepted(known[^1]))
+            set.Add(new(start, limits.High));
+        return [.. set];
     }
 
-    /// <summary>The lowest point of side·function near a point that is lower than its neighbours, by golden section. It stops once the sign has changed.</summary>
-    public static (double X, double Value) Follow(
+    /// <summary>
+    /// The lowest point of side·function near a point that is lower than its neighbours, by golden section. It stops
+    /// once the sign has changed.
+    /// </summary>
+    public static Probe Follow(
         Func<double, double> function,
         double side,
-        double low,
-        (double X, double Value) best,
-        double high,
+        Interval around,
+        Probe best,
         double tolerance
     )
     {
-        for (double width = high - low; high - low > tolerance * width && side * best.Value >= 0; )
+        double low = around.Low;
+        double high = around.High;
+        double narrowEnough = tolerance * (high - low);
+        while (high - low > narrowEnough && side * best.Value >= 0)
         {
-            double x = best.X - low > high - best.X
-                    ? best.X - Golden * (best.X - low)
-                    : best.X + Golden * (high - best.X),
-                value = function(x);
+            bool leftIsWider = best.X - low > high - best.X;
+            double x = leftIsWider ? best.X - GoldenShare * (best.X - low) : best.X + GoldenShare * (high - best.X);
+            Probe tried = new(x, function(x));
             if (x == best.X)
                 break;
-            (double X, double) worse = side * value < side * best.Value ? best : (x, value);
-            best = side * value < side * best.Value ? (x, value) : best;
-            (low, high) = worse.X < best.X ? (worse.X, high) : (low, worse.X);
+
+            Probe worse = tried;
+            if (side * tried.Value < side * best.Value)
+            {
+                worse = best;
+                best = tried;
+            }
+
+            if (worse.X < best.X)
+                low = worse.X;
+            else
+                high = worse.X;
         }
 
         return best;
     }
 
-    // False position with the Illinois halving, and bisection at every third step in case the p-value is flat.
-    private static double Bracket(
-        Func<double, double> margin,
-        (double X, double Margin) a,
-        (double X, double Margin) b,
-        double tolerance
-    )
+    private static bool IsAccepted(Probe margin) => margin.Value >= 0;
+
+    private static double[] Within(double[] points, Interval limits)
     {
-        double width = Math.Abs(b.X - a.X);
-        for (int step = 1; Math.Abs(b.X - a.X) > tolerance * width && step < 200; step++)
+        List<double> inside = [.. Array.ConvertAll(points, point => Math.Clamp(point, limits.Low, limits.High))];
+        if (double.IsFinite(limits.Low))
+            inside.Add(limits.Low);
+        if (double.IsFinite(limits.High))
+            inside.Add(limits.High);
+        return Ascending(inside);
+    }
+
+    private static double[] Ascending(List<double> points)
+    {
+        points.Sort();
+        List<double> distinct = [];
+        foreach (double point in points)
         {
-            double x = a.X + (b.X - a.X) * (step % 3 == 0 ? 0.5 : a.Margin / (a.Margin - b.Margin)),
-                value = margin(x);
-            if (Math.Abs(value) < 1e-3 * tolerance)
-                return x;
-            (a, b) = (value >= 0 == b.Margin >= 0 ? (a.X, a.Margin / 2) : b, (x, value));
+            if (distinct.Count == 0 || point != distinct[^1])
+                distinct.Add(point);
         }
 
-        return b.X;
+        return [.. distinct];
+    }
+
+    // Only a peak among rejections or a dip among acceptances can hide a change of verdict.
+    private static List<Probe> Extremes(Func<double, double> margin, Probe[] scanned, double flat, double tolerance)
+    {
+        List<Probe> extremes = [];
+        for (int k = 1; k + 1 < scanned.Length; k++)
+        {
+            double side = IsAccepted(scanned[k]) ? 1 : -1;
+            double before = side * (scanned[k - 1].Value - scanned[k].Value);
+            double after = side * (scanned[k + 1].Value - scanned[k].Value);
+            Interval around = new(scanned[k - 1].X, scanned[k + 1].X);
+            if (before >= 0 && after >= 0 && before + after > flat)
+                extremes.Add(Follow(margin, side, around, scanned[k], tolerance));
+        }
+
+        return extremes;
+    }
+
+    // False position with the Illinois halving, and bisection at every third step in case the p-value is flat.
+    private static double Bracket(Func<double, double> margin, Probe older, Probe newer, double tolerance)
+    {
+        double narrowEnough = tolerance * Math.Abs(newer.X - older.X);
+        double smallEnough = 1e-3 * tolerance;
+        for (int step = 1; step < MostSteps && Math.Abs(newer.X - older.X) > narrowEnough; step++)
+        {
+            double share = step % 3 == 0 ? 0.5 : older.Value / (older.Value - newer.Value);
+            double x = older.X + (newer.X - older.X) * share;
+            Probe tried = new(x, margin(x));
+            if (Math.Abs(tried.Value) < smallEnough)
+                return x;
+
+            bool isSameSide = IsAccepted(tried) == IsAccepted(newer);
+            older = isSameSide ? new(older.X, older.Value / 2) : newer;
+            newer = tried;
+        }
+
+        return newer.X;
     }
 }

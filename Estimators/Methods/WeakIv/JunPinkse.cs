@@ -1,90 +1,73 @@
-using GpuEstim.Engine.Contract;
-using GpuEstim.Engine.Neighbors;
+using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Methods.WeakIv;
 
 /// <summary>
-/// The nearest-neighbour statistic t = Σ m q / √(Σ m²q² − (Σ m q)²/n + Σ_ij w_ij w_ji a_i a_j) with a = m·s, where s is the
-/// moment's derivative in the parameter of interest and q its estimated conditional mean.
+/// The statistic t = Σ t_c / √(Σ t_c² − (Σ t_c)²/C + Σ_cd b_cd b_dc), with t_c = Σ_{i∈c} m_i q_i and
+/// b_cd = Σ_{i∈c, j∈d} w_ij m_i s_j. Here s is the moment's derivative in the parameter of interest, and q its
+/// estimated conditional mean. With one row in each cluster, this is the test of Jun and Pinkse (2007).
 /// </summary>
-internal sealed class JunPinkse(NearestRows nearest, Basis controls, Alternative alternative)
+internal sealed class JunPinkse
 {
-    private double[]? _leverage;
+    public const string Name = "jun_pinkse";
 
-    public static double PValue(double t, Alternative alternative) =>
-        alternative switch
-        {
-            Alternative.Less => Distributions.NormalTail(t),
-            Alternative.Greater => Distributions.NormalTail(-t),
-            _ => 2 * Distributions.NormalTail(Math.Abs(t)),
-        };
+    private readonly NeighborInstrument _instrument;
+    private readonly Dependence _dependence;
 
-    /// <summary>W times each column.</summary>
-    public double[][] Means(double[][] columns) =>
-        Array.ConvertAll(nearest.Sums(columns), sum => sum.Times(1.0 / nearest.Count));
-
-    /// <summary>M W s, and q = M W s − diag(M W M)·s, for an s that is already free of the controls.</summary>
-    public (double[] Smoothed, double[] Instrument) Instrument(double[] slope)
+    /// <param name="run">The run.</param>
+    /// <param name="subject">The model.</param>
+    /// <param name="neighbors">W.</param>
+    /// <param name="controls">What is removed from m, s and q.</param>
+    /// <param name="alternative">Which tails reject.</param>
+    public JunPinkse(Run run, Subject subject, Neighbors neighbors, Partialling controls, Alternative alternative)
     {
-        double[][] basis = controls.Vectors,
-            means = Means(_leverage is null ? [slope, .. basis] : [slope]);
-        _leverage ??= Leverage(basis, means[1..], slope.Length);
-        double[] smoothed = controls.Residual(means[0]);
-        return (smoothed, Columns.Of(slope.Length, i => smoothed[i] - _leverage[i] * slope[i]));
+        Neighbors = neighbors;
+        Controls = controls;
+        _dependence = neighbors.Blocks;
+        _instrument = new(neighbors, controls, run.Workers);
+        Tails = controls.IsAsInPapers(_dependence) ? new(alternative) : SmallSampleTails(subject, alternative);
     }
+
+    public Neighbors Neighbors { get; }
+
+    public Partialling Controls { get; }
+
+    public Tails Tails { get; }
+
+    /// <summary>q, for an s that is free of the controls and then multiplied by ω.</summary>
+    public SmoothedSlope Instrument(double[] slope) => _instrument.Of(slope);
 
     /// <summary>The test at one moment.</summary>
-    public (double Statistic, double PValue) Test(double[] moment, double[] slope, double[] instrument) =>
-        Quadratic([moment], slope, instrument).At(0);
+    public Verdict Test(double[] moment, double[] slope, double[] instrument) =>
+        Along([moment], slope, instrument).At(0);
 
-    /// <summary>The test for all the moments m_0 + δ·m_1 at once, as a function of δ. With one moment, only δ = 0 has meaning.</summary>
-    public Ratio Quadratic(double[][] moments, double[] slope, double[] instrument)
+    /// <summary>The test for all the moments m_0 + δ·m_1 at once, as a function of δ.</summary>
+    public Ratio Along(double[][] moments, double[] slope, double[] instrument)
     {
-        double[][] products = moments.Times(instrument),
-            own = moments.Times(slope);
+        double[][] products = moments.Times(instrument);
         Vector totals = Vector.Build.Dense(products.Length, k => products[k].Sum());
-        Matrix variance =
-            Columns.Cross(products, products)
-            - totals.OuterProduct(totals) / slope.Length
-            + Columns.Cross(own, nearest.Sums(own, NeighborRelation.Mutual)) / ((double)nearest.Count * nearest.Count);
-        return moments.Length == 1
-            ? new(totals[0], 0, variance[0, 0], 0, 0, alternative)
-            : new(totals[0], totals[1], variance[0, 0], variance[0, 1], variance[1, 1], alternative);
+        int blocks = _dependence.Units ?? slope.Length;
+        Matrix own = _dependence.SumOfProducts(products) - totals.OuterProduct(totals) / blocks;
+        Matrix whole = own + Neighbors.MutualProducts(moments, slope);
+
+        // Among few clusters the last term is noisy, and could make the variance tiny. It counts only where positive.
+        Parabola[] variances = [Parabola.Of(whole)];
+        if (Neighbors.Clusters is not null)
+            variances = [Parabola.Of(whole), Parabola.Of(own)];
+
+        double change = moments.Length == 1 ? 0 : totals[1];
+        return new(totals[0], change, variances, Tails);
     }
 
-    // With M = I − QQ' and W_ii = 0, the diagonal of MWM is Q_i'(Q'WQ)Q_i − Q_i'(WQ)_i − Q_i'(W'Q)_i.
-    private double[] Leverage(double[][] basis, double[][] smoothed, int rows)
+    // Of the C blocks, the controls use up their share and the centring uses one.
+    private Tails SmallSampleTails(Subject subject, Alternative alternative)
     {
-        if (basis.Length == 0)
-            return new double[rows];
-        double[][] spread = nearest.Sums(basis, NeighborRelation.Transposed),
-            inner = Columns.Mix(Columns.Cross(basis, smoothed), basis);
-        return Columns.RowDot(
-            basis,
-            [.. inner.Select((column, k) => column.Add(-1, smoothed[k]).Add(-1.0 / nearest.Count, spread[k]))]
-        );
-    }
-
-    /// <summary>t(δ) = (A + Bδ)/√(C + 2Dδ + Eδ²).</summary>
-    internal sealed record Ratio(double A, double B, double C, double D, double E, Alternative Alternative)
-    {
-        public (double Statistic, double PValue) At(double shift) =>
-            C + shift * (2 * D + shift * E) is > 0 and double variance && (A + B * shift) / Math.Sqrt(variance) is var t
-                ? (t, PValue(t, Alternative))
-                : (double.NaN, double.NaN);
-
-        /// <summary>Every δ at which t² equals a critical value or the variance is zero: the only possible ends of a set.</summary>
-        public IEnumerable<double> Crossings(double critical) =>
-            Roots(B * B - critical * critical * E, A * B - critical * critical * D, A * A - critical * critical * C)
-                .Concat(Roots(E, D, C))
-                .Append(-A / B)
-                .Where(double.IsFinite);
-
-        private static double[] Roots(double square, double half, double constant)
-        {
-            double larger = -(half + Math.CopySign(Math.Sqrt(half * half - square * constant), half));
-            return [larger / square, constant / larger];
-        }
+        int blocks = _dependence.Units ?? _dependence.Observations;
+        double[][] instruments = Controls.BasisOf(subject.Instruments).Vectors;
+        double hidden = Leverage.Of(Controls, instruments, _dependence);
+        double degrees = Math.Max(blocks * (1 - hidden) - 1, 1);
+        return new(alternative, degrees, Math.Sqrt(blocks / degrees));
     }
 }

@@ -1,114 +1,125 @@
 using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
-using GpuEstim.Estimators.Optimization;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Methods.WeakIv;
 
 /// <summary>
 /// The Jun–Pinkse test at one value of the parameter of interest, for any smooth moment. Nuisance parameters that are
-/// linear and exogenous are projected out. Any others are estimated with nearest-neighbour instruments ĥ, from Σ ĥ m = 0.
+/// linear and exogenous are projected out. Any others are estimated with nearest-neighbour instruments ĥ, from
+/// Σ ĥ m = 0.
 /// </summary>
-internal sealed class Nuisance(
-    Run run,
-    BoundModel model,
-    int parameter,
-    JunPinkse statistic,
-    Basis? controls,
-    Constraints box
-)
+internal sealed class Nuisance(Run run, StatedSubject subject, JunPinkse statistic)
 {
     private const int MostSteps = 100;
+    private const int MostHalvings = 20;
 
-    private readonly int[] _others = [.. Enumerable.Range(0, model.ParameterCount).Where(k => k != parameter)];
+    // The equations count as solved below the first share of the moment's size, or the second if no step helps.
+    private const double SolvedShare = 1e-9;
+    private const double StalledShare = 1e-5;
+
     private double[][]? _constantMeans;
+
+    /// <summary>The moment times ω. Each solution begins at its start.</summary>
+    public BoundModel Weighted { get; } = WeightedModel.Of(subject.Model, run.Weights);
 
     /// <summary>Set once the nuisance parameters could not be solved for at some value.</summary>
     public bool Failed { get; private set; }
 
-    /// <summary>NaN where the moment is not finite, the nuisance parameters have no solution, or the variance is not positive.</summary>
-    public (double Statistic, double PValue) At(double value)
+    /// <summary>Undefined where the moment is not finite, or the nuisance parameters have no solution.</summary>
+    public Verdict At(double value)
     {
         run.CountEvaluations(1);
         double[] outcome = run.Journal.Remember([value], () =>
         {
-            Vector theta = BoundModel.Moved(model.Start, parameter, value - model.Start[parameter]);
-            (double t, double p)? result = controls is null ? WithEstimated(theta) : WithControls(theta, controls);
-            return [result?.t ?? double.NaN, result?.p ?? double.NaN, result is null ? 1 : 0];
+            int parameter = subject.Parameter;
+            Vector theta = BoundModel.Moved(Weighted.Start, parameter, value - Weighted.Start[parameter]);
+            Verdict? verdict = subject.OthersAreControls ? WithControls(theta) : WithEstimated(theta);
+            if (verdict is null)
+                return [double.NaN, double.NaN, 1];
+            return [verdict.Statistic, verdict.PValue, 0];
         });
         Failed |= outcome[2] == 1;
-        return (outcome[0], outcome[1]);
+        return new(outcome[0], outcome[1]);
     }
 
     /// <summary>Refuses nuisance parameters that the instruments do not identify at the start.</summary>
     public void RequireIdentified()
     {
-        double[][] slopes = Geometry.Gather(model.Jacobian(model.Start), _others),
-            instruments = controls is null ? Geometry.Gather(Means(model.Start), _others) : slopes;
-        if (new Basis(instruments).Dependent.Concat(new Basis(slopes).Dependent).ToArray() is [int dependent, ..])
-        {
-            throw new InputException(
-                $"The nuisance parameter '{model.Names[_others[dependent]]}' is not identified: given the instruments, its effect repeats the others' or is zero at the start. "
-                    + "Remove it, add an instrument, or give another --start."
-            );
-        }
+        if (!subject.OthersAreControls)
+            subject.RequireDistinct(OfOthers(Means(Weighted.Start)));
+        subject.RequireDistinct(OfOthers(Weighted.Jacobian(Weighted.Start)));
     }
 
-    private double[][] Means(Vector theta) =>
-        model.IsLinear
-            ? _constantMeans ??= statistic.Means(model.Jacobian(theta))
-            : statistic.Means(model.Jacobian(theta));
+    private double[][] OfOthers(double[][] columns) => Geometry.Gather(columns, subject.Others);
 
-    private (double, double)? WithControls(Vector theta, Basis basis)
+    private double[][] Means(Vector theta)
     {
-        double[] moment = model.Moments(theta)[0],
-            slope = model.Jacobian(theta)[parameter];
+        if (!Weighted.IsLinear)
+            return statistic.Neighbors.Means(Weighted.Jacobian(theta));
+        return _constantMeans ??= statistic.Neighbors.Means(Weighted.Jacobian(theta));
+    }
+
+    private Verdict? WithControls(Vector theta)
+    {
+        double[] moment = subject.Model.Moments(theta)[0];
+        double[] slope = subject.Model.Jacobian(theta)[subject.Parameter];
         if (Columns.FirstNonFinite(moment, slope) >= 0)
             return null;
-        slope = basis.Residual(slope);
-        return statistic.Test(basis.Residual(moment), slope, statistic.Instrument(slope).Instrument);
+
+        Partialling controls = statistic.Controls;
+        moment = controls.Residual(moment).Times(controls.Weights);
+        slope = controls.Residual(slope).Times(controls.Weights);
+        return statistic.Test(moment, slope, statistic.Instrument(slope).Instrument);
     }
 
     // Newton's method with the instruments held for the length of each step.
-    private (double, double)? WithEstimated(Vector theta)
+    private Verdict? WithEstimated(Vector theta)
     {
         for (int step = 0; step < MostSteps; step++)
         {
-            double[][] moment = model.Moments(theta),
-                jacobian = model.Jacobian(theta);
-            if (Columns.FirstNonFinite([.. moment, .. jacobian]) >= 0)
+            double[] moment = Weighted.Moments(theta)[0];
+            double[][] jacobian = Weighted.Jacobian(theta);
+            if (Columns.FirstNonFinite([moment, .. jacobian]) >= 0)
                 return null;
-            double[][] means = Means(theta),
-                slopes = Geometry.Gather(jacobian, _others);
-            Basis instruments = new(Geometry.Gather(means, _others));
+
+            double[][] means = Means(theta);
+            Basis instruments = new(OfOthers(means));
             if (instruments.Dependent.Count > 0)
                 return null;
-            double Miss(Vector point) => Columns.Project(instruments.Vectors, model.Moments(point)).L2Norm();
-            Vector equations = Columns.Project(instruments.Vectors, moment);
-            if (equations.L2Norm() <= 1e-9 * Columns.RootMeanSquare(moment))
-                return statistic.Test(moment[0], jacobian[parameter], instruments.Residual(means[parameter]));
 
-            Vector newton = Columns.Cross(instruments.Vectors, slopes).Solve(equations),
-                from = theta;
-            Vector? next = Enumerable
-                .Range(0, 20)
-                .Select(halving =>
-                    box.Clamp(
-                        from.MapIndexed(
-                            (k, value) =>
-                                k == parameter
-                                    ? value
-                                    : value - Math.ScaleB(newton[Array.IndexOf(_others, k)], -halving)
-                        )
-                    )
-                )
-                .FirstOrDefault(point => Miss(point) < equations.L2Norm());
-            if (next is null)
-                return equations.L2Norm() <= 1e-5 * Columns.RootMeanSquare(moment)
-                    ? statistic.Test(moment[0], jacobian[parameter], instruments.Residual(means[parameter]))
-                    : null;
+            Verdict Here() =>
+                statistic.Test(moment, jacobian[subject.Parameter], instruments.Residual(means[subject.Parameter]));
+
+            Vector equations = Columns.Project(instruments.Vectors, [moment]);
+            double miss = equations.L2Norm();
+            double size = Columns.RootMeanSquare(moment);
+            if (miss <= SolvedShare * size)
+                return Here();
+
+            Vector newton = Columns.Cross(instruments.Vectors, OfOthers(jacobian)).Solve(equations);
+            if (Closer(theta, newton, instruments, miss) is not { } next)
+                return miss <= StalledShare * size ? Here() : null;
             theta = next;
+        }
+
+        return null;
+    }
+
+    // The step is halved until the equations miss by less.
+    private Vector? Closer(Vector theta, Vector newton, Basis instruments, double miss)
+    {
+        for (int halving = 0; halving < MostHalvings; halving++)
+        {
+            Vector point = theta.Clone();
+            for (int k = 0; k < newton.Count; k++)
+                point[subject.Others[k]] -= Math.ScaleB(newton[k], -halving);
+
+            point = subject.Box.Clamp(point);
+            if (Columns.Project(instruments.Vectors, Weighted.Moments(point)).L2Norm() < miss)
+                return point;
         }
 
         return null;

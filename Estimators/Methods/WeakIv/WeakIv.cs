@@ -16,6 +16,18 @@ public enum Alternative
     Greater,
 }
 
+/// <summary>Which residuals give the variances of the conditional likelihood ratio test.</summary>
+public enum ClrVariance
+{
+    /// <summary>The errors under the null, as in the Anderson–Rubin and Kleibergen tests.</summary>
+    Restricted,
+
+    /// <summary>
+    /// Those of the regressions on the instruments. The test then rejects too often in small samples.
+    /// </summary>
+    Unrestricted,
+}
+
 /// <summary>
 /// Tests and confidence sets for one parameter that keep their level however weak the instruments are: the
 /// nearest-neighbour test of Jun and Pinkse, and for linear models the parametric tests beside it.
@@ -42,14 +54,36 @@ public sealed record WeakIv : Estimator
     [Option("scale", "rank|sd|none", "How conditioning variables are transformed before distances are taken.")]
     public Scale Scale { get; init; } = Scale.Sd;
 
-    /// <summary>For simulations, which need the tests alone.</summary>
+    /// <summary>A column that marks clusters of rows that may be correlated, or several with commas between.</summary>
+    [Option("cluster", "COLUMNS", "Allow for clusters. With several columns, only the linear tests are given.")]
+    public string? Cluster { get; init; }
+
+    /// <summary>A column of sampling or precision weights. A row of weight zero is left out.</summary>
+    [Option("weights", "COLUMN", "Sampling or precision weights. A row of weight zero is left out.")]
+    public string? Weights { get; init; }
+
+    /// <summary>
+    /// In a model with controls: guard the Jun–Pinkse test against curvature in them. True unless given.
+    /// </summary>
+    [Option("bends", "on|off", "In a model with controls, guard against curvature in them; on unless given.")]
+    public bool? Bends { get; init; }
+
+    /// <summary>Which residuals give the variances of the conditional likelihood ratio test.</summary>
+    [Option("clr", "restricted|unrestricted", "The residuals behind the CLR test; unrestricted ones reject too often.")]
+    public ClrVariance Clr { get; init; }
+
+    /// <summary>For simulations, which need neither the sets nor the diagnostics.</summary>
     internal bool SkipsSets { get; init; }
+
+    internal override string? ClusterColumns => Cluster;
+
+    internal override string? WeightColumn => Weights;
 
     /// <inheritdoc/>
     public override WeakIvResult Fit(Table data, Model model, CancellationToken cancellationToken = default)
     {
         using Run run = new(this, data, model, cancellationToken);
-        return new WeakIvFitter(run, this, model).Fit();
+        return WeakIvFitter.Fit(run, this, model);
     }
 
     internal override void Validate()
@@ -58,12 +92,17 @@ public sealed record WeakIv : Estimator
         Require.That(
             Precision == Precision.Double,
             "invalid_value",
-            $"Nearest neighbours are found exactly, in double precision. Leave out --precision."
+            $"Nearest neighbours are found exactly, in double precision. Leave out [[Precision]]."
         );
         Require.That(
             Null is null || double.IsFinite(Null.Value),
             "invalid_value",
-            $"--null needs a finite value, as in --null x=1."
+            $"[[Null]] needs a finite value, as in [[Null = 1]]."
+        );
+        Require.That(
+            Clr == ClrVariance.Restricted || (Cluster is null && Hac is null),
+            "option_conflict",
+            $"[[Clr = ClrVariance.Unrestricted]] takes the rows as independent. Leave it out."
         );
     }
 }

@@ -9,20 +9,26 @@ public sealed record WeakIvResult : FitResult
     /// <summary>The parameter of interest.</summary>
     public string Parameter { get; }
 
-    /// <summary>The values that each test does not reject, the Jun–Pinkse test's first.</summary>
+    /// <summary>The values that each test does not reject, the Jun–Pinkse test's first where it is given.</summary>
     public IReadOnlyList<ConfidenceSet> ConfidenceSets { get; internal init; } = [];
 
-    /// <summary>The usual F statistic of the excluded instruments in a linear first stage.</summary>
+    /// <summary>
+    /// The usual F statistic of the excluded instruments in the linear first stage of the tested regressor.
+    /// </summary>
     public double? FirstStageF { get; internal init; }
 
-    /// <summary>Its heteroskedasticity-robust version.</summary>
+    /// <summary>Its Wald version, robust to heteroskedasticity and to any clusters or serial correlation.</summary>
     public double? RobustFirstStageF { get; internal init; }
 }
 
 /// <summary>The values that a test does not reject.</summary>
 public sealed record ConfidenceSet
 {
-    internal ConfidenceSet(string test, IReadOnlyList<Interval> intervals) => (Test, Intervals) = (test, intervals);
+    internal ConfidenceSet(string test, IReadOnlyList<Interval> intervals)
+    {
+        Test = test;
+        Intervals = intervals;
+    }
 
     /// <summary>The name of the test.</summary>
     public string Test { get; }

@@ -1,0 +1,47 @@
+using GpuEstim.Estimators.Absorbing;
+using GpuEstim.Estimators.Controls;
+using GpuEstim.Estimators.Inference;
+using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
+
+namespace GpuEstim.Estimators.Methods.WeakIv;
+
+/// <summary>M: what a test removes from every variable by weighted least squares.</summary>
+/// <param name="Remover">Does it.</param>
+/// <param name="Effects">The absorbed effects.</param>
+/// <param name="Reduced">The model with controls that they belong to; null for any other model.</param>
+internal sealed record Partialling(ControlRemover Remover, IReadOnlyList<AbsorbedEffect> Effects, ReducedModel? Reduced)
+{
+    /// <summary>ω, or ones.</summary>
+    public double[] Weights => Remover.Weights;
+
+    public static Partialling Of(ReducedModel reduced) => new(reduced.Remover, reduced.Design.Effects, reduced);
+
+    public static Partialling Of(Run run, double[][] controls)
+    {
+        Absorber noEffects = new([], run.Weights, run.Workers);
+        double[] weights = run.Weights ?? Columns.Constant(run.Rows, 1);
+        return new(ControlRemover.Of(noEffects, weights, controls), [], null);
+    }
+
+    public double[] Residual(double[] column) => Remover.Residuals([column])[0];
+
+    public double[] RootWeights() => Array.ConvertAll(Weights, Math.Sqrt);
+
+    /// <summary>An orthonormal basis of √ω Z̃, for columns Z that are free of the effects.</summary>
+    public Basis BasisOf(double[][] columns)
+    {
+        double[] roots = RootWeights();
+        double[][] controls = Remover.Fit.Orthonormal().Times(roots);
+        Basis all = new([.. controls, .. columns.Times(roots)]);
+        return new(all.Vectors[controls.Length..]);
+    }
+
+    /// <summary>The parameters removed, with the levels of the effects that no cluster nests.</summary>
+    public int Count(Dependence dependence) =>
+        Reduced is null ? Remover.Fit.Kept.Count : Reduced.ParameterCount(dependence) - Reduced.Regressors.Length;
+
+    /// <summary>The papers' own models on independent rows keep the papers' normal and χ² distributions.</summary>
+    public bool IsAsInPapers(Dependence dependence) => Reduced is null && dependence.Units is null;
+}
