@@ -28,7 +28,11 @@ internal static class Fingerprint
         string description = string.Join('\n', lines);
         ulong digest = Of(Columns.Of(description.Length, k => description[k]), 0);
         foreach (Column column in table.Columns)
+        {
             digest = Of(column.Values, digest);
+            digest = Of(column.Keys?.Codes, digest);
+        }
+
         return digest;
     }
 
