@@ -1,3 +1,5 @@
+using GpuEstim.Estimators.Methods.Sls;
+
 namespace GpuEstim;
 
 /// <summary>The result of <see cref="Sls"/>.</summary>
@@ -15,16 +17,18 @@ public sealed record IndexFit : FitResult
     /// </summary>
     public IReadOnlyList<Coefficient> MarginalEffects { get; internal init; } = [];
 
-    /// <summary>The link over the central 98% of the index. Its band takes θ as known and ignores smoothing bias.</summary>
+    /// <summary>The link over the central 98% of the index. Its band ignores smoothing bias and errors in θ.</summary>
     public IReadOnlyList<CurvePoint> Link { get; internal init; } = [];
 
-    internal Func<Table, double?[]> Predictor { get; init; } = _ => [];
+    internal Predictor? Predictor { get; init; }
 
-    /// <summary>The mean outcome for each new row, or null where a value is missing. Beyond the data the link is held flat.</summary>
+    /// <summary>
+    /// The mean outcome for each new row, or null where a value is missing. Beyond the data the link is held flat.
+    /// </summary>
     /// <exception cref="InputException">A column is absent, or has a level that the fit never saw.</exception>
     public IReadOnlyList<double?> Predict(Table data)
     {
         ArgumentNullException.ThrowIfNull(data);
-        return Predictor(data);
+        return Predictor!.Means(data);
     }
 }

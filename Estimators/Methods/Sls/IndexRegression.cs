@@ -5,75 +5,92 @@ using GpuEstim.Estimators.Numerics;
 namespace GpuEstim.Estimators.Methods.Sls;
 
 /// <summary>The leave-one-out kernel regression of the outcome on an index, with its derivatives.</summary>
-/// <param name="Fitted">Ê_i.</param>
-/// <param name="Slopes">For each direction v in which the index can move, the derivative of Ê_i along it.</param>
-/// <param name="Empty">The rows that had no neighbour.</param>
-internal sealed record IndexRegression(double[] Fitted, double[][] Slopes, int Empty)
+internal sealed class IndexRegression
 {
     // Each direction takes two columns, and eight fill a vector.
     private const int DirectionsAtOnce = 4;
 
+    private readonly double _bandwidth;
+    private readonly double[] _weights;
+
+    // W (y − ȳ), then Σ_j k_ij W_j, and then Ê − ȳ. Taking out the mean keeps the sums from cancelling.
+    private readonly double[] _weighted;
+    private readonly double[] _mass;
+    private readonly double[] _centred;
+
     /// <param name="smoother">Smooths over the index.</param>
     /// <param name="bandwidth">The smoother's.</param>
-    /// <param name="y">The outcome.</param>
-    /// <param name="weights">All positive.</param>
-    /// <param name="directions">Columns.</param>
-    /// <param name="range">Of the outcome over all rows, trimmed ones included.</param>
-    public static IndexRegression Of(
-        Smoother smoother,
-        double bandwidth,
-        double[] y,
-        double[] weights,
-        double[][] directions,
-        (double Low, double High) range
-    )
+    /// <param name="sample">The outcome and its weights.</param>
+    /// <param name="directions">Columns along which the index can move.</param>
+    public IndexRegression(Smoother smoother, double bandwidth, SlsSample sample, double[][] directions)
     {
-        (double lowest, double highest) = range;
+        double[] y = sample.Outcome;
         double mean = y.Average();
-        double[] weighted = Columns.Of(y.Length, i => weights[i] * (y[i] - mean));
-        double[][] level = smoother.Sums([weights, weighted], leaveOut: true);
-        double[] mass = level[0],
-            centred = Columns.Of(y.Length, i => mass[i] > 0 ? level[1][i] / mass[i] : 0);
+        _bandwidth = bandwidth;
+        _weights = sample.Inner;
+        _weighted = Columns.Of(y.Length, i => _weights[i] * (y[i] - mean));
 
-        // With a_i = Σ_j k′_ij W_j (y_j − Ê_i)(v_i − v_j) / (h Σ_j k_ij W_j), the constant direction gives the factor of v_i.
-        List<double[]> slopes = [];
-        double[]? own = null;
-        foreach (
-            double[]?[] some in directions
-                .Select(double[]? (direction) => direction)
-                .Prepend(null)
-                .Take(directions.Length == 0 ? 0 : int.MaxValue)
-                .Chunk(DirectionsAtOnce)
-        )
+        double[][] sums = smoother.Sums([_weights, _weighted], leaveOut: true);
+        _mass = sums[0];
+        _centred = Columns.Of(y.Length, i => _mass[i] > 0 ? sums[1][i] / _mass[i] : 0);
+        Errors = Columns.Of(y.Length, i => y[i] - (_mass[i] > 0 ? _centred[i] + mean : WorstFit(y[i], sample.Range)));
+        Slopes = directions.Length == 0 ? [] : SlopesAlong(smoother, directions);
+    }
+
+    /// <summary>y − Ê.</summary>
+    public double[] Errors { get; }
+
+    /// <summary>For each direction, the derivative of Ê along it.</summary>
+    public double[][] Slopes { get; }
+
+    /// <summary>How many rows had no neighbour.</summary>
+    public int Empty => _mass.Count(mass => !(mass > 0));
+
+    // A row without neighbours gets this, so that a search cannot gain by isolating rows.
+    private static double WorstFit(double y, Interval range) =>
+        y <= 0.5 * (range.Low + range.High) ? range.High : range.Low;
+
+    // Along v, the derivative is v_i P_i(1) − P_i(v), with P_i(v) = Σ_j k′_ij W_j (y_j − Ê_i) v_j / (h Σ_j k_ij W_j).
+    private double[][] SlopesAlong(Smoother smoother, double[][] directions)
+    {
+        double[] ones = Columns.Constant(_mass.Length, 1);
+        double[][] moves = [ones, .. Array.ConvertAll(directions, direction => direction.Centred())];
+        List<double[]> pulls = [];
+        foreach (double[][] some in moves.Chunk(DirectionsAtOnce))
+            pulls.AddRange(Pulls(smoother, some));
+
+        double[] own = pulls[0];
+        for (int k = 1; k < moves.Length; k++)
         {
-            double[]?[] moves = Array.ConvertAll(some, direction => direction?.Centred());
-            double[][] sums = smoother.Sums(
-                [
-                    .. moves.SelectMany(move =>
-                        move is null ? [weights, weighted] : new[] { weights.Times(move), weighted.Times(move) }
-                    ),
-                ],
-                PairWeight.Slope,
-                leaveOut: true
-            );
-            foreach ((int k, double[]? move) in moves.Index())
-            {
-                double[] term = sums[2 * k + 1],
-                    plain = sums[2 * k];
-                for (int i = 0; i < term.Length; i++)
-                    term[i] = mass[i] > 0 ? (term[i] - centred[i] * plain[i]) / mass[i] / bandwidth : 0;
-                for (int i = 0; move is not null && i < term.Length; i++)
-                    term[i] = move[i] * own![i] - term[i];
-                if (move is null)
-                    own = term;
-                else
-                    slopes.Add(term);
-            }
+            double[] move = moves[k];
+            double[] pull = pulls[k];
+            for (int i = 0; i < pull.Length; i++)
+                pull[i] = move[i] * own[i] - pull[i];
         }
 
-        // A row without neighbours gets the worst possible fit, so that a search cannot gain by isolating rows.
-        return new(Columns.Of(y.Length, i => mass[i] > 0 ? centred[i] + mean
-                : y[i] <= 0.5 * (lowest + highest) ? highest
-                : lowest), [.. slopes], mass.Count(total => !(total > 0)));
+        return [.. pulls[1..]];
+    }
+
+    private double[][] Pulls(Smoother smoother, double[][] moves)
+    {
+        List<double[]> columns = [];
+        foreach (double[] move in moves)
+        {
+            columns.Add(_weights.Times(move));
+            columns.Add(_weighted.Times(move));
+        }
+
+        double[][] sums = smoother.Sums([.. columns], PairWeight.Slope, leaveOut: true);
+        double[][] pulls = new double[moves.Length][];
+        for (int k = 0; k < moves.Length; k++)
+        {
+            double[] plain = sums[2 * k];
+            double[] pull = sums[2 * k + 1];
+            for (int i = 0; i < pull.Length; i++)
+                pull[i] = _mass[i] > 0 ? (pull[i] - _centred[i] * plain[i]) / _mass[i] / _bandwidth : 0;
+            pulls[k] = pull;
+        }
+
+        return pulls;
     }
 }

@@ -7,76 +7,64 @@ using GpuEstim.Estimators.Smoothing;
 namespace GpuEstim.Estimators.Methods.Sls;
 
 /// <summary>The fitted link: a kernel regression of y on the index.</summary>
-internal sealed record LinkFunction(double[] Index, double[] Outcome, double[] Weights, Kernel Kernel, double Bandwidth)
+internal sealed class LinkFunction(double[] index, double[] outcome, double[] weights, Kernel kernel, double bandwidth)
 {
-    /// <summary>The link at each row from the other rows, or from the nearest data where those have no weight on it.</summary>
+    // A trimmed row needs this share of a typical row's weight among its neighbours.
+    private const double LeastMass = 1e-6;
+
+    // In bandwidths: how far from the data a new point may lie.
+    private const double CompactReach = 0.9;
+    private const double OtherReach = 3;
+
+    public double[] Index => index;
+
+    public double[] Outcome => outcome;
+
+    public double[] Weights => weights;
+
+    public Kernel Kernel => kernel;
+
+    public double Bandwidth => bandwidth;
+
+    public KernelSpace Space => KernelSpace.Line(index, kernel, bandwidth);
+
+    public SortedIndex Support => field ??= new(index, weights);
+
+    /// <summary>The link at each row from the other rows, or from the nearest data where none is near.</summary>
     public double[] LeaveOut(Run run)
     {
-        double[][] sums = run.With(KernelSpace.Line(Index, Kernel, Bandwidth), smoother =>
-            smoother.Sums([Weights, Weights.Times(Outcome)], leaveOut: true)
-        );
-        double least = 1e-6 * Weights.Average();
-        int[] sparse = [.. Enumerable.Range(0, Index.Length).Where(i => !(sums[0][i] > (Weights[i] > 0 ? 0 : least)))];
-        double[] fitted = sums[1].Over(sums[0]),
-            filled = sparse.Length == 0 ? [] : At(Geometry.Gather(Index, sparse));
-        for (int k = 0; k < sparse.Length; k++)
-            fitted[sparse[k]] = filled[k];
+        double[][] columns = [weights, weights.Times(outcome)];
+        double[][] sums = run.With(Space, smoother => smoother.Sums(columns, leaveOut: true));
+        double[] mass = sums[0];
+        double[] fitted = sums[1].Over(mass);
+
+        double leastIfTrimmed = LeastMass * weights.Average();
+        bool IsAlone(int row) => !(mass[row] > (weights[row] > 0 ? 0 : leastIfTrimmed));
+        int[] alone = [.. Enumerable.Range(0, index.Length).Where(IsAlone)];
+        if (alone.Length == 0)
+            return fitted;
+
+        double[] filled = At(Geometry.Gather(index, alone));
+        for (int k = 0; k < alone.Length; k++)
+            fitted[alone[k]] = filled[k];
         return fitted;
     }
 
-    public double?[] Predict(IndexFunction function, Vector theta, Table table)
+    /// <summary>The link at new points. It runs on the CPU, since it may outlive the fit's engine.</summary>
+    public double[] At(double[] queries)
     {
-        Column[] used =
-        [
-            .. function.Variables.Select(name =>
-                table.Find(name)
-                ?? throw new InputException(
-                    $"The new data have no column '{name}', which the index uses. Add it to them."
-                )
-            ),
-        ];
-        int[] complete =
-        [
-            .. Enumerable
-                .Range(0, table.RowCount)
-                .Where(i => Array.TrueForAll(used, column => !double.IsNaN(column.Values[i]))),
-        ];
-        double?[] predictions = new double?[table.RowCount];
-        if (complete.Length == 0)
-            return predictions;
-        double[] queries = function
-            .On(
-                table.Select(
-                    used.Select(column => column with { SourceLevels = function.Table[column.Name].Levels }),
-                    complete
-                )
-            )
-            .Values(theta);
-        if (Columns.FirstNonFinite(queries) is >= 0 and int row)
-            throw new InputException(
-                $"The index is not finite on {table.Locate(complete[row])} of the new data. Correct or remove that row."
-            );
-        foreach ((int k, double value) in At(queries).Index())
-            predictions[complete[k]] = value;
-        return predictions;
-    }
+        double reach = bandwidth * (kernel.IsCompact() ? CompactReach : OtherReach);
+        double[] supported = Support.Supported(queries, reach);
 
-    // New points join the smoother as rows of no weight. It runs on the CPU, since it may outlive the fit's engine.
-    private double[] At(double[] queries)
-    {
-        double[] supported = LocalLine.Supported(
-                queries,
-                [.. Index.Where((_, i) => Weights[i] > 0)],
-                Bandwidth * (Kernel.IsCompact() ? 0.9 : 3)
-            ),
-            none = new double[queries.Length];
-        using Smoother smoother = KernelSpace
-            .Line([.. Index, .. supported], Kernel, Bandwidth)
-            .Open(EngineChoice.Host(new(Environment.ProcessorCount)), dense: false);
-        double[][] sums = smoother.Sums([
-            [.. Weights, .. none],
-            [.. Weights.Times(Outcome), .. none],
-        ]);
-        return sums[1][Index.Length..].Over(sums[0][Index.Length..]);
+        // The new points join the smoother as rows of no weight.
+        KernelSpace space = KernelSpace.Line([.. index, .. supported], kernel, bandwidth);
+        double[] none = new double[queries.Length];
+        double[] joinedWeights = [.. weights, .. none];
+        double[] joinedOutcome = [.. weights.Times(outcome), .. none];
+
+        IEngine host = EngineChoice.Host(new(Environment.ProcessorCount));
+        using Smoother smoother = space.Open(host, dense: false);
+        double[][] sums = smoother.Sums([joinedWeights, joinedOutcome]);
+        return sums[1][index.Length..].Over(sums[0][index.Length..]);
     }
 }

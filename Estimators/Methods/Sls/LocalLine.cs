@@ -1,82 +1,102 @@
-using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Sls;
 
-/// <summary>A local linear regression on an index at some query points, and the weights that averages of it put on each y.</summary>
+/// <summary>
+/// A local linear regression on an index at some query points, and the weights that averages of it put on each y.
+/// </summary>
 internal sealed class LocalLine
 {
-    // Where the index is sparse, this share of a typical row at one bandwidth's distance pulls the slope towards zero.
+    // Where the index is sparse, this share of a typical row one bandwidth away pulls the slope towards zero.
     private const double Ridge = 0.1;
+    private const double LeastMassInRidges = 1e-9;
+    private const double ReachInBandwidths = 2;
 
     private readonly Run _run;
-    private readonly KernelSpace _smoothing;
-    private readonly double[] _weights,
-        _position,
-        _mass,
-        _centre,
-        _spread;
+    private readonly KernelSpace _space;
+    private readonly double[] _weights;
 
-    public LocalLine(Run run, double[] index, double[] y, double[] weights, double bandwidth, double[] queries)
+    // The rows and then the queries, unless those are the rows.
+    private readonly double[] _position;
+    private readonly int _firstQuery;
+
+    // At each query, the neighbours' total weight, their mean position, and their sum of squares about it.
+    private readonly double[] _mass;
+    private readonly double[] _centre;
+    private readonly double[] _spread;
+
+    /// <param name="run">Does the sums.</param>
+    /// <param name="link">The data, and the bandwidth.</param>
+    /// <param name="queries">Values of the index; the rows' own unless given.</param>
+    public LocalLine(Run run, LinkFunction link, double[]? queries = null)
     {
-        (_run, Index, _weights) = (run, index, weights);
-        double[] points = ReferenceEquals(queries, index)
-            ? index
-            : [.. index, .. Supported(queries, [.. index.Where((_, i) => weights[i] > 0)], 2 * bandwidth)];
-        _smoothing = KernelSpace.Line(points, Kernel.Gaussian, bandwidth);
-        _position = points.Centred();
-        double[] w = Padded(weights, 0),
-            wy = Padded(weights.Times(y), 0),
-            wt = w.Times(_position);
-        double[][] sums = Array.ConvertAll(
-            run.With(_smoothing, smoother => smoother.Sums([w, wt, wt.Times(_position), wy, wy.Times(_position)])),
-            sum => sum[^queries.Length..]
-        );
-        double ridge = Ridge * weights.Average() * bandwidth * bandwidth;
-        _mass = Array.ConvertAll(sums[0], mass => Math.Max(mass, 1e-9 * ridge / (bandwidth * bandwidth)));
-        _centre = sums[1].Over(_mass);
-        _spread = Columns.Of(queries.Length, k => Math.Max(sums[2][k] - _centre[k] * sums[1][k], 0) + ridge);
-        Slope = Columns.Of(queries.Length, k => (sums[4][k] - _centre[k] * sums[3][k]) / _spread[k]);
-        Level = Columns.Of(queries.Length, k => sums[3][k] / _mass[k] + Slope[k] * Offset(k));
-    }
+        double h = link.Bandwidth;
+        double[] points = link.Index;
+        if (queries is not null)
+        {
+            _firstQuery = points.Length;
+            points = [.. points, .. link.Support.Supported(queries, ReachInBandwidths * h)];
+        }
 
-    public double[] Index { get; }
+        _run = run;
+        _weights = link.Weights;
+        _space = KernelSpace.Line(points, link.Kernel, h);
+        _position = points.Centred();
+
+        double[] w = Padded(_weights, 0);
+        double[] wy = Padded(_weights.Times(link.Outcome), 0);
+        double[] wt = w.Times(_position);
+        double[][] sums = SumsAtQueries([w, wt, wt.Times(_position), wy, wy.Times(_position)]);
+        (double[] sumW, double[] sumT, double[] sumTT) = (sums[0], sums[1], sums[2]);
+        (double[] sumY, double[] sumTY) = (sums[3], sums[4]);
+
+        int count = sumW.Length;
+        double ridge = Ridge * _weights.Average() * h * h;
+        double leastMass = LeastMassInRidges * ridge / (h * h);
+        _mass = Array.ConvertAll(sumW, mass => Math.Max(mass, leastMass));
+        _centre = sumT.Over(_mass);
+        _spread = Columns.Of(count, k => Math.Max(sumTT[k] - _centre[k] * sumT[k], 0) + ridge);
+        Slope = Columns.Of(count, k => (sumTY[k] - _centre[k] * sumY[k]) / _spread[k]);
+        Level = Columns.Of(count, k => sumY[k] / _mass[k] + Slope[k] * Offset(k));
+    }
 
     public double[] Level { get; }
 
     public double[] Slope { get; }
 
-    /// <summary>Moves each query that lies beyond the data, or further than <paramref name="reach"/> from it, to the nearest point.</summary>
-    public static double[] Supported(double[] queries, double[] data, double reach)
+    /// <summary>The weight on each y_j in Σ_k shares_k Level_k.</summary>
+    public double[] LoadingsOfLevels(double[] shares)
     {
-        double[] sorted = Geometry.Gather(data, Ordering.ByColumns([data]));
-        return Array.ConvertAll(queries, query =>
-        {
-            int above = Array.BinarySearch(sorted, query);
-            if (above >= 0 || ~above == 0 || ~above == sorted.Length)
-                return Math.Clamp(query, sorted[0], sorted[^1]);
-            double nearest = query - sorted[~above - 1] < sorted[~above] - query ? sorted[~above - 1] : sorted[~above];
-            return Math.Abs(nearest - query) > reach ? nearest : query;
-        });
+        double[] linear = Columns.Of(shares.Length, k => shares[k] * Offset(k) / _spread[k]);
+        double[] constant = Columns.Of(shares.Length, k => shares[k] / _mass[k] - linear[k] * _centre[k]);
+        return Loadings(constant, linear);
     }
 
-    /// <summary>The weight on each y_j in Σ_k (onLevels_k Level_k + onSlopes_k Slope_k).</summary>
-    public double[] Loadings(double[]? onLevels, double[]? onSlopes)
+    /// <summary>The weight on each y_j in Σ_k shares_k Slope_k.</summary>
+    public double[] LoadingsOfSlopes(double[] shares)
     {
-        int queries = Level.Length;
-        double[] linear = Columns.Of(queries, k =>
-            ((onSlopes?[k] ?? 0) + (onLevels?[k] ?? 0) * Offset(k)) / _spread[k]
-        );
-        double[] constant = Columns.Of(queries, k => (onLevels?[k] ?? 0) / _mass[k] - linear[k] * _centre[k]);
-        double[][] sums = _run.With(_smoothing, smoother =>
-            smoother.Sums([Padded(constant, _position.Length - queries), Padded(linear, _position.Length - queries)])
-        );
-        return Columns.Of(Index.Length, j => _weights[j] * (sums[0][j] + _position[j] * sums[1][j]));
+        double[] linear = shares.Over(_spread);
+        double[] constant = Columns.Of(shares.Length, k => -linear[k] * _centre[k]);
+        return Loadings(constant, linear);
     }
 
-    private double Offset(int query) => _position[_position.Length - _mass.Length + query] - _centre[query];
+    // Query k puts the weight W_j k_kj (constant_k + linear_k t_j) on y_j.
+    private double[] Loadings(double[] constant, double[] linear)
+    {
+        double[][] columns = [Padded(constant, _firstQuery), Padded(linear, _firstQuery)];
+        double[][] sums = _run.With(_space, smoother => smoother.Sums(columns));
+        return Columns.Of(_weights.Length, j => _weights[j] * (sums[0][j] + _position[j] * sums[1][j]));
+    }
+
+    private double[][] SumsAtQueries(double[][] columns)
+    {
+        double[][] sums = _run.With(_space, smoother => smoother.Sums(columns));
+        return _firstQuery == 0 ? sums : Array.ConvertAll(sums, sum => sum[_firstQuery..]);
+    }
+
+    private double Offset(int query) => _position[_firstQuery + query] - _centre[query];
 
     private double[] Padded(double[] values, int first)
     {

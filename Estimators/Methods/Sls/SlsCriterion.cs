@@ -1,4 +1,3 @@
-using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
 using GpuEstim.Estimators.Running;
@@ -6,89 +5,55 @@ using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Sls;
 
-/// <summary>The rows and weights of one SLS criterion. Only rows with a positive inner weight are held.</summary>
-/// <param name="Index">The index on those rows.</param>
-/// <param name="Outcome">y.</param>
-/// <param name="Inner">U·W, the weights within the kernel regression.</param>
-/// <param name="Outer">T·W, the weights of the errors.</param>
-/// <param name="Rows">Their places among all rows.</param>
-/// <param name="Total">The number of all rows.</param>
-/// <param name="Range">Of the outcome over all rows.</param>
-internal sealed record SlsSample(
-    IndexFunction Index,
-    double[] Outcome,
-    double[] Inner,
-    double[] Outer,
-    int[] Rows,
-    int Total,
-    (double Low, double High) Range
-)
-{
-    public static SlsSample Of(IndexFunction index, double[] outcome, double[] inner, double[] outer)
-    {
-        SlsSample all = new(
-            index,
-            outcome,
-            inner,
-            outer,
-            [.. Enumerable.Range(0, outcome.Length)],
-            outcome.Length,
-            Points.Extent(outcome)
-        );
-        return Array.TrueForAll(inner, weight => weight > 0)
-            ? all
-            : all.Select([.. all.Rows.Where(i => inner[i] > 0)], all.Total);
-    }
-
-    public SlsSample Select(int[] places, int total) =>
-        new(
-            Index.On(Index.Table.Select(Index.Table.Columns, places)),
-            Geometry.Gather(Outcome, places),
-            Geometry.Gather(Inner, places),
-            Geometry.Gather(Outer, places),
-            Geometry.Gather(Rows, places),
-            total,
-            Range
-        );
-
-    /// <summary>A column on all rows, with zeros for those not held.</summary>
-    public double[] Widen(double[] column)
-    {
-        double[] wide = new double[Total];
-        for (int k = 0; k < Rows.Length; k++)
-            wide[Rows[k]] = column[k];
-        return wide;
-    }
-}
-
 /// <summary>
-/// J = n⁻¹ Σ T W (y − Ê)². Unless the bandwidth is given, the last parameter is log(h / sd of the index), which keeps the
-/// search free of units and the bandwidth from trading off against the length of θ.
+/// J = n⁻¹ Σ T W (y − Ê)². Unless the bandwidth is given, a point is θ and then the logarithm of the <em>share</em>,
+/// h / sd of the index. That keeps the search free of units, and h from trading off against the length of θ.
 /// </summary>
 internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, double? bandwidth) : ICriterion
 {
-    private (Trial Trial, Matrix Curvature)? _last;
+    // Beyond this many bandwidths in a standard deviation, distances are lost in rounding.
+    private const double MostBandwidthsInSpread = 1e12;
+
+    // The latest trial with a gradient, whose curvature came at little cost.
+    private Trial? _lastTrial;
+    private Matrix? _lastCurvature;
 
     public SlsSample Sample => sample;
+
+    public Kernel Kernel => kernel;
 
     /// <summary>The row multipliers of a bootstrap draw.</summary>
     public Func<int, double[]>? Multipliers { get; init; }
 
     public bool IsSmooth => true;
 
-    /// <summary>A kernel with kinks leaves tiny ridges in J, among which a search ends when it can get no lower.</summary>
-    public Resolution Resolution =>
-        kernel is Kernel.Gaussian or Kernel.Logistic or Kernel.Student
-            ? Resolution.Of(run.Engine.Precision) with
-            {
-                Goal = run.Engine.Precision == Precision.Single ? 1e-6 : 1e-8,
-                Stalled = 1e-3,
-            }
-            : new(1e-6, 10, 0);
+    public Resolution Resolution
+    {
+        get
+        {
+            // A kernel with kinks leaves tiny ridges in J, among which a search ends when it can get no lower.
+            if (kernel is not (Kernel.Gaussian or Kernel.Logistic or Kernel.Student))
+                return new(Goal: 1e-6, Stalled: 10, Noise: 0);
+
+            Precision precision = run.Engine.Precision;
+            double goal = precision == Precision.Single ? 1e-6 : 1e-8;
+            return Resolution.Of(precision) with { Goal = goal, Stalled = 1e-3 };
+        }
+    }
 
     /// <summary>Moves of an index, less the part of each that changes its standard deviation.</summary>
-    public static double[][] AtFixedSpread(double[][] moves, double[] centred) =>
-        Array.ConvertAll(moves, move => Columns.Combine(move, [centred], [-move.Dot(centred) / centred.Dot(centred)]));
+    public static double[][] AtFixedSpread(double[][] moves, double[] centred)
+    {
+        double sumOfSquares = centred.Dot(centred);
+        return Array.ConvertAll(moves, move => Columns.Combine(move, [centred], [-move.Dot(centred) / sumOfSquares]));
+    }
+
+    /// <summary>The point that stands for θ at a share.</summary>
+    public static Vector Point(Vector theta, double share) => Vector.Build.Dense([.. theta.ToArray(), Math.Log(share)]);
+
+    /// <summary>Limits on θ, and then on the share.</summary>
+    public static Constraints Between(Constraints box, double lowestShare, double highestShare) =>
+        new([.. box.Lower, Math.Log(lowestShare)], [.. box.Upper, Math.Log(highestShare)]);
 
     public Vector Theta(Vector point) => bandwidth is null ? point.SubVector(0, point.Count - 1) : point;
 
@@ -100,48 +65,56 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
     /// <summary>The Gauss–Newton approximation.</summary>
     public Matrix Curvature(Trial trial)
     {
-        if (_last?.Trial != trial)
+        if (_lastTrial != trial)
             Evaluate(trial);
-        return _last?.Trial == trial ? _last.Value.Curvature : Matrix.Build.DenseIdentity(trial.Theta.Count);
+        return _lastTrial == trial ? _lastCurvature! : Matrix.Build.DenseIdentity(trial.Theta.Count);
     }
 
-    public IndexRegression Regress(double[] index, double h, double[][] directions, double[]? inner = null) =>
-        run.With(KernelSpace.Line(index, kernel, h), smoother =>
-            IndexRegression.Of(smoother, h, sample.Outcome, inner ?? sample.Inner, directions, sample.Range)
-        );
+    public IndexRegression Regress(double[] index, double h, double[][] directions) =>
+        Regress(sample, index, h, directions);
+
+    private IndexRegression Regress(SlsSample rows, double[] index, double h, double[][] directions) =>
+        run.With(KernelSpace.Line(index, kernel, h), smoother => new IndexRegression(smoother, h, rows, directions));
 
     private Evaluation Evaluate(Trial trial)
     {
         Vector theta = Theta(trial.Theta);
-        double[] index = sample.Index.Values(theta),
-            centred = index.Centred();
-        double[][] slopes = trial.NeedsGradient ? sample.Index.Slopes(theta) : [];
-        double spread = centred.StandardDeviation(),
-            h = bandwidth ?? Math.Exp(trial.Theta[^1]) * spread;
-        if (!(h > 0 && spread / h < 1e12) || Columns.FirstNonFinite(slopes) >= 0)
+        double[] index = sample.Index.Values(theta);
+        double[] centred = index.Centred();
+        double[][] moves = trial.NeedsGradient ? sample.Index.Slopes(theta) : [];
+        double spread = centred.StandardDeviation();
+        double h = bandwidth ?? Math.Exp(trial.Theta[^1]) * spread;
+        if (!(h > 0 && spread / h < MostBandwidthsInSpread) || Columns.FirstNonFinite(moves) >= 0)
             return Evaluation.Undefined(trial.Theta.Count);
 
         // Widening the bandwidth is shrinking the index, so its derivative is that along −t.
         if (trial.NeedsGradient && bandwidth is null)
-            slopes = [.. AtFixedSpread(slopes, centred), centred.Times(-1)];
-        double[]? draw = trial.Draw < 0 ? null : Geometry.Gather(Multipliers!(trial.Draw), sample.Rows);
-        double[] outer = draw is null ? sample.Outer : sample.Outer.Times(draw);
-        IndexRegression regression = Regress(index, h, slopes, draw is null ? null : sample.Inner.Times(draw));
-        double[] residual = Columns.Combine(sample.Outcome, [regression.Fitted], [-1]),
-            weighted = residual.Times(outer);
-        double value = weighted.Dot(residual) / sample.Total;
-        if (!trial.NeedsGradient)
-            return new(value, Vector.Build.Dense(trial.Theta.Count), 2 * value / sample.Total);
+            moves = [.. AtFixedSpread(moves, centred), centred.Times(-1)];
 
-        Vector gradient = Columns.Project(regression.Slopes, [weighted]) * (-2.0 / sample.Total);
-        double[] roots = Array.ConvertAll(outer, Math.Sqrt);
-        foreach (double[] slope in regression.Slopes)
+        SlsSample rows = trial.Draw < 0 ? sample : sample.Reweighted(Multipliers!(trial.Draw));
+        IndexRegression regression = Regress(rows, index, h, moves);
+        double[] weightedErrors = regression.Errors.Times(rows.Outer);
+        double value = weightedErrors.Dot(regression.Errors) / sample.Total;
+        double unit = 2 * value / sample.Total;
+        if (!trial.NeedsGradient)
+            return new(value, Vector.Build.Dense(trial.Theta.Count), unit);
+
+        Vector gradient = Columns.Project(regression.Slopes, [weightedErrors]) * (-2.0 / sample.Total);
+        _lastTrial = trial;
+        _lastCurvature = GaussNewton(regression.Slopes, rows.Outer);
+        return new(value, gradient, unit);
+    }
+
+    // The slopes are overwritten, to save a copy of them.
+    private Matrix GaussNewton(double[][] slopes, double[] weights)
+    {
+        double[] roots = Array.ConvertAll(weights, Math.Sqrt);
+        foreach (double[] slope in slopes)
         {
             for (int i = 0; i < slope.Length; i++)
                 slope[i] *= roots[i];
         }
 
-        _last = (trial, Columns.Cross(regression.Slopes, regression.Slopes) * (2.0 / sample.Total));
-        return new(value, gradient, 2 * value / sample.Total);
+        return Columns.Cross(slopes, slopes) * (2.0 / sample.Total);
     }
 }
