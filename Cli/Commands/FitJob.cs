@@ -41,7 +41,8 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         Report report = new(fit, readSeconds, clock.Elapsed.TotalSeconds);
         if (newRows is null)
             return report;
-        return report with { Predictions = ((IndexFit)fit).Predict(newRows) };
+        var index = (IndexFit)fit;
+        return report with { Fit = index.WarningOf(newRows), Predictions = index.Predict(newRows) };
     }
 
     private static Table Read(string path, ReadOptions reading)

@@ -4,130 +4,159 @@ using static GpuEstim.Bench.MonteCarlo.Simulation;
 
 namespace GpuEstim.Bench.MonteCarlo;
 
-/// <summary>Ichimura's six binary designs, the coverage of the default variance, and the gain from weighting.</summary>
+/// <summary>The accuracy of sls on Ichimura's designs, and the coverage of its intervals on those and others.</summary>
 internal static class SlsStudy
 {
-    private static readonly Model Binary = Model.Formula("y ~ x2 + x1");
+    private const int NewtonSteps = 12;
 
-    private static readonly (bool Exponential, int Error, double Sls, double Probit)[] Paper =
+    private static readonly Published[] Paper =
     [
-        (false, 1, 0.45, 0.29),
-        (false, 2, 0.56, 0.49),
-        (false, 3, 0.56, 0.50),
-        (true, 1, 0.53, 0.35),
-        (true, 2, 0.70, 0.72),
-        (true, 3, 0.69, 1.24),
+        new(Exponential: false, Error: 1, Sls: 0.45, Probit: 0.29),
+        new(Exponential: false, Error: 2, Sls: 0.56, Probit: 0.49),
+        new(Exponential: false, Error: 3, Sls: 0.56, Probit: 0.50),
+        new(Exponential: true, Error: 1, Sls: 0.53, Probit: 0.35),
+        new(Exponential: true, Error: 2, Sls: 0.70, Probit: 0.72),
+        new(Exponential: true, Error: 3, Sls: 0.69, Probit: 1.24),
     ];
 
     public static void Run(Simulation study)
     {
-        if (
-            study.Part(
-                "Six binary designs, n = 250: RMSE of the coefficient of x1",
-                "x",
-                "error",
-                "SLS",
-                "paper",
-                "ratio",
-                "bias",
-                "median absolute error",
-                "probit",
-                "paper"
-            )
-        )
-        {
-            foreach ((bool exponential, int error, double sls, double probit) in Paper)
-            {
-                Outcomes[] o = study.Repeat(1000, random =>
-                    Draw(random, 250, exponential, error) is var data
-                        ? [Error(Fit(new Sls(), data, Binary), "x1", -2), Probit(data) + 2]
-                        : []
-                );
-                Row(
-                    exponential ? "exponential" : "normal",
-                    error,
-                    $"{o[0].Rmse:F3}{o[0].Failures}",
-                    $"{sls:F2}",
-                    $"{o[0].Rmse / sls:F2}",
-                    o[0].Mean,
-                    o[0].MedianAbsolute,
-                    o[1].Rmse,
-                    $"{probit:F2}"
-                );
-            }
-        }
+        Accuracy(study);
+        Coverage(study, "Coverage on the designs that the rule was tuned on", SlsDesigns.Tuning);
+        Coverage(study, "Coverage on designs held out", SlsDesigns.HeldOut);
+        Weighting(study);
+        Useless(study);
+    }
 
-        if (study.Part("Coverage at n = 1,000", "x", "error", "default variance"))
-        {
-            foreach ((bool exponential, int error, _, _) in Paper)
-            {
-                Outcomes[] o = study.Repeat(400, random =>
-                    [Covers(Fit(new Sls(), Draw(random, 1000, exponential, error), Binary)?["x1"], -2)]
-                );
-                Row(exponential ? "exponential" : "normal", error, o[0].Percent);
-            }
-        }
+    private static void Accuracy(Simulation study)
+    {
+        string[] headings =
+        [
+            "design",
+            "RMSE",
+            "paper",
+            "bias",
+            "probit",
+            "paper",
+            "coefficient covered",
+            "effects covered",
+        ];
+        if (!study.Part("The paper's six designs, n = 250", headings))
+            return;
 
-        if (
-            study.Part(
-                "Weighting, n = 500: y = t + sin t + ε·exp(0.8·x2), t = x1 + x2 + d",
-                "fit",
-                "RMSE of x2",
-                "coverage",
-                "coverage, effect of x1",
-                "effect of d"
-            )
-        )
+        foreach (Published published in Paper)
         {
-            // For standard normal x1 and x2 and a fair coin d, E cos(x1 + x2) = 1/e and E sin(x1 + x2) = 0.
-            (double slope, double jump) = (1 + (1 + Math.Cos(1)) / (2 * Math.E), 1 + Math.Sin(1) / Math.E);
-            foreach (bool weighted in new[] { false, true })
+            SlsDesign design = SlsDesigns.Paper(published.Exponential, published.Error, rows: 250);
+            double truth = design.Ratios[0];
+            double[] effects = design.Effects();
+            Outcomes[] outcomes = study.Repeat(1000, random =>
             {
-                Outcomes[] o = study.Repeat(300, random =>
-                {
-                    var fit = (IndexFit?)Fit(
-                        new Sls { OptimalWeights = weighted },
-                        Heteroskedastic(random, 500),
-                        Model.Formula("y ~ x1 + x2 + d")
-                    );
-                    return
-                    [
-                        Error(fit, "x2", 1),
-                        Covers(fit?["x2"], 1),
-                        Covers(fit?.MarginalEffects[0], slope),
-                        Covers(fit?.MarginalEffects[2], jump),
-                    ];
-                });
-                Row(weighted ? "WSLS" : "SLS", o[0].Rmse, o[1].Percent, o[2].Percent, o[3].Percent);
-            }
+                Table data = design.Draw(random);
+                var fit = (IndexFit?)Fit(design.Estimator, data, design.Model);
+                return
+                [
+                    Error(fit, "x2", truth),
+                    Probit(data) - truth,
+                    Covered(fit?.Coefficients, design.Ratios),
+                    Covered(fit?.MarginalEffects, effects),
+                ];
+            });
+            (Outcomes sls, Outcomes probit) = (outcomes[0], outcomes[1]);
+            Row(
+                design.Name,
+                sls.Rmse,
+                $"{published.Sls:F2}",
+                sls.Mean,
+                probit.Rmse,
+                $"{published.Probit:F2}",
+                outcomes[2].Percent,
+                outcomes[3].Percent
+            );
         }
     }
 
-    private static Table Heteroskedastic(Random random, int rows)
+    private static void Coverage(Simulation study, string title, SlsDesign[] designs)
     {
-        double[][] x = Designs.Normal(random, rows, 2);
-        double[] d = Columns.Of(rows, _ => random.Next(2)),
-            t = Columns.Combine(d, x, [1, 1]);
-        return Table.FromColumns([
-            ("y", Columns.Of(rows, i => t[i] + Math.Sin(t[i]) + Sampling.Normal(random) * Math.Exp(0.8 * x[1][i]))),
-            ("d", d),
-            .. Designs.Numbered("x", x),
-        ]);
+        if (!study.Part(title, "design", "n", "regressors", "coefficients", "lowest", "effects", "lowest"))
+            return;
+
+        foreach (SlsDesign design in designs)
+        {
+            double[] ratios = design.Ratios;
+            double[] effects = design.Effects();
+            Outcomes[] outcomes = study.Repeat(200, random =>
+            {
+                var fit = (IndexFit?)Fit(design.Estimator, design.Draw(random), design.Model);
+                return [.. EachCovered(fit?.Coefficients, ratios), .. EachCovered(fit?.MarginalEffects, effects)];
+            });
+            Row([
+                design.Name,
+                design.Rows,
+                effects.Length,
+                .. MeanAndLowest(outcomes[..ratios.Length]),
+                .. MeanAndLowest(outcomes[ratios.Length..]),
+            ]);
+        }
     }
 
-    private static Table Draw(Random random, int rows, bool exponential, int error)
+    private static void Weighting(Simulation study)
     {
-        double[][] x = exponential
-            ? [.. Enumerable.Range(0, 2).Select(_ => Columns.Of(rows, _ => -Math.Log(1 - random.NextDouble())))]
-            : Designs.Normal(random, rows, 2);
-        double Noise() =>
-            error == 1 ? Sampling.Normal(random)
-            : random.NextDouble() < 0.75 ? Sampling.Normal(random) - (error == 3 ? 0.5 : 0)
-            : 5 * Sampling.Normal(random) + (error == 3 ? 1.5 : 0);
-        return Table.FromColumns([
-            ("y", Columns.Of(rows, i => -2 * x[0][i] + x[1][i] + Noise() > 0 ? 1 : 0)),
-            .. Designs.Numbered("x", x),
-        ]);
+        const string Title = "Weighting, n = 500: y = t + sin t + ε·exp(0.8·x2), t = x1 + x2 + d";
+        if (!study.Part(Title, "fit", "RMSE of x2", "coefficients covered", "effects covered"))
+            return;
+
+        SlsDesign design = SlsDesigns.Heteroskedastic;
+        double[] effects = design.Effects();
+        foreach (bool weighted in new[] { false, true })
+        {
+            Outcomes[] outcomes = study.Repeat(200, random =>
+            {
+                var fit = (IndexFit?)Fit(new Sls { OptimalWeights = weighted }, design.Draw(random), design.Model);
+                return
+                [
+                    Error(fit, "x2", design.Ratios[0]),
+                    Covered(fit?.Coefficients, design.Ratios),
+                    Covered(fit?.MarginalEffects, effects),
+                ];
+            });
+            Row(weighted ? "WSLS" : "SLS", outcomes[0].Rmse, outcomes[1].Percent, outcomes[2].Percent);
+        }
+    }
+
+    private static void Useless(Simulation study)
+    {
+        if (!study.Part("Useless regressors, n = 500", "regressors", "warned of a flat link", "effects covered"))
+            return;
+
+        foreach (int regressors in new[] { 3, 8 })
+        {
+            SlsDesign design = SlsDesigns.Useless(regressors);
+            Outcomes[] outcomes = study.Repeat(200, random =>
+            {
+                var fit = (IndexFit?)Fit(design.Estimator, design.Draw(random), design.Model);
+                return [WarnsOfFlatLink(fit), Covered(fit?.MarginalEffects, new double[regressors])];
+            });
+            Row(regressors, outcomes[0].Percent, outcomes[1].Percent);
+        }
+    }
+
+    private static double WarnsOfFlatLink(IndexFit? fit)
+    {
+        if (fit is null)
+            return double.NaN;
+        return fit.WarningCodes.Contains("flat_link") ? 1 : 0;
+    }
+
+    private static double[] EachCovered(IReadOnlyList<Coefficient>? estimates, double[] truths) =>
+        Columns.Of(truths.Length, k => Covers(estimates?.ElementAtOrDefault(k), truths[k]));
+
+    private static double Covered(IReadOnlyList<Coefficient>? estimates, double[] truths) =>
+        EachCovered(estimates, truths).Average();
+
+    private static string[] MeanAndLowest(Outcomes[] coverages)
+    {
+        double[] percents = Array.ConvertAll(coverages, coverage => 100 * coverage.Mean);
+        return [$"{percents.Average():F1}%{coverages[0].Failures}", $"{percents.Min():F1}%"];
     }
 
     // The ratio of the probit slopes, by Newton's method on the concave log-likelihood.
@@ -135,18 +164,21 @@ internal static class SlsStudy
     {
         double[][] x = [Columns.Constant(data.RowCount, 1), [.. data.Numbers("x1")], [.. data.Numbers("x2")]];
         double[] sign = [.. data.Numbers("y").Select(y => 2 * y - 1)];
-        Vector<double> beta = Vector<double>.Build.Dense(3);
-        for (int step = 0; step < 12; step++)
+        Vector<double> beta = Vector<double>.Build.Dense(x.Length);
+        for (int step = 0; step < NewtonSteps; step++)
         {
             double[] margin = Columns.Combine(new double[sign.Length], x, beta.AsArray()).Times(sign);
             double[] hazard = Array.ConvertAll(margin, z =>
                 Distributions.NormalDensity(z) / Distributions.NormalTail(-z)
             );
-            beta += Columns
-                .Cross(x, x.Times(hazard.Times(Columns.Combine(margin, [hazard], [1]))))
-                .Solve(Columns.Project(x, [hazard.Times(sign)]));
+            double[] curvature = hazard.Times(Columns.Combine(margin, [hazard], [1]));
+            Matrix<double> hessian = Columns.Cross(x, x.Times(curvature));
+            beta += hessian.Solve(Columns.Project(x, [hazard.Times(sign)]));
         }
 
-        return beta[1] / beta[2];
+        return beta[2] / beta[1];
     }
+
+    /// <summary>One of the paper's designs, with the RMSEs that it reports.</summary>
+    private sealed record Published(bool Exponential, int Error, double Sls, double Probit);
 }

@@ -77,7 +77,8 @@ internal sealed class PeerTargets(Stand stand, string executable)
     {
         const int Rows = 5000;
         const int Regressors = 3;
-        Timed ours = stand.Fit(executable, _fits.Sls(Rows, Regressors), repeats: 3);
+        // np chooses the bandwidth together with the coefficients.
+        Timed ours = stand.Fit(executable, [.. _fits.Sls(Rows, Regressors), "--bandwidth", "cv"], repeats: 3);
         Timed theirs = stand.Time("Rscript", Stand.Peer("npindexbw.R"), _fits.WavyFile(Rows, Regressors));
         string job = $"sls, n = 5,000, whole process ({Criteria(ours, theirs)})";
         Faster(job, ours.Seconds, "np", theirs.After("seconds"), target: 100);

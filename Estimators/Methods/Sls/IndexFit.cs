@@ -23,7 +23,8 @@ public sealed record IndexFit : FitResult
     internal Predictor? Predictor { get; init; }
 
     /// <summary>
-    /// The mean outcome for each new row, or null where a value is missing. Beyond the data the link is held flat.
+    /// The mean outcome for each new row, or null where a value is missing. Beyond the data the link is held flat:
+    /// see <see cref="RowsOutOfRange"/>.
     /// </summary>
     /// <exception cref="InputException">A column is absent, or has a level that the fit never saw.</exception>
     public IReadOnlyList<double?> Predict(Table data)
@@ -31,4 +32,24 @@ public sealed record IndexFit : FitResult
         ArgumentNullException.ThrowIfNull(data);
         return Predictor!.Means(data);
     }
+
+    /// <summary>
+    /// The new rows, counted from 0, whose index lies outside the range of the fit's data. Their predictions are not
+    /// to be relied on.
+    /// </summary>
+    /// <exception cref="InputException">A column is absent, or has a level that the fit never saw.</exception>
+    public IReadOnlyList<int> RowsOutOfRange(Table data)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        return Predictor!.RowsOutOfRange(data);
+    }
+
+    /// <summary>The same fit, with a warning if some new rows are out of range.</summary>
+    internal IndexFit WarningOf(Table data) =>
+        Predictor!.RangeWarning(data) is { } warning
+            ? this with
+            {
+                WarningMessages = [.. WarningMessages, warning],
+            }
+            : this;
 }

@@ -54,6 +54,8 @@ internal sealed class IndexProblem
 
     public double? GivenBandwidth => Settings.Bandwidth.Values?[0];
 
+    public bool IsBandwidthAutomatic => Settings.Bandwidth == Bandwidth.Auto;
+
     /// <summary>A fit needs more rows than this: the parameters, and the link's level and slope.</summary>
     public int Unknowns => Index.Names.Length + 2;
 

@@ -10,6 +10,9 @@ internal sealed class IndexRegression
     // Each direction takes two columns, and eight fill a vector.
     private const int DirectionsAtOnce = 4;
 
+    // As a share of a typical row's weight. Dividing by less would swamp the other rows' sums in rounding.
+    private const double LeastMass = 1e-3;
+
     private readonly double _bandwidth;
     private readonly double[] _weights;
 
@@ -45,6 +48,17 @@ internal sealed class IndexRegression
 
     /// <summary>How many rows had no neighbour.</summary>
     public int Empty => _mass.Count(mass => !(mass > 0));
+
+    /// <summary>
+    /// What each row j gains for the others by being their neighbour: Σ_i T_i W_i (y_i − Ê_i) W_j ∂Ê_i/∂W_j.
+    /// </summary>
+    public double[] Gains(Smoother smoother, double[] outer)
+    {
+        double least = LeastMass * _weights.Average();
+        double[] needs = Columns.Of(outer.Length, i => outer[i] * Errors[i] / (_mass[i] + least));
+        double[][] sums = smoother.Sums([needs, needs.Times(_centred)], leaveOut: true);
+        return Columns.Of(outer.Length, j => _weighted[j] * sums[0][j] - _weights[j] * sums[1][j]);
+    }
 
     // A row without neighbours gets this, so that a search cannot gain by isolating rows.
     private static double WorstFit(double y, Interval range) =>

@@ -13,6 +13,7 @@ internal sealed class LocalLine
     private const double Ridge = 0.1;
     private const double LeastMassInRidges = 1e-9;
     private const double ReachInBandwidths = 2;
+    private const double MostLeverage = 0.9;
 
     private readonly Run _run;
     private readonly KernelSpace _space;
@@ -65,6 +66,13 @@ internal sealed class LocalLine
     public double[] Level { get; }
 
     public double[] Slope { get; }
+
+    /// <summary>Each row's error, had it been left out of its own line. The queries must be the rows.</summary>
+    public double[] LeaveOutErrors(double[] y)
+    {
+        double Leverage(int i) => _weights[i] * (1 / _mass[i] + Offset(i) * Offset(i) / _spread[i]);
+        return Columns.Of(y.Length, i => (y[i] - Level[i]) / (1 - Math.Min(Leverage(i), MostLeverage)));
+    }
 
     /// <summary>The weight on each y_j in Σ_k shares_k Level_k.</summary>
     public double[] LoadingsOfLevels(double[] shares)

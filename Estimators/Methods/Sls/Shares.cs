@@ -3,14 +3,6 @@ using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Methods.Sls;
 
-/// <summary>Which end of its range a chosen bandwidth has run to.</summary>
-internal enum Limit
-{
-    None,
-    Lower,
-    Upper,
-}
-
 /// <summary>Bandwidths as shares of the index's standard deviation.</summary>
 internal static class Shares
 {
@@ -22,11 +14,14 @@ internal static class Shares
     private const double NarrowestOfReference = 0.05;
 
     /// <summary>The normal-reference one.</summary>
-    public static double Reference(double[] index, Kernel kernel)
-    {
-        double forGaussian = Math.Pow(index.Length, -Rate) * index.Spread() / index.StandardDeviation();
-        return forGaussian * kernel.Peak() / Kernel.Gaussian.Peak();
-    }
+    public static double Reference(double[] index, Kernel kernel) =>
+        ForKernel(Math.Pow(index.Length, -Rate) * index.Spread() / index.StandardDeviation(), kernel);
 
     public static double Narrowest(double[] index, Kernel kernel) => NarrowestOfReference * Reference(index, kernel);
+
+    /// <summary>The share at which a kernel smooths as much as the Gaussian one does at another.</summary>
+    public static double ForKernel(double gaussianShare, Kernel kernel) =>
+        gaussianShare * kernel.Peak() / Kernel.Gaussian.Peak();
+
+    public static double ForGaussian(double share, Kernel kernel) => share / ForKernel(1, kernel);
 }

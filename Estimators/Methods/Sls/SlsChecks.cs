@@ -11,20 +11,29 @@ internal static class SlsChecks
 
     public static void OfBandwidth(IndexProblem problem, SlsSolution solution)
     {
-        if (solution.Limit == Limit.Upper)
+        if (solution.Doubt == Doubt.FlatLink)
         {
             problem.Run.Warn(
                 "flat_link",
-                $"The bandwidth ran to its upper limit: the outcome hardly depends on the index, so the coefficients "
-                    + $"mean little."
+                $"The outcome hardly depends on the index, so the coefficients and effects mean little, and their "
+                    + $"standard errors are unreliable."
             );
         }
-        else if (solution.Limit == Limit.Lower)
+        else if (solution.Doubt == Doubt.NarrowBandwidth)
         {
             problem.Run.Warn(
                 "narrow_bandwidth",
                 $"The bandwidth ran to its lower limit: the outcome has very little noise, or repeated rows are "
-                    + $"predicting each other. Consider giving [[Bandwidth]] a value."
+                    + $"predicting each other. Leave out [[Bandwidth]], or give it a value."
+            );
+        }
+
+        if (problem.Settings.Bandwidth == Bandwidth.CrossValidated && problem.At is null)
+        {
+            problem.Run.Warn(
+                "joint_bandwidth",
+                $"Choosing the bandwidth together with the coefficients can fit the noise, and with more than a few "
+                    + $"regressors the standard errors are then far too small. Leave out [[Bandwidth]]."
             );
         }
 

@@ -6,8 +6,9 @@ using GpuEstim.Estimators.Smoothing;
 namespace GpuEstim.Estimators.Methods.Sls;
 
 /// <summary>
-/// J = n⁻¹ Σ T W (y − Ê)². Unless the bandwidth is given, a point is θ and then the logarithm of the <em>share</em>,
-/// h / sd of the index. That keeps the search free of units, and h from trading off against the length of θ.
+/// J = n⁻¹ Σ T W (y − Ê)². The bandwidth is given, or is a <em>share</em> of the index's standard deviation, which
+/// keeps it from trading off against the length of θ. If the share is not held either, a point is θ and then the
+/// share's logarithm.
 /// </summary>
 internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, double? bandwidth) : ICriterion
 {
@@ -21,6 +22,9 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
     public SlsSample Sample => sample;
 
     public Kernel Kernel => kernel;
+
+    /// <summary>The share, if it is held.</summary>
+    public double? Share { get; init; }
 
     /// <summary>The row multipliers of a bootstrap draw.</summary>
     public Func<int, double[]>? Multipliers { get; init; }
@@ -41,6 +45,8 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
         }
     }
 
+    private bool IsShareFree => bandwidth is null && Share is null;
+
     /// <summary>Moves of an index, less the part of each that changes its standard deviation.</summary>
     public static double[][] AtFixedSpread(double[][] moves, double[] centred)
     {
@@ -55,10 +61,10 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
     public static Constraints Between(Constraints box, double lowestShare, double highestShare) =>
         new([.. box.Lower, Math.Log(lowestShare)], [.. box.Upper, Math.Log(highestShare)]);
 
-    public Vector Theta(Vector point) => bandwidth is null ? point.SubVector(0, point.Count - 1) : point;
+    public Vector Theta(Vector point) => IsShareFree ? point.SubVector(0, point.Count - 1) : point;
 
     public double Bandwidth(Vector point) =>
-        bandwidth ?? Math.Exp(point[^1]) * sample.Index.Values(Theta(point)).StandardDeviation();
+        bandwidth ?? ShareAt(point) * sample.Index.Values(Theta(point)).StandardDeviation();
 
     public Evaluation[] Evaluate(IReadOnlyList<Trial> trials) => [.. trials.Select(Evaluate)];
 
@@ -73,6 +79,14 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
     public IndexRegression Regress(double[] index, double h, double[][] directions) =>
         Regress(sample, index, h, directions);
 
+    /// <inheritdoc cref="IndexRegression.Gains"/>
+    public double[] Gains(double[] index, double h) =>
+        run.With(KernelSpace.Line(index, kernel, h), smoother =>
+            new IndexRegression(smoother, h, sample, []).Gains(smoother, sample.Outer)
+        );
+
+    private double ShareAt(Vector point) => Share ?? Math.Exp(point[^1]);
+
     private IndexRegression Regress(SlsSample rows, double[] index, double h, double[][] directions) =>
         run.With(KernelSpace.Line(index, kernel, h), smoother => new IndexRegression(smoother, h, rows, directions));
 
@@ -83,13 +97,16 @@ internal sealed class SlsCriterion(Run run, SlsSample sample, Kernel kernel, dou
         double[] centred = index.Centred();
         double[][] moves = trial.NeedsGradient ? sample.Index.Slopes(theta) : [];
         double spread = centred.StandardDeviation();
-        double h = bandwidth ?? Math.Exp(trial.Theta[^1]) * spread;
+        double h = bandwidth ?? ShareAt(trial.Theta) * spread;
         if (!(h > 0 && spread / h < MostBandwidthsInSpread) || Columns.FirstNonFinite(moves) >= 0)
             return Evaluation.Undefined(trial.Theta.Count);
 
-        // Widening the bandwidth is shrinking the index, so its derivative is that along −t.
         if (trial.NeedsGradient && bandwidth is null)
-            moves = [.. AtFixedSpread(moves, centred), centred.Times(-1)];
+            moves = AtFixedSpread(moves, centred);
+
+        // Widening the bandwidth is shrinking the index, so its derivative is that along −t.
+        if (trial.NeedsGradient && IsShareFree)
+            moves = [.. moves, centred.Times(-1)];
 
         SlsSample rows = trial.Draw < 0 ? sample : sample.Reweighted(Multipliers!(trial.Draw));
         IndexRegression regression = Regress(rows, index, h, moves);

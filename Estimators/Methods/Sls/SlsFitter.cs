@@ -51,7 +51,7 @@ internal static class SlsFitter
             Title = isWeighted ? "Weighted semiparametric least squares" : "Semiparametric least squares",
             Criterion = solution.Value,
             Normalized = (problem.Index as LinearIndex)?.Normalized,
-            Predictor = new(problem.Index, solution.Theta, link),
+            Predictor = new(problem.Index, solution.Theta, link, problem.Settings),
             Smoothing = link.Space.Summarize(null, problem.Trimming?.Trimmed ?? 0),
             RowColumns = [("index", link.Index)],
         };

@@ -5,14 +5,11 @@ namespace GpuEstim.Estimators.Methods.Sls;
 /// <summary>The variance, tests and average effects of a single-index fit.</summary>
 internal sealed class SlsInference(IndexProblem problem, SlsSolution solution)
 {
-    // The bandwidth of the effects' link, over the normal-reference one.
-    private const double EffectsOfReference = 0.8;
-
     public IndexFit AddTo(IndexFit result, Estimate estimate)
     {
         problem.Run.Stage("computing the variance");
         Variance kind = problem.Settings.VarianceInForce;
-        SlsVariance parts = kind == Variance.Sandwich ? SlsVariance.Plain(solution) : SlsVariance.Widened(solution);
+        SlsVariance parts = SandwichOf(kind);
         if (!estimate.IsRegular(parts.Bread, AdviceOnFailure()))
             return result;
 
@@ -26,7 +23,12 @@ internal sealed class SlsInference(IndexProblem problem, SlsSolution solution)
 
         SlsChecks.OfCoefficients(problem, solution.Theta, covariance);
         problem.Run.Stage("computing marginal effects");
-        MarginalEffects effects = new(problem, solution.Theta, solution.Weights, ShareOfEffects());
+        MarginalEffects effects = new(
+            problem,
+            solution.Theta,
+            solution.Weights,
+            EffectsBandwidth.Share(problem, solution)
+        );
         return result with
         {
             Tests = Array.ConvertAll(problem.Restrictions, estimate.Wald),
@@ -34,11 +36,20 @@ internal sealed class SlsInference(IndexProblem problem, SlsSolution solution)
         };
     }
 
+    private SlsVariance SandwichOf(Variance kind)
+    {
+        if (kind == Variance.Sandwich)
+            return SlsVariance.Plain(solution);
+        if (problem.IsBandwidthAutomatic)
+            return SecantSandwich.Of(solution, problem.Dependence);
+        return SlsVariance.Widened(solution);
+    }
+
     private Phrase? AdviceOnFailure()
     {
-        if (problem.GivenBandwidth is not null)
+        if (problem.Settings.Bandwidth != Bandwidth.CrossValidated)
             return null;
-        return $" If rows are repeated, they predict each other and spoil the choice of bandwidth, so give "
+        return $" If rows are repeated, they predict each other and spoil the choice of bandwidth, so leave out "
             + $"[[Bandwidth]].";
     }
 
@@ -61,7 +72,4 @@ internal sealed class SlsInference(IndexProblem problem, SlsSolution solution)
         estimate.Accept(influence);
         return result with { Variance = Variance.Robust };
     }
-
-    private double ShareOfEffects() =>
-        EffectsOfReference * Shares.Reference(problem.Index.Values(solution.Theta), Kernel.Gaussian);
 }

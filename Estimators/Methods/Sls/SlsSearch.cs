@@ -5,18 +5,9 @@ using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Methods.Sls;
 
-/// <summary>
-/// Finds the minima of an SLS criterion: many directions are screened, on a subsample if the rows are many, and the
-/// best are followed.
-/// </summary>
+/// <summary>Minimises J over θ at a given bandwidth, or over θ and the bandwidth together.</summary>
 internal sealed class SlsSearch
 {
-    private const int PilotRows = 5000;
-    private const int FollowedStarts = 4;
-
-    // In the criterion's units. A rival that the subsample rejects so clearly would not win on all rows.
-    private const double ClearLoss = 3;
-
     private const int MostRetries = 3;
     private const double RetryWidening = 0.05;
 
@@ -39,12 +30,12 @@ internal sealed class SlsSearch
             : _box;
     }
 
-    /// <summary>The limit that a point's bandwidth has run to, if any.</summary>
-    public Limit LimitAt(Vector point)
+    /// <summary>Whether a point's bandwidth has run to one of its limits.</summary>
+    public Doubt DoubtAt(Vector point)
     {
         if (_bandwidth is not null || !_constraints.AtBound(point, point.Count - 1))
-            return Limit.None;
-        return point[^1] >= _constraints.Upper[^1] ? Limit.Upper : Limit.Lower;
+            return Doubt.None;
+        return point[^1] >= _constraints.Upper[^1] ? Doubt.FlatLink : Doubt.NarrowBandwidth;
     }
 
     /// <summary>The minima, best first; or the best failed search if there is none.</summary>
@@ -52,38 +43,23 @@ internal sealed class SlsSearch
     /// <param name="starts">Values of θ. The first is always followed, and the others are screened.</param>
     public Minimum[] Find(SlsCriterion criterion, Vector[] starts)
     {
-        bool isLarge = criterion.Sample.Rows.Length > 2 * PilotRows;
-        Minimum[] found = isLarge ? ThroughPilot(criterion, starts) : FromBest(criterion, starts);
+        if (Screening.Pilot(criterion.Sample) is not { } pilot)
+            return Screening.Ranked(FromBest(criterion, starts));
 
-        Minimum[] minima = Starts.Distinct(found.OrderBy(minimum => minimum.Value));
-        return minima.Length > 0 ? minima : [found.MinBy(minimum => minimum.Value)!];
-    }
-
-    private Minimum[] ThroughPilot(SlsCriterion criterion, Vector[] starts)
-    {
-        SlsSample sample = criterion.Sample;
-        int[] places = Sampling.Stratified([.. sample.Index.Regressors, sample.Outcome], PilotRows);
-        double widening = Math.Pow((double)sample.Rows.Length / places.Length, Shares.Rate);
-        SlsCriterion pilot = new(_run, sample.Select(places, PilotRows), _kernel, _bandwidth * widening);
-        Minimum[] found = FromBest(pilot, starts);
+        double widening = Math.Pow((double)criterion.Sample.Rows.Length / pilot.Rows.Length, Shares.Rate);
+        Minimum[] found = FromBest(new(_run, pilot, _kernel, _bandwidth * widening), starts);
 
         _run.Stage("searching");
-        Minimum[] distinct = Starts.Distinct(found);
-        Minimum best = distinct.Length > 0 ? distinct[0] : found[0];
-        IEnumerable<Minimum> rivals = distinct
-            .Skip(1)
-            .Where(rival => rival.Value <= best.Value + ClearLoss * best.Unit);
-
         List<Minimum> followed = [];
-        foreach (Minimum minimum in rivals.Prepend(best).Take(Starts.MostFollowed))
+        foreach (Minimum contender in Screening.Contenders(found))
         {
-            Vector start = minimum.Theta;
+            Vector start = contender.Theta;
             if (_bandwidth is null)
                 start = BoundModel.Moved(start, start.Count - 1, -Math.Log(widening));
             followed.Add(Follow(new(_run, criterion), start));
         }
 
-        return [.. followed];
+        return Screening.Ranked([.. followed]);
     }
 
     private Minimum[] FromBest(SlsCriterion criterion, Vector[] starts)
@@ -91,17 +67,7 @@ internal sealed class SlsSearch
         _run.Stage("trying several starts");
         Minimizer minimizer = new(_run, criterion);
         Vector[] points = Array.ConvertAll(starts, theta => PointAt(_box.Clamp(theta), criterion.Sample));
-        Vector[] others = Array.FindAll(points[1..], point => double.IsFinite(point.Sum()));
-        Evaluation[] screened = minimizer.Evaluate(
-            Array.ConvertAll(others, point => new Trial(point, NeedsGradient: false))
-        );
-
-        IEnumerable<int> finite = Enumerable.Range(0, others.Length).Where(k => screened[k].IsFinite);
-        IEnumerable<int> best = finite.OrderBy(k => screened[k].Value).Take(FollowedStarts - 1);
-        List<Minimum> found = [Follow(minimizer, points[0])];
-        foreach (int k in best)
-            found.Add(Follow(minimizer, others[k]));
-        return [.. found];
+        return Array.ConvertAll(Screening.Promising(minimizer, points), point => Follow(minimizer, point));
     }
 
     private Vector PointAt(Vector theta, SlsSample sample) =>

@@ -10,13 +10,11 @@ internal sealed class SlsSolver
 
     private readonly IndexProblem _problem;
     private readonly Vector[] _starts;
-    private readonly SlsSearch _search;
 
     public SlsSolver(IndexProblem problem)
     {
         _problem = problem;
         _starts = SlsStarts.Of(problem);
-        _search = new(problem, problem.Index.Values(_starts[0]));
     }
 
     public SlsSolution Solve()
@@ -55,9 +53,9 @@ internal sealed class SlsSolver
             return null;
 
         Vector[] starts = SlsStarts.Directions(_problem, other);
-        SlsCriterion criterion = CriterionOf(other, weights, weights);
-        Minimum best = new SlsSearch(_problem, other.Values(starts[0])).Find(criterion, starts)[0];
-        Vector start = linear.Normalize(other.Direction(criterion.Theta(best.Theta)));
+        SlsSample sample = SlsSample.Of(other, _problem.Outcome.Values, weights, weights);
+        SlsSolution solution = Find(sample, weights, starts, other.Values(starts[0]));
+        Vector start = linear.Normalize(other.Direction(solution.Theta));
         return double.IsFinite(start.Sum()) ? start : null;
     }
 
@@ -90,21 +88,21 @@ internal sealed class SlsSolver
 
     private SlsSolution Minimize(double[] weights, double[] inner, double[] outer, Vector[] starts)
     {
-        SlsCriterion criterion = CriterionOf(_problem.Index, inner, outer);
-        if (_problem.At is { } point && _problem.GivenBandwidth is not null)
-        {
-            Minimizer minimizer = new(_problem.Run, criterion);
-            double value = minimizer.Evaluate([new(point, NeedsGradient: false)])[0].Value;
-            return new(criterion, [new(point, value, Ending.Converged)], weights, Limit.None);
-        }
-
-        Minimum[] minima = _search.Find(criterion, starts);
-        return new(criterion, minima, weights, _search.LimitAt(minima[0].Theta));
+        SlsSample sample = SlsSample.Of(_problem.Index, _problem.Outcome.Values, inner, outer);
+        return Find(sample, weights, starts, _problem.Index.Values(_starts[0]));
     }
 
-    private SlsCriterion CriterionOf(IndexFunction index, double[] inner, double[] outer)
+    private SlsSolution Find(SlsSample sample, double[] weights, Vector[] starts, double[] firstIndex)
     {
-        SlsSample sample = SlsSample.Of(index, _problem.Outcome.Values, inner, outer);
-        return new(_problem.Run, sample, _problem.Kernel, _problem.GivenBandwidth);
+        if (_problem.IsBandwidthAutomatic)
+            return new AutomaticSearch(_problem, weights).Find(sample, starts);
+
+        SlsCriterion criterion = new(_problem.Run, sample, _problem.Kernel, _problem.GivenBandwidth);
+        if (_problem.At is { } point && _problem.GivenBandwidth is not null)
+            return SlsSolution.At(point, _problem.Run, criterion, weights);
+
+        SlsSearch search = new(_problem, firstIndex);
+        Minimum[] minima = search.Find(criterion, starts);
+        return new(criterion, minima, weights, search.DoubtAt(minima[0].Theta));
     }
 }

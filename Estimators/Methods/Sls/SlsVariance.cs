@@ -21,7 +21,7 @@ internal sealed record SlsVariance(Symmetric Bread, double[][] Scores, double Ba
         double[] index = sample.Index.Values(solution.Theta);
         double[][] moves = sample.Index.Slopes(solution.Theta);
         IndexRegression fitted = solution.Criterion.Regress(index, solution.Bandwidth, moves);
-        return new(BreadOf(sample, fitted), ScoresOf(sample, fitted), solution.Bandwidth);
+        return new(new(GaussNewton(sample, fitted)), OwnScores(sample, fitted), solution.Bandwidth);
     }
 
     /// <summary>
@@ -36,9 +36,20 @@ internal sealed record SlsVariance(Symmetric Bread, double[][] Scores, double Ba
         double[][] turns = SlsCriterion.AtFixedSpread(sample.Index.Slopes(solution.Theta), index.Centred());
 
         double wider = Wider(criterion, index, solution.Bandwidth);
-        Symmetric bread = BreadOf(sample, criterion.Regress(index, wider, turns));
-        double[][] scores = ScoresOf(sample, criterion.Regress(index, wider / Widening, turns));
+        Symmetric bread = new(GaussNewton(sample, criterion.Regress(index, wider, turns)));
+        double[][] scores = OwnScores(sample, criterion.Regress(index, wider / Widening, turns));
         return new(bread, scores, wider);
+    }
+
+    /// <summary>Σ T W a a'.</summary>
+    public static Matrix GaussNewton(SlsSample sample, IndexRegression regression) =>
+        Columns.Cross(regression.Slopes, regression.Slopes.Times(sample.Outer));
+
+    /// <summary>T W (y − Ê) a, on all rows.</summary>
+    public static double[][] OwnScores(SlsSample sample, IndexRegression regression)
+    {
+        double[] weightedErrors = regression.Errors.Times(sample.Outer);
+        return Array.ConvertAll(regression.Slopes, slope => sample.Widen(slope.Times(weightedErrors)));
     }
 
     // Where the search fitted noise, the bandwidth is far too narrow. It is widened towards the normal-reference one
@@ -67,14 +78,5 @@ internal sealed record SlsVariance(Symmetric Bread, double[][] Scores, double Ba
     {
         double[] errors = criterion.Regress(index, bandwidth, []).Errors;
         return errors.Times(errors).Times(criterion.Sample.Outer);
-    }
-
-    private static Symmetric BreadOf(SlsSample sample, IndexRegression regression) =>
-        new(Columns.Cross(regression.Slopes, regression.Slopes.Times(sample.Outer)));
-
-    private static double[][] ScoresOf(SlsSample sample, IndexRegression regression)
-    {
-        double[] weightedErrors = regression.Errors.Times(sample.Outer);
-        return Array.ConvertAll(regression.Slopes, slope => sample.Widen(slope.Times(weightedErrors)));
     }
 }
