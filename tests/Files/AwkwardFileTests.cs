@@ -25,6 +25,7 @@ public class AwkwardFileTests
     [Theory]
     [InlineData("iv", "long_ids.csv", "y ~ d", "--where", "id == 100000000000000001", 10)]
     [InlineData("iv", "dates.csv", "y ~ d", "--where", "date >= \"2020-06-01\"", 70)]
+    [InlineData("sls", "zero_weights.csv", "y ~ x1 + x2 + x3", "--weights", "w0", 91)]
     public void TheRightRowsAreUsed(string method, string file, string formula, string flag, string value, int rows) =>
         Assert.Equal(rows, (int)Run(method, file, formula, flag, value).Json["n"]!);
 

@@ -189,5 +189,21 @@ public class KeyTests
         );
     }
 
+    [Fact]
+    public void MarginalEffectsGoByKeys()
+    {
+        Table rows = Table.Read(Project.Fixture(Path.Combine("awkward", "base.csv")));
+        long[] groups = [.. rows.Numbers("cl").Select(cluster => (long)cluster % 3)];
+        double[] Effects(long offset)
+        {
+            long[] ids = Array.ConvertAll(groups, group => offset + group);
+            Table table = Table.FromColumns(("y", rows.Numbers("y")), ("d", rows.Numbers("d")), ("id", ids));
+            var fit = (IndexFit)new Sls().On(table, "y ~ d + factor(id)");
+            return [.. fit.MarginalEffects.Select(effect => effect.Estimate)];
+        }
+
+        Assert.Equal(Effects(0), Effects(100_000_000_000_000_000));
+    }
+
     private static Column Of<T>(T[] cells) => Table.FromColumns(("x", cells))["x"];
 }

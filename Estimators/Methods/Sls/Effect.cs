@@ -30,7 +30,7 @@ internal sealed record Effect(string Name, IndexFunction Before, IndexFunction A
         double spread = column.Values.Spread();
         double[] steps = Array.ConvertAll(column.Values, value => Step(value, spread));
         double[] moved = Columns.Combine(column.Values, [steps], [1]);
-        return new(column.Name, function, With(function, column, moved), steps);
+        return new(column.Name, function, With(function, column with { Values = moved, Keys = null }), steps);
     }
 
     // Stepping away from zero, and by a share of the value, stays inside the domain of a log or a root.
@@ -44,21 +44,22 @@ internal sealed record Effect(string Name, IndexFunction Before, IndexFunction A
 
     private static IEnumerable<Effect> OfLevels(IndexFunction function, Column column)
     {
-        double[] levels = [.. column.Values.Distinct().Order()];
+        // A factor's levels are its exact keys. A dummy's are its two numbers.
+        if (!function.IsFactor(column.Name))
+            column = column with { Keys = null };
+        double[] levels = [.. (column.Keys?.Codes ?? column.Values).Distinct().Order()];
         if (levels.Length > MostLevels)
             yield break;
 
-        int rows = column.Values.Length;
         bool isDummy = levels.Length == 2 && column.Levels is null && !function.IsFactor(column.Name);
-        IndexFunction atBase = With(function, column, Columns.Constant(rows, levels[0]));
+        IndexFunction atBase = With(function, column.FilledWith(levels[0]));
         foreach (double level in levels[1..])
         {
-            string label = column.Levels?[(int)level] ?? Column.Format(level);
-            string name = isDummy ? column.Name : $"{column.Name}[{label}]";
-            yield return new(name, atBase, With(function, column, Columns.Constant(rows, level)), Steps: null);
+            string name = isDummy ? column.Name : $"{column.Name}[{column.Label(level)}]";
+            yield return new(name, atBase, With(function, column.FilledWith(level)), Steps: null);
         }
     }
 
-    private static IndexFunction With(IndexFunction function, Column column, double[] values) =>
-        function.On(function.Table.With(column with { Values = values }));
+    private static IndexFunction With(IndexFunction function, Column column) =>
+        function.On(function.Table.With(column));
 }
