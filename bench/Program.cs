@@ -5,6 +5,7 @@ using GpuEstim.Bench.Speed;
 // To register a Monte Carlo study, add its line here.
 Dictionary<string, Action<Simulation>> studies = new()
 {
+    ["defaults"] = DefaultsStudy.Run,
     ["sel"] = SelStudy.Run,
     ["smd"] = SmdStudy.Run,
     ["controls"] = ControlsStudy.Run,

@@ -35,8 +35,8 @@ public abstract record Estimator
     [Option("freq", "COLUMN", "Count each row as if repeated so many times.")]
     public string? Frequency { get; init; }
 
-    /// <summary>The column of periods, for <see cref="Hac"/> and for lag(), lead() and diff().</summary>
-    [Option("time", "COLUMN", "The periods, for [[Hac]] and for lag(), lead() and diff().")]
+    /// <summary>A column or an expression that gives the period, for <see cref="Hac"/> and for lags.</summary>
+    [Option("time", "COLUMN", "The periods, for [[Hac]] and lags. It may be an expression such as 4*year+quarter.")]
     public string? Time { get; init; }
 
     /// <summary>The column of a panel's units, within which lags are taken.</summary>

@@ -14,6 +14,12 @@ LocalFit tilted = new Local
 IReadOnlyList<double> probabilities = tilted.ImpliedProbabilities(row: 0);
 Console.WriteLine($"elasticity {tilted["b"].Estimate:F3}; the probabilities sum to {probabilities.Sum():F6}");
 
+Table panel = Table.Read("examples/uneven.csv");
+FitResult within = new Sel { Cluster = "firm" }.Fit(panel, Model.Formula("y ~ 1 | firm + year | x ~ z"));
+double? gain = within["x"].StandardError / within.Tsls[0].StandardError;
+bool isWeak = within.WarningCodes.Contains("weak_instruments");
+Console.WriteLine($"standard error {gain:F2} times that of 2SLS; weak instrument: {isWeak}");
+
 Model median = Model.FromDelegate(
     (theta, columns, moments) =>
     {

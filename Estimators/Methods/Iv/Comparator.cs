@@ -22,6 +22,7 @@ internal sealed record Comparator(string Title, Weighting Weighting, double Fact
         settings.Method switch
         {
             IvMethod.Ols => LeastSquares(problem),
+            IvMethod.Tsls when problem is { HasControls: true, Endogenous: [] } => LeastSquares(problem),
             IvMethod.Tsls => TwoStageLeastSquares(problem),
             IvMethod.Dl => DominguezLobato(problem),
             _ => new OptimalIv(problem, settings).Comparator(),
