@@ -68,6 +68,24 @@ internal static class DesignChecks
         );
     }
 
+    /// <summary>A method that smooths uses every function of the instruments, and a constant is one of them.</summary>
+    public static void WarnOfFreeConstant(ReducedModel plain, IWarnings warnings)
+    {
+        LinearDesign design = plain.Design;
+        if (!design.HasInstruments || design.Effects.Count > 0)
+            return;
+
+        double[] ones = Columns.Constant(plain.Outcome.Length, 1);
+        if (!ControlRemover.Survives(ones, plain.Remover.Fit.Residual(ones), plain.Weights))
+            return;
+
+        warnings.Warn(
+            "constant_as_instrument",
+            $"The model has no intercept, so this method uses the constant as an instrument. The fit can then look "
+                + $"precise whatever your instruments are worth. Keep the intercept, unless it is surely zero."
+        );
+    }
+
     public static string[] DroppedControls(ReducedModel plain) => LeftOut(plain.Design.Controls, plain.Remover.Fit);
 
     private static void RequireRegressors(ReducedModel plain)

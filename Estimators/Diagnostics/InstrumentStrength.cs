@@ -8,7 +8,7 @@ namespace GpuEstim.Estimators.Diagnostics;
 /// <param name="Linear">first_stage_f, without bends.</param>
 /// <param name="LinearWithBends">The same with them.</param>
 /// <param name="Kernel">kernel_f. Null where there are too many observations to rank.</param>
-/// <param name="IsWeakInAnyShape">For some regressor, both of the last two are below the threshold.</param>
+/// <param name="IsWeakInAnyShape">kernel_f is below the threshold, and so is one of the other two.</param>
 internal sealed record InstrumentStrength(
     Diagnostic Linear,
     Diagnostic LinearWithBends,
@@ -18,6 +18,9 @@ internal sealed record InstrumentStrength(
 {
     /// <summary>The usual rule of thumb, from Staiger and Stock (1997).</summary>
     public const double Threshold = 10;
+
+    // The leading bias of two-stage least squares grows with the number of instruments less two.
+    private const int FewestThatOverfit = 3;
 
     // Where rows stand for more observations than this, the instruments are not copied to rank them.
     private const int MostCopies = 5_000_000;
@@ -49,7 +52,7 @@ internal sealed record InstrumentStrength(
             linear,
             Weakest("first_stage_f", withBends, names),
             Weakest("kernel_f", kernel, names),
-            IsWeakInAnyShape: withBends.Min() < Threshold && kernel.Min() < Threshold
+            IsWeakInAnyShape: Math.Min(plain.Min(), withBends.Min()) < Threshold && kernel.Min() < Threshold
         );
     }
 
@@ -67,6 +70,24 @@ internal sealed record InstrumentStrength(
             + $"sets that remain valid.";
         string whose = Linear.Regressor is { } name ? $" for '{name}'" : "";
         warnings.Warn("weak_instruments", $"The instruments are weak{whose}: {Figures(linearOnly)}. {advice}");
+    }
+
+    /// <summary>
+    /// Warns of instruments that are strong together and weak one by one. kernel_f grows with their number, and so
+    /// does the bias of a first stage that has seen the row's own error.
+    /// </summary>
+    public void WarnOfMany(IWarnings warnings, int instruments)
+    {
+        bool isThin = IsWeakForTsls && Kernel?.Statistic / instruments < Threshold;
+        if (IsWeakInAnyShape || instruments < FewestThatOverfit || !isThin)
+            return;
+
+        warnings.Warn(
+            "many_instruments",
+            $"The {instruments} instruments are weak one by one: the first-stage F is {Linear.Statistic:F1}. The fit is "
+                + $"then biased towards least squares, as two-stage least squares is, and its intervals can miss. "
+                + $"Combine them into fewer, such as a leave-one-out mean, or use [[WeakIv]]."
+        );
     }
 
     private static Diagnostic Weakest(string name, double[] statistics, string[] regressors)

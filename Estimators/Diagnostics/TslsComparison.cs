@@ -99,13 +99,14 @@ internal sealed class TslsComparison
         {
             double ofTsls = Math.Sqrt(_variance[k, k]);
             double ofFit = Math.Sqrt(estimate.Covariance[k, k]);
-            if (Math.Min(ofFit, Math.Sqrt(withBends[k, k])) <= NotableRatio * ofTsls)
+            double ofBent = Math.Sqrt(withBends[k, k]);
+            if (Math.Min(ofFit, ofBent) <= NotableRatio * ofTsls)
                 continue;
 
             warnings.Note(
-                $"The standard error of '{Names[k]}' is {Wording.Number(ofFit)}, against {Wording.Number(ofTsls)} for "
-                    + $"two-stage least squares, which draws some of its precision from curvature in the controls. "
-                    + $"The bends give that up. If the outcome is surely linear in the controls, use [[Bends = false]]."
+                $"Two-stage least squares draws some of its precision from curvature in the controls. The bends give that "
+                    + $"up: they raise its standard error of '{Names[k]}' from {Wording.Number(ofTsls)} to "
+                    + $"{Wording.Number(ofBent)}. If the outcome is surely linear in the controls, use [[Bends = false]]."
             );
             return;
         }

@@ -23,22 +23,27 @@ internal sealed class ControlledProblem : Problem
     public ControlledProblem(Run run, SmoothingEstimator settings, FormulaModel formula, Approach approach)
         : base(run, settings, approach)
     {
-        RefuseOptions();
         LinearDesign design = DesignOf(formula);
+        ControlOptions.Check(settings, approach, design);
+        ControlOptions.RequireExogenousVariance(settings, formula, run.Table);
         Dependence dependence = DependenceChoice.Of(run, settings);
 
         DesignChecks.Before(design);
-        _linear = new(run, design, InstrumentChecks.BandwidthFor(design.Given, settings.WeightBandwidth));
+        _linear = new(run, design, InstrumentChecks.BandwidthFor(design.Given, settings));
         DesignChecks.After(_linear.Plain, dependence, run);
+        ControlOptions.RequireHarmlessMatching(settings, formula, _linear.Plain, run.Table);
         if (!IsLeastSquares)
+        {
             FormulaChecks.RequireError(design.Outcome, _linear.Plain.Tsls.Residual);
+            DesignChecks.WarnOfFreeConstant(_linear.Plain, run);
+        }
 
         Reduced = UsesBends ? Bent(dependence) : _linear.Plain;
         if (approach == Approach.EfficientKernel)
-            Reduced = new(
-                design,
-                Reduced.Remover.Reweighted(EfficientWeights.Of(run, _linear.Plain, VarianceKernel()))
-            );
+        {
+            double[] weights = EfficientWeights.Of(run, _linear.Plain, VarianceKernel());
+            Reduced = new(design, Reduced.Remover.Reweighted(weights));
+        }
 
         _model = new(run.Table, Reduced, withIndices: approach is Approach.Kernel or Approach.EfficientKernel);
         _effects = new(Reduced);
@@ -121,7 +126,11 @@ internal sealed class ControlledProblem : Problem
         if (!Design.HasInstruments)
             return result;
 
-        InstrumentChecks checks = new(Run, _linear, Dependence, Approach) { FitHasBends = UsesBends };
+        InstrumentChecks checks = new(Run, _linear, Dependence, Approach)
+        {
+            FitHasBends = UsesBends,
+            FitUsesOwnRow = true,
+        };
         return checks.AddTo(result, estimate, Settings.Level, ofMean);
     }
 
@@ -152,35 +161,12 @@ internal sealed class ControlledProblem : Problem
 
     private KernelSpace VarianceKernel()
     {
-        if (Settings.VarianceGiven.Count > 0)
-        {
-            Conditioning given = new(Conditioning.Parse([.. Settings.VarianceGiven]), Run.Table, []);
-            return _linear.KernelOn(given, Settings.WeightBandwidth);
-        }
-
-        // A wrong number of bandwidths is an error here, though the diagnostics would pass over it.
+        // A wrong number of bandwidths is an error here, though the diagnostics may pass over it.
         bool isGiven = Settings.WeightBandwidth?.Values is not null;
-        return isGiven ? _linear.KernelOn(Design.Given, Settings.WeightBandwidth) : _linear.Kernel;
-    }
+        if (Settings.VarianceGiven.Count == 0)
+            return isGiven ? _linear.KernelOn(Design.Given, Settings.WeightBandwidth) : _linear.Kernel;
 
-    private void RefuseOptions()
-    {
-        Require.That(
-            Settings.Variance is not (Variance.Information or Variance.Hessian or Variance.Misspecified),
-            "not_applicable",
-            $"These standard errors do not allow for the removal of the controls. Leave out [[Variance]], or write "
-                + $"the two-part formula y ~ x + c | z + c."
-        );
-        Require.That(
-            Settings.Bends is null || !IsLeastSquares,
-            "not_applicable",
-            $"Least squares and two-stage least squares have no bends. Leave out [[Bends]]."
-        );
-        Require.That(
-            Settings.VarianceGiven.Count == 0 || Approach == Approach.EfficientKernel,
-            "not_applicable",
-            $"[[VarianceGiven]] shapes the weights of sel, local and efficient smd, and this fit has none. "
-                + $"Leave it out."
-        );
+        Conditioning given = new(Conditioning.Parse([.. Settings.VarianceGiven]), Run.Table, []);
+        return _linear.KernelOn(given, Settings.WeightBandwidth);
     }
 }

@@ -14,18 +14,24 @@ internal sealed class InstrumentChecks(Run run, LinearModel model, Dependence de
     /// <summary>The fit had bends among its controls, which may have cost it precision.</summary>
     public bool FitHasBends { get; init; }
 
+    /// <summary>Each row takes part in its own first stage, which many instruments can then overfit.</summary>
+    public bool FitUsesOwnRow { get; init; }
+
     /// <summary>The user's bandwidth of the local variance, unless it has one value each for other variables.</summary>
-    public static Bandwidth? BandwidthFor(Conditioning instruments, Bandwidth? given)
+    public static Bandwidth? BandwidthFor(Conditioning instruments, SmoothingEstimator settings)
     {
-        int count = given?.Values?.Length ?? 1;
+        int count = settings.WeightBandwidth?.Values?.Length ?? 1;
         bool fits = count == 1 || count == instruments.Smoothed.Length || count == instruments.Names.Length;
-        return fits ? given : null;
+        bool mayServeOthers = settings.VarianceGiven.Count > 0 || settings is Smd { Efficient: true };
+        return fits || !mayServeOthers ? settings.WeightBandwidth : null;
     }
 
     public FitResult AddTo(FitResult result, Estimate estimate, double level, bool ofMean)
     {
         InstrumentStrength strength = InstrumentStrength.Of(run, model, dependence);
         strength.Warn(run, linearOnly: approach is Approach.Linear or Approach.Estimated);
+        if (FitUsesOwnRow && approach is Approach.Kernel or Approach.EfficientKernel)
+            strength.WarnOfMany(run, model.Plain.InstrumentCount);
 
         ReducedModel plain = model.Plain;
         List<Diagnostic?> diagnostics = [.. strength.Diagnostics];

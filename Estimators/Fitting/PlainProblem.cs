@@ -69,15 +69,20 @@ internal sealed class PlainProblem : Problem
         if (Approach != Approach.Linear && ofMean)
             FormulaChecks.NoteControlsAsInstruments(_formula, Run);
 
+        // Columns that are matched exactly are controls here, and must not lend the instruments their strength.
         LinearDesign design = _formula.Linear(Run.Table, Settings.Exact);
-        LinearModel linear = new(Run, design, InstrumentChecks.BandwidthFor(design.Given, Settings.WeightBandwidth));
+        if (Settings.Exact.Count > 0)
+            design = design with { Given = _formula.Linear(Run.Table, exact: []).Given };
+
+        LinearModel linear = new(Run, design, InstrumentChecks.BandwidthFor(design.Given, Settings));
         if (design.HasInstruments && linear.Plain.InstrumentCount >= Endogenous.Length)
-            return new InstrumentChecks(Run, linear, Dependence, Approach).AddTo(
-                result,
-                estimate,
-                Settings.Level,
-                ofMean
-            );
+        {
+            InstrumentChecks checks = new(Run, linear, Dependence, Approach)
+            {
+                FitUsesOwnRow = Settings is LocalEstimator,
+            };
+            return checks.AddTo(result, estimate, Settings.Level, ofMean);
+        }
 
         if (Stated.Given.Groups is null)
             FormulaChecks.WarnOfTooFewInstruments(Endogenous, Run);

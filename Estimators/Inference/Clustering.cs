@@ -56,17 +56,36 @@ internal sealed record Clustering : Dependence
             ClusterColumns = [.. _names.Select((name, k) => new GroupSummary(name, _ways[k].Count))],
         };
 
-    protected override Matrix Repaired(Matrix variance, IWarnings warnings)
+    public override Matrix Variance(double[][] influence, IWarnings? warnings = null)
     {
+        Matrix variance = base.Variance(influence);
         if (_ways.Length == 1 || new Symmetric(variance).Eigenvalues[0] >= LeastEigenvalue)
             return variance;
 
-        warnings.Note(
+        warnings?.Note(
             $"The variance clustered {_ways.Length} ways was not positive definite, as is common with few clusters. "
                 + $"Its negative eigenvalues were set to zero."
         );
-        return new Symmetric(variance, scaled: false).NonNegativePart();
+        Matrix repaired = new Symmetric(variance, scaled: false).NonNegativePart();
+        for (int k = 0; k < influence.Length; k++)
+        {
+            if (variance[k, k] >= 0)
+                continue;
+
+            // That repair would leave this estimate with no variance, or next to none.
+            repaired[k, k] = Math.Max(repaired[k, k], LargestOneWay(influence[k]));
+            warnings?.Warn(
+                "negative_variance",
+                $"Some coefficients' variances clustered {_ways.Length} ways came out negative. Each was given its "
+                    + $"largest variance clustered one way instead. Cluster on the column with the most clusters."
+            );
+        }
+
+        return repaired;
     }
+
+    private double LargestOneWay(double[] influence) =>
+        Factor * _ways.Max(clusters => Columns.SumOfSquares([clusters.Totals(influence)]));
 
     private static bool IsNested(Grouping effect, Grouping clusters)
     {

@@ -57,17 +57,12 @@ internal abstract record Dependence(int Observations)
     /// <summary>The variance of the totals of some columns, such as the rows' influences on an estimate.</summary>
     /// <param name="influence">One column for each total.</param>
     /// <param name="warnings">Is told if the variance had to be repaired.</param>
-    public Matrix Variance(double[][] influence, IWarnings? warnings = null)
-    {
-        Matrix variance = SumOfProducts(influence) * Factor;
-        return Repaired(variance, warnings ?? IWarnings.Ignored);
-    }
+    public virtual Matrix Variance(double[][] influence, IWarnings? warnings = null) =>
+        SumOfProducts(influence) * Factor;
 
     /// <summary>Whether every level of an effect lies within one cluster. Such an effect does not count in K.</summary>
     public virtual bool Nests(Grouping effect) => false;
 
     /// <summary>Adds to a result what it tells of the dependence.</summary>
     public virtual FitResult Describe(FitResult result) => result with { DegreesOfFreedom = DegreesOfFreedom };
-
-    protected virtual Matrix Repaired(Matrix variance, IWarnings warnings) => variance;
 }

@@ -111,6 +111,20 @@ internal sealed class FormulaModel : Model
         return new(outcome, regressors, controls, instruments, effects, new(given, table, exact), hasInstruments);
     }
 
+    /// <summary>The outcome's columns, and those that only instrumented regressors use.</summary>
+    public IEnumerable<string> EndogenousColumns(Table table)
+    {
+        Roles roles = RolesOn(table, exact: []);
+        bool hasInstruments = Array.Exists(roles.Instruments, term => !term.IsIntercept);
+        IEnumerable<string> ofRegressors = Formulas.Formula.NamesIn(hasInstruments ? roles.Regressors : []);
+        IEnumerable<string> exogenous = Formulas.Formula.NamesIn([.. roles.Controls, .. roles.Instruments, .. Effects]);
+        return _formula
+            .Outcome.Expression.Names()
+            .Concat(ofRegressors)
+            .Except(exogenous)
+            .Select(name => table[name].Name);
+    }
+
     /// <summary>A two-part formula as a model with controls; null unless it has a term in each role.</summary>
     public string? InControlsForm(Table table)
     {

@@ -20,6 +20,9 @@ internal sealed class PreparedColumns(Table source, string? time, string? panel)
     /// <summary>How the periods were read, if a lag needed them.</summary>
     public Phrase? Note => _timeline?.Note;
 
+    /// <summary>Whether some column needed a lag or a lead.</summary>
+    public bool HasLags => _timeline is not null;
+
     /// <summary>Some names, each followed by those of the columns that it may be prepared from.</summary>
     public static List<string> WithSources(IEnumerable<string> names)
     {

@@ -36,6 +36,12 @@ internal sealed class RowSelection
         prepared.Add(_condition?.Names() ?? []);
         _table = prepared.Table;
         _noteOnPeriods = prepared.Note;
+        if (choice is { Time: not null, HasHac: false } && !prepared.HasLags)
+        {
+            _noteOnPeriods =
+                $"No lag uses [[Time]], and it does not change the standard errors by itself. For those, add [[Hac]] "
+                + $"or [[Cluster]].";
+        }
 
         _used = [.. names.Select(name => _table[name]).DistinctBy(column => column.Name)];
         _copies = new int[table.RowCount];

@@ -16,6 +16,9 @@ internal sealed record RowChoice
 
     public string? Panel { get; init; }
 
+    /// <summary>The variance follows <see cref="Time"/>.</summary>
+    public bool HasHac { get; init; }
+
     /// <summary>Copy each row as often as its frequency says. False gives <see cref="Sample.Frequencies"/>.</summary>
     public bool RepeatRows { get; init; } = true;
 }

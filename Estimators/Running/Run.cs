@@ -165,6 +165,7 @@ internal sealed class Run : IWarnings, IDisposable
             Weights = settings.WeightColumn,
             Time = settings.Time,
             Panel = settings.Panel,
+            HasHac = settings.Hac is not null,
             RepeatRows = !settings.CountsFrequencies(model),
         };
     }

@@ -3,7 +3,9 @@ using static GpuEstim.Bench.MonteCarlo.Simulation;
 
 namespace GpuEstim.Bench.MonteCarlo;
 
-/// <summary>Every method with its defaults, on 400 rows: the coverage of its interval and the size of its test.</summary>
+/// <summary>
+/// Every method with its defaults, on 400 rows: the coverage of its interval and the size of its test.
+/// </summary>
 internal static class DefaultsStudy
 {
     private const int Rows = 400;

@@ -32,12 +32,19 @@ public class DependenceTests
     [Fact]
     public void AnIndefiniteTwoWayVarianceIsRepairedWithANote()
     {
-        // Residuals that cancel within every row and every column of a grid leave only the negative term.
+        // Residuals that nearly cancel within every row and every column of a grid leave only the negative term.
         double[] a = [.. Enumerable.Range(0, 16).Select(i => (double)(i / 4))];
         double[] b = [.. Enumerable.Range(0, 16).Select(i => (double)(i % 4))];
-        double[] y = [.. Enumerable.Range(0, 16).Select(i => (a[i] + b[i]) % 2)];
-        FitResult fit = new Iv { Cluster = "a,b" }.On(Table.FromColumns(("y", y), ("a", a), ("b", b)), "y ~ 1");
-        Assert.Equal(0, fit.Error("(Intercept)"));
+        double[] y = [.. Enumerable.Range(0, 16).Select(i => (a[i] + b[i]) % 2 + 0.01 * a[i])];
+        Table data = Table.FromColumns(("y", y), ("a", a), ("b", b));
+        FitResult fit = new Iv { Cluster = "a,b" }.On(data, "y ~ 1");
+        Assert.Contains("negative_variance", fit.WarningCodes);
+        double OneWay(string column) =>
+            new Iv { Cluster = column }
+                .On(data, "y ~ 1")
+                .Error("(Intercept)");
+        Close.Relative(Math.Max(OneWay("a"), OneWay("b")), fit.Error("(Intercept)"), 1e-10);
+        Assert.True(fit.Error("(Intercept)") > 0);
         Assert.Contains(fit.Notes, note => note.Contains("not positive definite", StringComparison.Ordinal));
     }
 

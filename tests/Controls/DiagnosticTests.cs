@@ -139,6 +139,40 @@ public class DiagnosticTests
     }
 
     [Fact]
+    public void NothingButTheInstrumentsMayLendThemStrength()
+    {
+        Table card = Project.Data("card");
+        const string Noise = "lwage ~ exper + black | educ ~ noise1";
+        Smd matched = new() { Exact = ["exper"] };
+        Assert.Contains(
+            "would make it an instrument",
+            Assert.Throws<InputException>(() => matched.On(card, Noise)).Message
+        );
+        Assert.Contains("weak_instruments", matched.On(card, "lwage ~ black | exper | educ ~ noise1").WarningCodes);
+        Assert.Contains("weak_instruments", matched.On(card, "lwage ~ educ + black | noise1 + black").WarningCodes);
+        Assert.Contains("constant_as_instrument", new Smd().On(card, "lwage ~ black - 1 | educ ~ noise1").WarningCodes);
+
+        foreach (string column in new[] { "lwage", "log(educ)" })
+        {
+            Smd weighted = new() { Efficient = true, VarianceGiven = [column] };
+            Assert.Equal("invalid_value", Assert.Throws<InputException>(() => weighted.On(card, Noise)).Code);
+        }
+    }
+
+    [Fact]
+    public void ManyJudgesAreWarnedOf()
+    {
+        Draws draws = new(1);
+        double[] leniency = draws.Normal(40);
+        double[] judge = draws.Levels(1200, 40);
+        double[] e = draws.Normal(1200);
+        double[] x = Columns.Of(1200, i => 0.3 * leniency[(int)judge[i]] + e[i]);
+        Table data = Table.FromColumns(("y", Columns.Combine(x, [e], [1])), ("x", x), ("judge", judge));
+        Assert.Contains("many_instruments", new Smd().On(data, "y ~ 1 | x ~ factor(judge)").WarningCodes);
+        Assert.Empty(new Smd().On(Project.Data("weak"), "y ~ c | x ~ z1 + z2 + z3").WarningCodes);
+    }
+
+    [Fact]
     public void TheSameFitHasNoDifferenceToTest()
     {
         FitResult fit = new Smd { Bends = false }.On(Panel, "y ~ c1 | x1 ~ I(z1 > 0)");

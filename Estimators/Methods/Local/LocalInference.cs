@@ -78,7 +78,8 @@ internal sealed class LocalInference(
         TestResult ratio = tests.Test("lr", restricted);
         TestResult wald = tests.Estimate.Wald(restriction);
         TestResult score = ScoreTest(restricted, tests.Estimate.Reference);
-        if (score.PValue > 0.05 && ratio.PValue < 0.001)
+        bool disagree = (score.PValue > 0.05 && ratio.PValue < 0.001) || (score.PValue > 0.2 && ratio.PValue < 0.05);
+        if (disagree)
         {
             Run.Warn(
                 "lm_lacks_power",
