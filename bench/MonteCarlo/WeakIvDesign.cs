@@ -53,6 +53,12 @@ internal sealed record WeakIvDesign(string Name, int Units, int Periods, int Ins
     /// </summary>
     public bool HasSecondRegressor { get; init; }
 
+    /// <summary>Write the model as a moment whose intercept is not linear, so that it is solved for.</summary>
+    public bool IsMoment { get; init; }
+
+    /// <summary>The name of x's coefficient.</summary>
+    public string Parameter => IsMoment ? "t" : "x";
+
     /// <summary>π, where the model is identified.</summary>
     public double Strength { get; init; } = 1;
 
@@ -63,6 +69,9 @@ internal sealed record WeakIvDesign(string Name, int Units, int Periods, int Ins
     {
         get
         {
+            if (IsMoment)
+                return Moment();
+
             string controls = Designs.Sum("c", Controls);
             string instruments = Designs.Sum("z", Instruments);
             string regressors = HasSecondRegressor ? "x + x2" : "x";
@@ -119,6 +128,12 @@ internal sealed record WeakIvDesign(string Name, int Units, int Periods, int Ins
 
     private static double[][] Several(int count, Func<double[]> draw) =>
         [.. Enumerable.Range(0, count).Select(_ => draw())];
+
+    private Model Moment()
+    {
+        string[] instruments = Designs.Sum("z", Instruments).Split(" + ");
+        return Model.Moments(["y + 10 - exp(a) - t*x - g*c1"], [.. instruments, "c1"], [("t", 1), ("a", 2), ("g", 0)]);
+    }
 
     private bool IsKept(int row)
     {

@@ -125,6 +125,21 @@ internal static class WeakIvStudy
         },
         new("two endogenous, 50 clusters of 8", 50, 8, 4) { HasSecondRegressor = true },
         new("two endogenous, 50 clusters, two-part formula", 50, 8, 2) { HasSecondRegressor = true, IsTwoPart = true },
+        Rows with
+        {
+            Name = "two endogenous, independent rows, two-part formula",
+            Instruments = 2,
+            HasSecondRegressor = true,
+            IsTwoPart = true,
+        },
+        new("a nonlinear moment, 50 clusters of 8", 50, 8, 1) { IsMoment = true, Controls = 1 },
+        new("a nonlinear moment, 20 clusters, z constant in each", 20, 15, 1)
+        {
+            IsMoment = true,
+            Controls = 1,
+            InstrumentShare = 1,
+            Distance = 0.6,
+        },
     ];
 
     public static void Run(Simulation study)
@@ -173,7 +188,11 @@ internal static class WeakIvStudy
         foreach (WeakIvDesign design in Panels)
         {
             double hypothesis = isNullTrue ? Truth : Truth + design.Distance;
-            WeakIv test = Testing(design.Options, hypothesis) with { Where = design.IsUnbalanced ? "kept == 1" : null };
+            WeakIv test = Testing(design.Options, hypothesis) with
+            {
+                Parameter = design.Parameter,
+                Where = design.IsUnbalanced ? "kept == 1" : null,
+            };
             double strength = isIdentified ? design.Strength : 0;
             Model model = design.Model;
 
