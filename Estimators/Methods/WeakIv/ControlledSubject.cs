@@ -98,7 +98,11 @@ internal sealed class ControlledSubject : Subject
     {
         Dependence counted = Dependence.Counting(ForNeighbors.ParameterCount(Dependence));
         bool hasControls = Design.Effects.Count > 0 || Design.Controls.Names.Length > 1;
-        return StrengthChecks.AddTo(result, _run, _model, counted, hasControls && _settings.Bends == false);
+        StrengthChecks checks = new(_run, _model, counted)
+        {
+            LeansOnControls = hasControls && _settings.Bends == false,
+        };
+        return checks.AddTo(result);
     }
 
     private void Check(LinearDesign design)

@@ -20,6 +20,7 @@ internal sealed class StatedSubject : Subject
     private readonly GpuEstim.WeakIv _settings;
     private readonly FormulaModel? _formula;
     private readonly Partialling _controls;
+    private bool _isScanned;
 
     public StatedSubject(Run run, GpuEstim.WeakIv settings, Model model)
     {
@@ -80,6 +81,8 @@ internal sealed class StatedSubject : Subject
         bool isClosedForm = OthersAreControls || (neighbors.Clusters is not null && othersAreFree);
         if (Linear is not null && isClosedForm)
             return NeighborTests.Of(Linear, statistic, 1 - _settings.Level);
+
+        _isScanned = true;
         return [new ScannedTest(_run, this, statistic).Prepare(_settings.Null)];
     }
 
@@ -117,7 +120,12 @@ internal sealed class StatedSubject : Subject
         LinearModel linear = new(_run, _formula.Linear(_run.Table, []));
         if (!linear.Design.HasInstruments || linear.Plain.InstrumentCount < endogenous.Length)
             return result;
-        return StrengthChecks.AddTo(result, _run, linear, Dependence, leansOnControls);
+        StrengthChecks checks = new(_run, linear, Dependence)
+        {
+            LeansOnControls = leansOnControls,
+            LeansOnOthers = _isScanned,
+        };
+        return checks.AddTo(result);
     }
 
     private static InputException NoInstrument() =>

@@ -6,24 +6,22 @@ using GpuEstim.Estimators.Running;
 namespace GpuEstim.Estimators.Methods.WeakIv;
 
 /// <summary>Measures the instruments' strength, and says what it means for tests that do not rely on it.</summary>
-internal static class StrengthChecks
+/// <param name="run">The run.</param>
+/// <param name="model">A model with at least as many instruments as regressors.</param>
+/// <param name="dependence">That of the tests.</param>
+internal sealed class StrengthChecks(Run run, LinearModel model, Dependence dependence)
 {
-    /// <param name="result">The tests.</param>
-    /// <param name="run">The run.</param>
-    /// <param name="model">A model with at least as many instruments as regressors.</param>
-    /// <param name="dependence">That of the tests.</param>
-    /// <param name="leansOnControls">Curvature in the controls can serve the Jun–Pinkse test as an instrument.</param>
-    public static WeakIvResult AddTo(
-        WeakIvResult result,
-        Run run,
-        LinearModel model,
-        Dependence dependence,
-        bool leansOnControls
-    )
+    /// <summary>Curvature in the controls can serve the Jun–Pinkse test as an instrument.</summary>
+    public bool LeansOnControls { get; init; }
+
+    /// <summary>That test solves for other endogenous regressors as the paper does, so they must be identified.</summary>
+    public bool LeansOnOthers { get; init; }
+
+    public WeakIvResult AddTo(WeakIvResult result)
     {
         InstrumentStrength strength = InstrumentStrength.Of(run, model, dependence);
         bool hasNeighbors = result.Smoothing is not null;
-        strength.Warn(run, linearOnly: !hasNeighbors, Advice(hasNeighbors && leansOnControls));
+        strength.Warn(run, linearOnly: !hasNeighbors, Advice());
 
         if (hasNeighbors && strength.IsWeakForTsls && !strength.IsWeakInAnyShape)
         {
@@ -35,7 +33,7 @@ internal static class StrengthChecks
         }
 
         bool isWeakAsCurve = strength.Kernel?.Statistic < InstrumentStrength.Threshold;
-        if (hasNeighbors && !leansOnControls && isWeakAsCurve && !strength.IsWeakForTsls)
+        if (hasNeighbors && !LeansOnControls && isWeakAsCurve && !strength.IsWeakForTsls)
         {
             run.Note(
                 $"Means over neighbours find less of the first stage than a line does, so expect the Jun-Pinkse set to "
@@ -47,10 +45,18 @@ internal static class StrengthChecks
         return result with { Diagnostics = finite };
     }
 
-    private static Phrase Advice(bool leansOnControls)
+    private Phrase Advice()
     {
         Phrase advice = $"The robust tests remain valid, but expect wide or unbounded sets.";
-        if (!leansOnControls)
+        if (LeansOnOthers)
+        {
+            advice =
+                $"The Anderson-Rubin test remains valid. The Jun-Pinkse test of a two-part formula can reject too "
+                + $"often when other endogenous regressors are weakly identified; in a model with controls, "
+                + $"y ~ c | x1 + x2 ~ z1 + z2, it keeps its level.";
+        }
+
+        if (!LeansOnControls)
             return advice;
         return $"{advice} A narrow Jun-Pinkse set here comes from curvature in the controls, not from the "
             + $"instruments, and is wrong unless the outcome is exactly linear in the controls.";
