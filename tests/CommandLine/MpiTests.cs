@@ -19,6 +19,7 @@ public sealed class MpiTests : IDisposable
         "iv cragg.csv \"y ~ x\" --method knn --neighbors 40",
         "sls single_index.csv \"y ~ x1 + x2\" --bandwidth 0.6 --where \"x4 > 0\"",
         "weakiv weak.csv \"y ~ x + c | z1 + z2 + z3 + c\" --null x=1",
+        "weakiv panel.csv \"y ~ c1 | firm + year | x1 ~ z1 + z2\" --cluster firm --weights size --null x1=1",
     ];
 
     private readonly TempFolder _folder = new();
