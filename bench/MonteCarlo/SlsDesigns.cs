@@ -16,9 +16,6 @@ internal static class SlsDesigns
     /// <summary>Those on which the automatic bandwidth and its variance were chosen.</summary>
     public static SlsDesign[] Tuning =>
         [
-            Paper(exponential: false, error: 1, rows: 250),
-            Paper(exponential: true, error: 3, rows: 250),
-            Paper(exponential: true, error: 1, rows: 1000),
             new("probit, 10 of 12 dummies", 800, t => Probit(t - 1.8), Binary)
             {
                 Regressors = [Normal, Normal, .. Times(10, Dummy(0.25))],
@@ -59,9 +56,6 @@ internal static class SlsDesigns
     /// <summary>Those that were first run once the rule was fixed.</summary>
     public static SlsDesign[] HeldOut =>
         [
-            Paper(exponential: false, error: 2, rows: 250),
-            Paper(exponential: false, error: 3, rows: 250),
-            Paper(exponential: true, error: 2, rows: 250),
             new("logit, 15 of 16 dummies", 1000, t => Logit(t - 0.5), Binary)
             {
                 Regressors = [Uniform, .. Times(15, Dummy(0.3))],

@@ -22,6 +22,8 @@ internal static class SlsStudy
     public static void Run(Simulation study)
     {
         Accuracy(study);
+        SlsDesign[] larger = Array.ConvertAll(Paper, paper => SlsDesigns.Paper(paper.Exponential, paper.Error, 1000));
+        Coverage(study, "The paper's designs at n = 1,000", larger);
         Coverage(study, "Coverage on the designs that the rule was tuned on", SlsDesigns.Tuning);
         Coverage(study, "Coverage on designs held out", SlsDesigns.HeldOut);
         Weighting(study);

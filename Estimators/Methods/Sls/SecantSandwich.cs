@@ -15,8 +15,10 @@ internal sealed class SecantSandwich
     private const double BreadStep = 3;
     private const double ScoreStep = 0.2;
 
-    // As a share of the Gauss–Newton curvature, which J has on average or more. Much less is an accident.
+    // As a share of the Gauss–Newton curvature, which J has on average or more. Among several axes, some direction
+    // has much less by accident. With one axis, a low curvature is more likely to be real.
     private const double LeastCurvature = 0.7;
+    private const double LeastCurvatureOfOne = 0.25;
 
     private readonly SlsCriterion _criterion;
     private readonly double[] _index;
@@ -93,7 +95,8 @@ internal sealed class SecantSandwich
             secants.SetRow(k, (ahead - behind) / (2 * BreadStep));
         }
 
-        Matrix floor = LeastCurvature * gaussNewton * Matrix.Build.DenseIdentity(axes.Length);
+        double least = axes.Length == 1 ? LeastCurvatureOfOne : LeastCurvature;
+        Matrix floor = least * gaussNewton * Matrix.Build.DenseIdentity(axes.Length);
         Matrix excess = 0.5 * (secants + secants.Transpose()) - floor;
         return floor + new Symmetric(excess, scaled: false).NonNegativePart();
     }

@@ -18,6 +18,9 @@ internal sealed class ShareRule
     // With fewer distinct rows than this for each parameter, they cannot predict each other.
     private const int LeastDistinctPerParameter = 20;
 
+    // One parameter cannot gather noise from several directions, so bias is the greater risk, and it counts for less.
+    private const double LoneParameter = 1.0 / 3;
+
     private const double FlatTestLevel = 0.01;
     private const double MostSignalLost = 1.0 / 3;
     private const double Narrowing = 0.8;
@@ -63,7 +66,8 @@ internal sealed class ShareRule
         bool isFlat =
             !(explained > 0) || Distributions.ChiSquareTail(explained / noiseOverRows, regressors) > FlatTestLevel;
 
-        double uncertainty = signal > 0 ? Math.Min(theta.Count * noiseOverRows / signal, 1) : 1;
+        double parameters = theta.Count == 1 ? LoneParameter : theta.Count;
+        double uncertainty = signal > 0 ? Math.Min(parameters * noiseOverRows / signal, 1) : 1;
         double bandwidth = Width(index, spread, theta.Count) * Math.Pow(uncertainty, Shares.Rate);
         if (!isFlat && signal > 0)
             bandwidth = Narrowed(index, bandwidth, Trials[0] * reference, noise + MostSignalLost * explained);

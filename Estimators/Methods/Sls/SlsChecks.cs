@@ -1,4 +1,3 @@
-using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 
