@@ -13,10 +13,6 @@ public sealed class InputException : Exception
     internal InputException(Message reason, Exception? cause = null)
         : this(reason.Code, reason.Text, cause) { }
 
-    // For the messages that have no code yet.
-    internal InputException(string message, Exception? cause = null)
-        : this("bad_input", $"{message}", cause) { }
-
     /// <summary>The kind of mistake, such as unknown_column. Unlike the message, it never changes.</summary>
     public string Code { get; }
 

@@ -164,6 +164,22 @@ public sealed class Table
         bool isStataFactor = name.StartsWith("i.", StringComparison.Ordinal);
         if (isStataFactor && Spelling.Match(name[2..], SourceNames) is { } match)
             return $"For its levels, write factor({match}).";
+
+        // Stata's other prefixes: a lag, a lead, a difference and a continuous variable.
+        if (name is [char prefix, '.', .. string rest] && Spelling.Match(rest, SourceNames) is { } column)
+        {
+            string? written = char.ToUpperInvariant(prefix) switch
+            {
+                'L' => $"lag({column})",
+                'F' => $"lead({column})",
+                'D' => $"diff({column})",
+                'C' => column,
+                _ => null,
+            };
+            if (written is not null)
+                return $"Write {written} for it.";
+        }
+
         return Spelling.Suggest(name, SourceNames);
     }
 

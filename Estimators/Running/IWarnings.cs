@@ -9,17 +9,12 @@ internal interface IWarnings
     /// <summary>A reason to doubt the result. docs/messages.md lists the codes.</summary>
     void Warn(string code, Phrase text);
 
-    // For the warnings that have no code yet.
-    void Warn(string warning);
-
     /// <summary>A choice made on the user's behalf, or advice.</summary>
     void Note(Phrase note);
 
     private sealed class Silence : IWarnings
     {
         public void Warn(string code, Phrase text) { }
-
-        public void Warn(string warning) { }
 
         public void Note(Phrase note) { }
     }

@@ -83,13 +83,7 @@ internal sealed class Run : IWarnings, IDisposable
 
     public void Warn(string code, Phrase text) => _warnings.Add(new(code, text));
 
-    // For the warnings that have no code yet.
-    public void Warn(string warning) => Warn("warning", $"{warning}");
-
     public void Note(Phrase note) => _notes.Add(note);
-
-    // For the notes that are not phrases yet.
-    public void Note(string? note) => _notes.AddRange(note is null ? [] : [Phrase.Of($"{note}")]);
 
     /// <summary>A smoother that lives until the run ends.</summary>
     /// <param name="space">Defines the weights.</param>

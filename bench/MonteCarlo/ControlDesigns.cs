@@ -68,6 +68,7 @@ internal static class ControlDesigns
             CrossSection("B at n = 100, strong instrument", 100, z => 3 * z, tilt: 0.6),
             new("60 controls", $"y ~ {Designs.Sum("c", 60)} | x ~ z", random => Linear(random, Rows, 60, z => z, 0.6)),
             new("six instruments, curved first stage", $"y ~ c1 + c2 | x ~ {Designs.Sum("z", 6)}", SixInstruments),
+            new("30 judges, each weak", "y ~ c1 + c2 | x ~ factor(judge)", Judges),
             new("sampling weights", "y ~ c1 + c2 | x ~ z", Sampled) { Weights = "w" },
             new("two-way clusters, 40 × 40", "y ~ c1 | x ~ z", TwoWay) { Cluster = "unit,t" },
             new("time series, 8 lags", "y ~ c1 | x ~ z", TimeSeries) { Hac = 8 },
@@ -144,6 +145,13 @@ internal static class ControlDesigns
         double[][] z = Designs.Normal(random, Rows, 6);
         double[] signal = Columns.Of(Rows, i => 0.2 * z.Sum(instrument => instrument[i]) + 0.3 * z[0][i] * z[1][i]);
         return Complete(random, [.. Designs.Numbered("z", z)], c, signal, Spread(z[2], tilt: 0.3));
+    }
+
+    private static Table Judges(Random random)
+    {
+        double[] judge = Columns.Of(Rows, _ => random.Next(30));
+        double[] signal = Shared(random, judge).Times(0.3);
+        return Complete(random, [("judge", judge)], Designs.Normal(random, Rows, 2), signal, Columns.Constant(Rows, 1));
     }
 
     private static Table Panel(Random random)

@@ -43,16 +43,16 @@ internal static class ControlsStudy
         List<double> record = [];
         foreach (FitResult? fit in fits)
             record.AddRange([Error(fit, "x", 1), Covers(fit?["x"], 1)]);
-        record.Add(Warns(fits[1], "weak_instruments"));
+        record.Add(Warns(fits[1], "weak_instruments", "many_instruments"));
         record.Add(Warns(fits[1], "differs_from_tsls"));
         return record;
     }
 
-    private static double Warns(FitResult? fit, string code)
+    private static double Warns(FitResult? fit, params string[] codes)
     {
         if (fit is null)
             return double.NaN;
-        return fit.WarningCodes.Contains(code) ? 1 : 0;
+        return fit.WarningCodes.Intersect(codes).Any() ? 1 : 0;
     }
 
     private static void Sizes(Simulation study)

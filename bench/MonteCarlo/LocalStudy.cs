@@ -35,6 +35,7 @@ internal static class LocalStudy
     {
         Efficiency(study);
         Specification(study);
+        SpecificationWithManyRegressors(study);
     }
 
     private static void Efficiency(Simulation study)
@@ -85,6 +86,29 @@ internal static class LocalStudy
             SpecificationRow(study, "SEL", new Sel(), bend);
             SpecificationRow(study, "ET", new Local(), bend);
         }
+    }
+
+    // Here the normal approximation is far off, which must not spoil the bootstrap.
+    private static void SpecificationWithManyRegressors(Simulation study)
+    {
+        const string Title = "A true model with seven controls in a two-part formula, n = 400, γ = 1: spec_moment";
+        if (!study.Part(Title, "mean statistic", "bootstrap rejects", "normal p-value rejects"))
+            return;
+
+        Outcomes[] outcomes = study.Repeat(500, random =>
+        {
+            (Table data, Model model) = Designs.Endogenous(random, rows: 400, controls: 7);
+            Local testing = new()
+            {
+                Gamma = 1,
+                SpecificationTest = true,
+                Bootstrap = 39,
+                Seed = random.Next(),
+            };
+            TestResult? test = Fit(testing, data, model)?.Tests.Single(found => found.Name == "spec_moment");
+            return [test?.Statistic ?? double.NaN, Rejects(test?.PValue), Rejects(test?.AsymptoticPValue)];
+        });
+        Row($"{outcomes[0].Mean:F1}", outcomes[1].Percent, outcomes[2].Percent);
     }
 
     private static void SpecificationRow(Simulation study, string name, LocalEstimator estimator, double bend)
