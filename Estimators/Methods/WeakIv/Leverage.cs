@@ -21,7 +21,7 @@ internal static class Leverage
 
         double[][] weighted = instruments.Times(controls.RootWeights());
         double explained = 0;
-        foreach (double[] control in controls.Remover.Fit.Orthonormal())
+        foreach (double[] control in controls.Orthonormal())
             explained += weighted.Sum(instrument => dependence.SumOfProducts([instrument.Times(control)])[0, 0]);
 
         // Several effects are taken one by one, which is exact in a balanced panel.

@@ -40,7 +40,7 @@ internal sealed class NeighborInstrument
         _controls = controls;
         _exact = WithCrossingEffectsAsDummies(controls, neighbors.Blocks, workers);
         if (_exact is not null)
-            _basis = _exact.Fit.Orthonormal();
+            _basis = _exact == controls.Remover ? controls.Orthonormal() : _exact.Fit.Orthonormal();
     }
 
     /// <param name="slope">s: free of the controls, and then multiplied by ω.</param>
@@ -85,7 +85,7 @@ internal sealed class NeighborInstrument
         if (dummies.Count == 0)
             return controls.Remover;
         Absorber absorber = new(nested, controls.Weights, workers);
-        return ControlRemover.Of(absorber, controls.Weights, [.. dummies, .. controls.Remover.Fit.Orthonormal()]);
+        return ControlRemover.Of(absorber, controls.Weights, [.. dummies, .. controls.Orthonormal()]);
     }
 
     private static double[][] Dummies(Grouping groups)

@@ -16,16 +16,25 @@ internal sealed record Partialling(ControlRemover Remover, IReadOnlyList<Absorbe
     /// <summary>ω, or ones.</summary>
     public double[] Weights => Remover.Weights;
 
+    // Unweighted two-part formulas and moments go through this, which keeps their released numbers to the last digit.
+    private Basis? Unweighted { get; init; }
+
     public static Partialling Of(ReducedModel reduced) => new(reduced.Remover, reduced.Design.Effects, reduced);
 
     public static Partialling Of(Run run, double[][] controls)
     {
         Absorber noEffects = new([], run.Weights, run.Workers);
         double[] weights = run.Weights ?? Columns.Constant(run.Rows, 1);
-        return new(ControlRemover.Of(noEffects, weights, controls), [], null);
+        return new(ControlRemover.Of(noEffects, weights, controls), [], null)
+        {
+            Unweighted = run.Weights is null ? new(controls) : null,
+        };
     }
 
-    public double[] Residual(double[] column) => Remover.Residuals([column])[0];
+    public double[] Residual(double[] column) => Unweighted?.Residual(column) ?? Remover.Residuals([column])[0];
+
+    /// <summary>Q: it spans the controls less the effects, and Q'ωQ is the identity.</summary>
+    public double[][] Orthonormal() => Unweighted?.Vectors ?? Remover.Fit.Orthonormal();
 
     public double[] RootWeights() => Array.ConvertAll(Weights, Math.Sqrt);
 
@@ -33,7 +42,7 @@ internal sealed record Partialling(ControlRemover Remover, IReadOnlyList<Absorbe
     public Basis BasisOf(double[][] columns)
     {
         double[] roots = RootWeights();
-        double[][] controls = Remover.Fit.Orthonormal().Times(roots);
+        double[][] controls = Orthonormal().Times(roots);
         Basis all = new([.. controls, .. columns.Times(roots)]);
         return new(all.Vectors[controls.Length..]);
     }

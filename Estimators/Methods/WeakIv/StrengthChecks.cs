@@ -14,7 +14,7 @@ internal sealed class StrengthChecks(Run run, LinearModel model, Dependence depe
     /// <summary>Curvature in the controls can serve the Jun–Pinkse test as an instrument.</summary>
     public bool LeansOnControls { get; init; }
 
-    /// <summary>That test solves for other endogenous regressors as the paper does, so they must be identified.</summary>
+    /// <summary>That test solves for other endogenous regressors as the paper does, which needs them strong.</summary>
     public bool LeansOnOthers { get; init; }
 
     public WeakIvResult AddTo(WeakIvResult result)
