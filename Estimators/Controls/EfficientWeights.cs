@@ -1,3 +1,5 @@
+using GpuEstim.Estimators.Inference;
+using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
@@ -10,6 +12,23 @@ internal static class EfficientWeights
     // Where a whole neighbourhood fits exactly, its weight would be infinite. No variance is taken to be below this
     // share of the sample's.
     private const double LeastVarianceShare = 1e-6;
+
+    /// <summary>
+    /// Sel's rule counts rows. Rows of one cluster at one value of the instruments tell of the variance little more
+    /// than one does, so here they count as one. With too few clusters in a neighbourhood, each would set its own weight.
+    /// </summary>
+    public static KernelSpace CountingClusters(Run run, KernelSpace kernel, Dependence dependence)
+    {
+        if (dependence.Groupings.MinBy(grouping => grouping.Count) is not { } clusters)
+            return kernel;
+
+        Grouping places = Grouping.Of([clusters.AsColumn(), .. kernel.Keys]);
+        if (places.Count == kernel.Rows)
+            return kernel;
+
+        KernelSpace distinct = BandwidthRule.Efficient(kernel.Select(places.FirstRows()), run.Host);
+        return kernel with { Bandwidths = distinct.Bandwidths };
+    }
 
     /// <param name="run">The run.</param>
     /// <param name="plain">Gives ω and the residuals û of two-stage least squares.</param>

@@ -41,7 +41,7 @@ internal sealed class ControlledProblem : Problem
         Reduced = UsesBends ? Bent(dependence) : _linear.Plain;
         if (approach == Approach.EfficientKernel)
         {
-            double[] weights = EfficientWeights.Of(run, _linear.Plain, VarianceKernel());
+            double[] weights = EfficientWeights.Of(run, _linear.Plain, VarianceKernel(dependence));
             Reduced = new(design, Reduced.Remover.Reweighted(weights));
         }
 
@@ -159,14 +159,15 @@ internal sealed class ControlledProblem : Problem
         return bent;
     }
 
-    private KernelSpace VarianceKernel()
+    private KernelSpace VarianceKernel(Dependence dependence)
     {
-        // A wrong number of bandwidths is an error here, though the diagnostics may pass over it.
-        bool isGiven = Settings.WeightBandwidth?.Values is not null;
-        if (Settings.VarianceGiven.Count == 0)
-            return isGiven ? _linear.KernelOn(Design.Given, Settings.WeightBandwidth) : _linear.Kernel;
+        Conditioning given = Design.Given;
+        if (Settings.VarianceGiven.Count > 0)
+            given = new(Conditioning.Parse([.. Settings.VarianceGiven]), Run.Table, []);
+        if (Settings.WeightBandwidth?.Values is not null)
+            return _linear.KernelOn(given, Settings.WeightBandwidth);
 
-        Conditioning given = new(Conditioning.Parse([.. Settings.VarianceGiven]), Run.Table, []);
-        return _linear.KernelOn(given, Settings.WeightBandwidth);
+        KernelSpace byRule = given == Design.Given ? _linear.Kernel : _linear.KernelOn(given, null);
+        return EfficientWeights.CountingClusters(Run, byRule, dependence);
     }
 }

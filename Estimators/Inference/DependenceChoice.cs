@@ -34,7 +34,10 @@ internal static class DependenceChoice
         Grouping[] ways = Array.ConvertAll(names, name => ClustersOf(run.Table, name));
         Clustering clustering = new(run.Observations, names, ways);
         if (clustering.Units is int fewest and < FewClusters)
-            run.Warn("few_clusters", $"There are only {fewest} clusters, so the standard errors may be too small.");
+            run.Warn(
+                "few_clusters",
+                $"There are only {fewest} clusters, so standard errors and p-values may be too small."
+            );
         return clustering;
     }
 

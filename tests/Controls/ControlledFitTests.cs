@@ -102,6 +102,24 @@ public class ControlledFitTests
     }
 
     [Fact]
+    public void CopiesWithinAClusterDoNotSharpenTheWeights()
+    {
+        Table once = Panel.Rows(Enumerable.Range(0, 93).Select(firm => 5 * firm));
+        Table copied = once.Rows(Enumerable.Range(0, 93 * 8).Select(row => row / 8));
+        Smd smd = new()
+        {
+            Efficient = true,
+            Bends = false,
+            Cluster = "firm",
+        };
+        Close.Within(
+            smd.On(once, "y ~ 1 | x1 ~ z1")["x1"].Estimate,
+            smd.On(copied, "y ~ 1 | x1 ~ z1")["x1"].Estimate,
+            1e-8
+        );
+    }
+
+    [Fact]
     public void WeightsMultiplyTheMoments()
     {
         Model byHand = Model.Moments(["size*(y - a - b*x1)"], ["z1"], [("a", 0), ("b", 0)]);

@@ -74,11 +74,11 @@ internal sealed class StatedSubject : Subject
     {
         JunPinkse statistic = new(_run, this, neighbors, _controls, _settings.Alternative);
 
-        // With clusters, other endogenous regressors need the own blocks taken out, which only the closed form does.
+        // Other endogenous regressors need each row's own part taken out, which only the closed form does.
         bool othersAreFree = Array.TrueForAll(Others, k =>
             double.IsInfinity(Box.Lower[k]) && double.IsInfinity(Box.Upper[k])
         );
-        bool isClosedForm = OthersAreControls || (neighbors.Clusters is not null && othersAreFree);
+        bool isClosedForm = OthersAreControls || (othersAreFree && !_settings.ScanNuisance);
         if (Linear is not null && isClosedForm)
             return NeighborTests.Of(Linear, statistic, 1 - _settings.Level);
 

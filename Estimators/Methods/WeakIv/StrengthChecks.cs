@@ -51,9 +51,8 @@ internal sealed class StrengthChecks(Run run, LinearModel model, Dependence depe
         if (LeansOnOthers)
         {
             advice =
-                $"The Anderson-Rubin test remains valid. The Jun-Pinkse test of a two-part formula can reject too "
-                + $"often when other endogenous regressors are weakly identified; in a model with controls, "
-                + $"y ~ c | x1 + x2 ~ z1 + z2, it keeps its level.";
+                $"The Anderson-Rubin test remains valid. The Jun-Pinkse test can reject too often when other "
+                + $"endogenous regressors are weakly identified, unless they are free of [[Bounds]] and [[ScanNuisance]].";
         }
 
         if (!LeansOnControls)

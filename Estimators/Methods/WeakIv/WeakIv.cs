@@ -1,4 +1,5 @@
 using GpuEstim.Estimators.Methods.WeakIv;
+using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim;
@@ -72,6 +73,13 @@ public sealed record WeakIv : Estimator
     [Option("clr", "restricted|unrestricted", "The residuals behind the CLR test; unrestricted ones reject too often.")]
     public ClrVariance Clr { get; init; }
 
+    /// <summary>
+    /// Solve for a linear model's other endogenous regressors as the paper does for any nuisance parameter. With no
+    /// identification, the Jun–Pinkse test then rejects too often.
+    /// </summary>
+    [Option("scan-nuisance", null, "Treat other endogenous regressors as the paper does, which rejects too often.")]
+    public bool ScanNuisance { get; init; }
+
     /// <summary>For simulations, which need neither the sets nor the diagnostics.</summary>
     internal bool SkipsSets { get; init; }
 
@@ -82,6 +90,11 @@ public sealed record WeakIv : Estimator
     /// <inheritdoc/>
     public override WeakIvResult Fit(Table data, Model model, CancellationToken cancellationToken = default)
     {
+        Require.That(
+            !ScanNuisance || model is not FormulaModel { HasControls: true },
+            "not_applicable",
+            $"[[ScanNuisance]] applies to a two-part formula or a moment. Leave it out."
+        );
         using Run run = new(this, data, model, cancellationToken);
         return WeakIvFitter.Fit(run, this, model);
     }
@@ -103,6 +116,11 @@ public sealed record WeakIv : Estimator
             Clr == ClrVariance.Restricted || (Cluster is null && Hac is null),
             "option_conflict",
             $"[[Clr = ClrVariance.Unrestricted]] takes the rows as independent. Leave it out."
+        );
+        Require.That(
+            !ScanNuisance || (Cluster is null && Hac is null),
+            "option_conflict",
+            $"[[ScanNuisance]] takes the rows as independent. Leave it out."
         );
     }
 }
