@@ -177,10 +177,16 @@ public class WeakIvDependenceTests
         Assert.Empty(new WeakIv().On(WeakIvPanel.Draw(100, 4), formula).Warnings);
     }
 
-    [Theory, InlineData("y ~ x + x2 | z1 + z2", true), InlineData("y ~ 1 | x + x2 ~ z1 + z2", false)]
+    [Theory]
+    [InlineData("y ~ x + x2 | z1 + z2", true)]
+    [InlineData("y ~ x + x2 | z1 + z2", false)]
+    [InlineData("y ~ 1 | x + x2 ~ z1 + z2", false)]
     public void TheWarningSaysWhereJunPinkseNeedsTheOtherRegressorsIdentified(string formula, bool needsThem)
     {
-        FitResult fit = new WeakIv { Parameter = "x" }.On(WeakIvPanel.Draw(150, 1, strength: 0), formula);
+        FitResult fit = new WeakIv { Parameter = "x", ScanNuisance = needsThem }.On(
+            WeakIvPanel.Draw(150, 1, strength: 0),
+            formula
+        );
         string warning = fit.Warnings[fit.WarningCodes.ToList().IndexOf("weak_instruments")];
         Assert.Equal(needsThem, warning.Contains("can reject too often", StringComparison.Ordinal));
     }
