@@ -17,7 +17,7 @@ internal static class Facts
             new("Weights", fit.Weights),
             new("Smoothing", Smoothing(fit.Smoothing)),
             new("Effective neighbours", EffectiveNeighbors(fit.Smoothing)),
-            new("Standard errors", StandardErrors(fit)),
+            new(fit is WeakIvResult ? "Variance" : "Standard errors", StandardErrors(fit)),
             new("Clustered by", Groups(fit.ClusterColumns, "cluster")),
             new("Bootstrap", Bootstrap(fit)),
             new("Criterion", Criterion(fit)),
