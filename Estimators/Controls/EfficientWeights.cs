@@ -15,7 +15,8 @@ internal static class EfficientWeights
 
     /// <summary>
     /// Sel's rule counts rows. Rows of one cluster at one value of the instruments tell of the variance little more
-    /// than one does, so here they count as one. With too few clusters in a neighbourhood, each would set its own weight.
+    /// than one does, so here they count as one. With too few clusters in a neighbourhood, each would set its own
+    /// weight.
     /// </summary>
     public static KernelSpace CountingClusters(Run run, KernelSpace kernel, Dependence dependence)
     {

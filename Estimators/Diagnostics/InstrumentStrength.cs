@@ -84,9 +84,9 @@ internal sealed record InstrumentStrength(
 
         warnings.Warn(
             "many_instruments",
-            $"The {instruments} instruments are weak one by one: the first-stage F is {Linear.Statistic:F1}. The fit is "
-                + $"then biased towards least squares, as two-stage least squares is, and its intervals can miss. "
-                + $"Combine them into fewer, such as a leave-one-out mean, or use [[WeakIv]]."
+            $"The {instruments} instruments are weak one by one: the first-stage F is {Linear.Statistic:F1}. "
+                + $"The fit is then biased towards least squares, as two-stage least squares is, and its intervals "
+                + $"can miss. Combine them into fewer, such as a leave-one-out mean, or use [[WeakIv]]."
         );
     }
 

@@ -104,9 +104,10 @@ internal sealed class TslsComparison
                 continue;
 
             warnings.Note(
-                $"Two-stage least squares draws some of its precision from curvature in the controls. The bends give that "
-                    + $"up: they raise its standard error of '{Names[k]}' from {Wording.Number(ofTsls)} to "
-                    + $"{Wording.Number(ofBent)}. If the outcome is surely linear in the controls, use [[Bends = false]]."
+                $"Two-stage least squares draws some of its precision from curvature in the controls. The bends "
+                    + $"give that up: they raise its standard error of '{Names[k]}' from {Wording.Number(ofTsls)} to "
+                    + $"{Wording.Number(ofBent)}. If the outcome is surely linear in the controls, "
+                    + $"use [[Bends = false]]."
             );
             return;
         }

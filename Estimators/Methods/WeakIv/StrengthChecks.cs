@@ -52,7 +52,8 @@ internal sealed class StrengthChecks(Run run, LinearModel model, Dependence depe
         {
             advice =
                 $"The Anderson-Rubin test remains valid. The Jun-Pinkse test can reject too often when other "
-                + $"endogenous regressors are weakly identified, unless they are free of [[Bounds]] and [[ScanNuisance]].";
+                + $"endogenous regressors are weakly identified, unless they are free of [[Bounds]] "
+                + $"and [[ScanNuisance]].";
         }
 
         if (!LeansOnControls)
