@@ -9,7 +9,7 @@ namespace GpuEstim.Bench.MonteCarlo;
 internal static class DefaultsStudy
 {
     private const int Rows = 400;
-    private const int Replications = 1000;
+    private const int Replications = 500;
     private const string WithControls = "y ~ c1 + c2 | x ~ z";
     private const string TwoPart = "y ~ x + c1 + c2 | z + c1 + c2";
 

@@ -104,7 +104,7 @@ internal static class SlsStudy
     private static void Weighting(Simulation study)
     {
         const string Title = "Weighting, n = 500: y = t + sin t + ε·exp(0.8·x2), t = x1 + x2 + d";
-        if (!study.Part(Title, "fit", "RMSE of x2", "coefficients covered", "effects covered"))
+        if (!study.Part(Title, "fit", "RMSE of x2", "if unwarned", "warned", "coefficients covered", "effects covered"))
             return;
 
         SlsDesign design = SlsDesigns.Heteroskedastic;
@@ -114,14 +114,25 @@ internal static class SlsStudy
             Outcomes[] outcomes = study.Repeat(200, random =>
             {
                 var fit = (IndexFit?)Fit(new Sls { OptimalWeights = weighted }, design.Draw(random), design.Model);
+                bool isWarned = fit is null || fit.Warnings.Count > 0;
                 return
                 [
                     Error(fit, "x2", design.Ratios[0]),
                     Covered(fit?.Coefficients, design.Ratios),
                     Covered(fit?.MarginalEffects, effects),
+                    Error(isWarned ? null : fit, "x2", design.Ratios[0]),
+                    isWarned ? 1 : 0,
                 ];
             });
-            Row(weighted ? "WSLS" : "SLS", outcomes[0].Rmse, outcomes[1].Percent, outcomes[2].Percent);
+            string name = weighted ? "WSLS" : "SLS";
+            Row(
+                name,
+                outcomes[0].Rmse,
+                outcomes[3].Rmse,
+                outcomes[4].Percent,
+                outcomes[1].Percent,
+                outcomes[2].Percent
+            );
         }
     }
 
