@@ -45,6 +45,18 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
         }
     }
 
+    public void CrossSums(PairWeight weight, bool transposed, Block values, Block result, TileRange targets)
+    {
+        Routes |= PairRoute;
+        using Records sites = new(geometry.Sites, extras: null, instructions.IsSingle);
+        using Records rows = new(geometry.Rows, extras: null, instructions.IsSingle);
+        Records to = transposed ? rows : sites;
+        Records from = transposed ? sites : rows;
+        Weigher weigher = instructions.Weigher(geometry.Kernel, weight);
+        TileSums pairs = new(instructions.Products, weigher, to, from, geometry.Reach(weight));
+        pairs.Add(values, result, targets, workers);
+    }
+
     public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites)
     {
         if (SeriesLineFor(moments) is { } line)
@@ -114,7 +126,7 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     }
 
     private bool MayShortcut(int leastSites) =>
-        !geometry.Dense && geometry.Sites.Count / geometry.Sites.Groups >= leastSites;
+        !geometry.Dense && geometry.Anchors is null && geometry.Sites.Count / geometry.Sites.Groups >= leastSites;
 
     private Line? LineFor(PairWeight weight, int leastSites)
     {

@@ -40,6 +40,16 @@ internal sealed class GpuKernelSession<T> : IKernelSession
         _launcher.Guard(() => _workspace.Sum(operation, KernelFor, values, result));
     }
 
+    public void CrossSums(PairWeight weight, bool transposed, Block values, Block result, TileRange targets)
+    {
+        Resident<T> to = transposed ? _rows : _sites;
+        Resident<T> from = transposed ? _sites : _rows;
+        Pairing<T> pairing = new(to, from, targets, Reach);
+        Operation<T> operation = new(pairing);
+        MethodInfo KernelFor(int columns) => _kernels.Sums(_geometry.Kernel, weight, columns, leaveOut: false);
+        _launcher.Guard(() => _workspace.Sum(operation, KernelFor, values, result));
+    }
+
     public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites)
     {
         Pairing<T> pairing = new(_sites, _rows, sites, Reach);

@@ -34,6 +34,12 @@ internal sealed class MpiEngine(IEngine local, MpiWorld world) : IEngine
         public void Sums(PairWeight weight, Block values, Block result, TileRange sites) =>
             _sites.Run(sites, result, own => inner.Sums(weight, values, result, own));
 
+        public void CrossSums(PairWeight weight, bool transposed, Block values, Block result, TileRange targets)
+        {
+            Shares shares = transposed ? _rows : _sites;
+            shares.Run(targets, result, own => inner.CrossSums(weight, transposed, values, result, own));
+        }
+
         public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites) =>
             _sites.Run(sites, result, own => inner.Multipliers(divergence, moments, result, own));
 

@@ -67,6 +67,8 @@ internal static class FlagWording
             return Flag.Hyphenated(value.Split('.')[^1]);
         if (type == typeof(Bandwidth))
             return BandwidthOf(value);
+        if (type == typeof(Anchors))
+            return value == "Anchors.All" ? "all" : "auto";
         if (type == typeof(char))
             return CharacterOf(flag, value.Trim('\''));
 

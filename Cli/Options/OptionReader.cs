@@ -32,6 +32,8 @@ internal static class OptionReader
             return Enum.Parse(type, setting.Choice(Enum.GetNames(type)));
         if (type == typeof(Bandwidth))
             return BandwidthOf(setting);
+        if (type == typeof(Anchors))
+            return AnchorsOf(setting);
         return ReadCollection(setting, type);
     }
 
@@ -54,6 +56,15 @@ internal static class OptionReader
             "auto" => Bandwidth.Auto,
             "cv" => Bandwidth.CrossValidated,
             _ => Bandwidth.Fixed(setting.Numbers()),
+        };
+
+    private static Anchors AnchorsOf(Setting setting) =>
+        setting.Text() switch
+        {
+            "auto" => Anchors.Auto,
+            "all" => Anchors.All,
+            [>= '0' and <= '9', ..] => Anchors.Fixed(setting.Integer()),
+            _ => throw setting.Invalid(setting.Text(), "auto, all or a number of rows"),
         };
 
     private static Interval IntervalOf(Setting setting, string text)

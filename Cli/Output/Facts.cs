@@ -16,6 +16,7 @@ internal static class Facts
             new("Absorbed effects", Groups(fit.Absorbed, "level")),
             new("Weights", fit.Weights),
             new("Smoothing", Smoothing(fit.Smoothing)),
+            new("Anchors", fit.Smoothing?.Anchors is { } anchors ? Wording.Count(anchors) : null),
             new("Effective neighbours", EffectiveNeighbors(fit.Smoothing)),
             new(fit is WeakIvResult ? "Variance" : "Standard errors", StandardErrors(fit)),
             new("Clustered by", Groups(fit.ClusterColumns, "cluster")),

@@ -66,6 +66,7 @@ internal static class JsonReport
         json["scale"] = Name(smoothing?.Scale);
         json["bandwidth"] = NumberList(smoothing?.Bandwidth ?? []);
         json["neighbors"] = smoothing?.Neighbors;
+        json["anchors"] = smoothing?.Anchors;
         json["conditioning"] = Texts(smoothing?.Variables ?? []);
         json["effective_neighbors"] = EffectiveNeighbors(smoothing);
         json["trimmed"] = smoothing?.Trimmed ?? 0;

@@ -31,11 +31,11 @@ internal sealed class KernelCatalog(Type lanes, int dimensions)
         return (int)Math.Min(powerOfTwo, MostColumns);
     }
 
-    public MethodInfo Sums(Kernel kernel, PairWeight weight, int columns)
+    public MethodInfo Sums(Kernel kernel, PairWeight weight, int columns, bool leaveOut = true)
     {
-        Type shape = Specialize.Shape(lanes, kernel, weight);
+        Type ofPair = Weight(Specialize.Shape(lanes, kernel, weight));
         bool inTwos = dimensions <= MostHeldDimensions && columns <= MostColumnsInTwos;
-        return Sum(Others(Weight(shape)), columns, inTwos);
+        return Sum(leaveOut ? Others(ofPair) : ofPair, columns, inTwos);
     }
 
     public MethodInfo TiltedSums(Kernel kernel, Divergence divergence, int moments, int columns)

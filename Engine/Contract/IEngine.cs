@@ -30,6 +30,12 @@ internal interface IKernelSession : IDisposable
     /// <summary>result_s = Σ_{t≠s} weight(x_s − x_t) values_t, over sites.</summary>
     void Sums(PairWeight weight, Block values, Block result, TileRange sites);
 
+    /// <summary>
+    /// On anchors: result_s = Σ_j weight(x_s − x_j) values_j over all rows j, or if transposed the sum over sites for
+    /// each row. The weight is K or K², and no pair is left out.
+    /// </summary>
+    void CrossSums(PairWeight weight, bool transposed, Block values, Block result, TileRange targets);
+
     /// <summary>For each site, a <see cref="MultiplierRecord"/> of the λ that maximises Σ_j K ρ(λ'g_j).</summary>
     void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites);
 

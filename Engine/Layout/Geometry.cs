@@ -5,6 +5,7 @@ namespace GpuEstim.Engine.Layout;
 /// <summary>
 /// Conditioning points, in bandwidths, arranged for an engine. Rows with equal coordinates share a site, so a sum
 /// is taken once for all of them; sites that are close lie close in memory, so whole tiles can be skipped.
+/// With anchors, the sites are those few rows alone.
 /// </summary>
 internal sealed class Geometry
 {
@@ -34,7 +35,7 @@ internal sealed class Geometry
 
         double[][] coordinates = new double[columns.Count][];
         for (int c = 0; c < coordinates.Length; c++)
-            coordinates[c] = Scaled(columns[c], leaders, bandwidths[c]);
+            coordinates[c] = Scaled(columns[c], leaders, leaders[leaders.Length / 2], bandwidths[c]);
 
         // A compact kernel can skip the most tiles if their boxes are tight in every dimension.
         if (!dense && kernel.IsCompact() && columns.Count > 1)
@@ -49,11 +50,43 @@ internal sealed class Geometry
         Rows = Sites.Count == Order.Length ? Sites : RowsOfSites();
     }
 
+    /// <summary>Makes some rows the only sites. All the rows remain their neighbours.</summary>
+    public Geometry(
+        IReadOnlyList<double[]> columns,
+        IReadOnlyList<double> bandwidths,
+        double[]? groups,
+        Kernel kernel,
+        bool dense,
+        AnchorLayout layout
+    )
+    {
+        Kernel = kernel;
+        Dense = dense;
+        Anchors = layout.Anchors;
+        Order = layout.Order;
+        SiteStarts = [];
+
+        int centralRow = Anchors[Anchors.Length / 2];
+        Points PointsOf(int[] rows)
+        {
+            double[][] coordinates = new double[columns.Count][];
+            for (int c = 0; c < coordinates.Length; c++)
+                coordinates[c] = Scaled(columns[c], rows, centralRow, bandwidths[c]);
+            return new(coordinates, groups is null ? [0, rows.Length] : RunStarts([groups], rows));
+        }
+
+        Sites = PointsOf(Anchors);
+        Rows = PointsOf(Order);
+    }
+
     public Kernel Kernel { get; }
 
     public bool Dense { get; }
 
-    /// <summary>The distinct points.</summary>
+    /// <summary>The caller's row of each site, if the sites are anchors.</summary>
+    public int[]? Anchors { get; }
+
+    /// <summary>The distinct points, or the anchors.</summary>
     public Points Sites { get; }
 
     /// <summary>A point for each row, site by site.</summary>
@@ -62,7 +95,7 @@ internal sealed class Geometry
     /// <summary>The caller's number for each of <see cref="Rows"/>.</summary>
     public int[] Order { get; }
 
-    /// <summary>Where each site's rows begin, and the number of rows at the end.</summary>
+    /// <summary>Where each site's rows begin, and the number of rows at the end. Empty with anchors.</summary>
     public int[] SiteStarts { get; }
 
     /// <summary>The distance beyond which an engine may skip pairs.</summary>
@@ -82,10 +115,10 @@ internal sealed class Geometry
     }
 
     // Centring on a typical value keeps differences accurate, above all in single precision.
-    private static double[] Scaled(double[] column, int[] leaders, double bandwidth)
+    private static double[] Scaled(double[] column, int[] rows, int centralRow, double bandwidth)
     {
-        double[] scaled = Gather(column, leaders);
-        double centre = scaled[scaled.Length / 2];
+        double[] scaled = Gather(column, rows);
+        double centre = column[centralRow];
         for (int s = 0; s < scaled.Length; s++)
             scaled[s] = (scaled[s] - centre) / bandwidth;
         return scaled;

@@ -5,13 +5,16 @@ namespace GpuEstim.Engine.Layout;
 
 /// <summary>
 /// The kernel operations as estimators see them: columns in, columns out, in the caller's row order.
-/// Weights are scaled so that a row's own is 1.
+/// Weights are scaled so that a row's own is 1. The centres i of the neighbourhoods are all the rows, or the anchors
+/// in their own order.
 /// </summary>
 internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
 {
     private readonly IKernelSession _session = engine.Load(geometry);
     private readonly ColumnPacker _rows = new(geometry.Order, siteStarts: null, engine.Precision);
-    private readonly ColumnPacker _sites = new(geometry.Order, geometry.SiteStarts, engine.Precision);
+    private readonly ColumnPacker _sites = geometry.Anchors is { } anchors
+        ? new(Ordering.Identity(anchors.Length), siteStarts: null, engine.Precision)
+        : new(geometry.Order, geometry.SiteStarts, engine.Precision);
 
     public int Count => geometry.Order.Length;
 
@@ -22,7 +25,20 @@ internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
         IReadOnlyList<double[]> columns,
         PairWeight weight = PairWeight.Kernel,
         bool leaveOut = false
-    ) => _sites.InBatches(columns, (batch, units) => SumBatch(batch, units, weight, leaveOut));
+    )
+    {
+        if (geometry.Anchors is not { } anchors)
+            return _sites.InBatches(columns, (batch, units) => SumBatch(batch, units, weight, leaveOut));
+
+        double[][] sums = CrossSums(columns, weight, transposed: false);
+        if (leaveOut)
+            SubtractOwn(sums, columns, anchors);
+        return sums;
+    }
+
+    /// <summary>Σ_i K_ij v_i over the centres, for each row j.</summary>
+    public double[][] TransposedSums(IReadOnlyList<double[]> columns) =>
+        geometry.Anchors is null ? Sums(columns) : CrossSums(columns, PairWeight.Kernel, transposed: true);
 
     /// <summary>Solves max_λ Σ_j w_ij ρ(λ'g_j) for each row, with w_ij = K_ij / Σ_j K_ij.</summary>
     public LocalSolution Solve(Divergence divergence, double[][] moments)
@@ -71,7 +87,9 @@ internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
         using Block packedMoments = _rows.Total(moments, momentUnits);
         using Block packedLambda = _sites.Leaders(lambda, MultiplierUnits(momentUnits));
         Tilting tilting = new(divergence, packedLambda, packedMoments, bend, transposed);
-        return _rows.InBatches(columns, (batch, units) => TiltBatch(batch, units, tilting));
+        return BetweenSitesAndRows(columns, transposed, (values, result, targets) =>
+            _session.TiltedSums(tilting, values, result, targets)
+        );
     }
 
     public void Dispose() => _session.Dispose();
@@ -83,6 +101,15 @@ internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
         for (int c = 0; c < units.Length; c++)
             units[c] = 1 / momentUnits[c];
         return units;
+    }
+
+    private static void SubtractOwn(double[][] sums, IReadOnlyList<double[]> columns, int[] anchors)
+    {
+        for (int c = 0; c < sums.Length; c++)
+        {
+            for (int i = 0; i < anchors.Length; i++)
+                sums[c][i] -= columns[c][anchors[i]];
+        }
     }
 
     private double[][] SumBatch(double[][] batch, double[] units, PairWeight weight, bool leaveOut)
@@ -98,15 +125,30 @@ internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
         return _sites.SpreadWithOwn(others, values, units, leaveOut ? batch : null);
     }
 
-    private double[][] TiltBatch(double[][] batch, double[] units, Tilting tilting)
-    {
-        ColumnPacker sources = tilting.Transposed ? _sites : _rows;
-        ColumnPacker targets = tilting.Transposed ? _rows : _sites;
-        Points targetPoints = tilting.Transposed ? geometry.Rows : geometry.Sites;
+    private double[][] CrossSums(IReadOnlyList<double[]> columns, PairWeight weight, bool transposed) =>
+        BetweenSitesAndRows(columns, transposed, (values, result, targets) =>
+            _session.CrossSums(weight, transposed, values, result, targets)
+        );
 
-        using Block values = sources.Total(batch, units);
-        using Block result = new(targetPoints.Count, values.Width);
-        _session.TiltedSums(tilting, values, result, targetPoints.AllTiles);
-        return targets.Spread(result, units);
+    // A sum over the rows for each site, or if transposed over the sites for each row.
+    private double[][] BetweenSitesAndRows(
+        IReadOnlyList<double[]> columns,
+        bool transposed,
+        Action<Block, Block, TileRange> sum
+    )
+    {
+        ColumnPacker sources = transposed ? _sites : _rows;
+        ColumnPacker targets = transposed ? _rows : _sites;
+        Points targetPoints = transposed ? geometry.Rows : geometry.Sites;
+
+        double[][] OfBatch(double[][] batch, double[] units)
+        {
+            using Block values = sources.Total(batch, units);
+            using Block result = new(targetPoints.Count, values.Width);
+            sum(values, result, targetPoints.AllTiles);
+            return targets.Spread(result, units);
+        }
+
+        return _rows.InBatches(columns, OfBatch);
     }
 }

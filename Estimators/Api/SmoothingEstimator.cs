@@ -36,6 +36,10 @@ public abstract record SmoothingEstimator : PointEstimator
     )]
     public IReadOnlyList<string> VarianceGiven { get; init; } = [];
 
+    /// <summary>How many rows get a neighbourhood. Unless given: automatic with controls, and otherwise all.</summary>
+    [Option("anchors", "auto|all|M", "How many rows get a neighbourhood; auto with controls, otherwise all.")]
+    public Anchors? Anchors { get; init; }
+
     internal override IEnumerable<string> ColumnNames =>
         VarianceGiven.Count == 0 ? Exact : Exact.Concat(Formula.NamesIn(Conditioning.Parse([.. VarianceGiven])));
 

@@ -20,6 +20,9 @@ public sealed record SmoothingSummary
     /// <summary>The number of nearest neighbours, where those were used.</summary>
     public int? Neighbors { get; internal init; }
 
+    /// <summary>The number of anchors; null where every row had a neighbourhood of its own.</summary>
+    public int? Anchors { get; internal init; }
+
     /// <summary>The median over rows of 1/Σ_j w_ij².</summary>
     public double? MedianEffectiveNeighbors { get; internal init; }
 

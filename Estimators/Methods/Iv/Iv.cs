@@ -54,6 +54,7 @@ public sealed record Iv : SmoothingEstimator
             "not_applicable",
             $"iv has no bootstrap. Leave out [[Bootstrap]], or use [[Smd]]."
         );
+        Require.That(Anchors is null, "not_applicable", $"iv has no anchors. Leave out [[Anchors]], or use [[Sel]].");
         Require.That(
             Method == IvMethod.Kernel || (Kernel is null && Bandwidth == Bandwidth.Auto && Exact.Count == 0),
             "not_applicable",
