@@ -53,36 +53,42 @@ internal sealed class MomentRecords : IDisposable
 
     private static double[] LargestByTile(Points points, Block moments, int[]? chosen)
     {
-        int tiles = points.AllTiles.Count;
-        double[] largest = new double[tiles * moments.Width];
-        for (int tile = 0; tile < tiles; tile++)
-        {
-            for (int a = 0; a < moments.Width; a++)
-            {
-                double size = 0;
-                for (int j = points.TileStarts[tile]; j < points.TileStarts[tile + 1]; j++)
-                {
-                    int row = chosen is null ? j : chosen[j];
-                    size = double.MaxNative(size, Math.Abs(moments[row, a]));
-                }
-
-                largest[tile * moments.Width + a] = size;
-            }
-        }
-
+        double[] largest = new double[points.AllTiles.Count * moments.Width];
+        points.ForTiles(moments.Width, tile => MeasureTile(points, tile, moments, chosen, largest));
         return largest;
+    }
+
+    [MethodImpl(HotLoop)]
+    private static void MeasureTile(Points points, int tile, Block moments, int[]? chosen, double[] largest)
+    {
+        for (int a = 0; a < moments.Width; a++)
+        {
+            double size = 0;
+            for (int j = points.TileStarts[tile]; j < points.TileStarts[tile + 1]; j++)
+            {
+                int row = chosen is null ? j : chosen[j];
+                size = double.MaxNative(size, Math.Abs(moments[row, a]));
+            }
+
+            largest[tile * moments.Width + a] = size;
+        }
     }
 
     private static Records RaiseToPowers(Points rows, Block moments, bool single)
     {
         using Block powers = new(moments.Rows, PowerCount(single));
-        for (int row = 0; row < powers.Rows; row++)
+        Workers.Current.ForRows(powers.Rows, powers.Width, (first, end) => RaiseRows(moments, powers, first, end));
+        return new(rows, powers, single, withCoordinates: false);
+    }
+
+    [MethodImpl(HotLoop)]
+    private static void RaiseRows(Block moments, Block powers, int first, int end)
+    {
+        for (int row = first; row < end; row++)
         {
             powers[row, 0] = 1;
             for (int k = 1; k < powers.Width; k++)
                 powers[row, k] = powers[row, k - 1] * moments[row, 0];
         }
-
-        return new(rows, powers, single, withCoordinates: false);
     }
 }

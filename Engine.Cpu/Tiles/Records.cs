@@ -25,16 +25,7 @@ internal sealed unsafe class Records : IDisposable
         Width = dimensions + extraFields;
         _single = single;
         _data = (byte*)_memory.Take((long)Points.Count * Width, single ? sizeof(float) : sizeof(double));
-        for (int i = 0; i < Points.Count; i++)
-        {
-            byte* record = At(i);
-            for (int c = 0; c < dimensions; c++)
-                Write(record, c, Points.Coordinates[c][i]);
-
-            int row = chosen is null ? i : chosen[i];
-            for (int c = 0; c < extraFields; c++)
-                Write(record, dimensions + c, extras![row, c]);
-        }
+        Workers.Current.ForRows(Points.Count, 2 * Width, (first, end) => Fill(dimensions, extras, chosen, first, end));
     }
 
     public Points Points { get; }
@@ -80,6 +71,22 @@ internal sealed unsafe class Records : IDisposable
     {
         double[][] coordinates = Array.ConvertAll(points.Coordinates, column => Geometry.Gather(column, chosen));
         return new(coordinates, [0, chosen.Length]);
+    }
+
+    [MethodImpl(HotLoop)]
+    private void Fill(int dimensions, Block? extras, int[]? chosen, int first, int end)
+    {
+        double[][] coordinates = Points.Coordinates;
+        for (int i = first; i < end; i++)
+        {
+            byte* record = At(i);
+            for (int c = 0; c < dimensions; c++)
+                Write(record, c, coordinates[c][i]);
+
+            int row = chosen is null ? i : chosen[i];
+            for (int c = dimensions; c < Width; c++)
+                Write(record, c, extras![row, c - dimensions]);
+        }
     }
 
     [MethodImpl(Inline)]

@@ -1,25 +1,85 @@
-using System.Runtime.ExceptionServices;
-
 namespace GpuEstim.Engine.Contract;
 
-/// <summary>Spreads numbered pieces of work over threads, and carries a run's cancellation and progress.</summary>
-internal sealed class Workers(int threads, Action<double>? progress = null, CancellationToken cancellation = default)
+/// <summary>
+/// Spreads numbered pieces of work over threads, and carries a run's cancellation and progress. Loops may be nested:
+/// together they keep to the run's number of threads.
+/// </summary>
+internal sealed class Workers
 {
+    /// <summary>The rows in each piece of <see cref="ForRows"/>, whatever the number of threads.</summary>
+    public const int StripeRows = 8192;
+
     // Below this many pair terms, waking threads costs more than it saves.
     private const double SmallestParallelCost = 4e5;
 
-    public int Threads => threads;
+    private static readonly Workers Alone = new(1);
+
+    [ThreadStatic]
+    private static Workers? _current;
+
+    private readonly Action<double>? _progress;
+    private readonly CancellationToken _cancellation;
+
+    // The same threads without the progress. It keeps the count of those that are spare.
+    private readonly Workers _quiet;
+    private int _spareThreads;
+
+    public Workers(int threads, Action<double>? progress = null, CancellationToken cancellation = default)
+    {
+        Threads = threads;
+        _progress = progress;
+        _cancellation = cancellation;
+        _spareThreads = threads - 1;
+        _quiet = progress is null ? this : new(threads, null, cancellation);
+    }
+
+    /// <summary>
+    /// The threads and the cancellation of the run that this thread works for, or one thread outside any run. This is
+    /// how work that is linear in the rows finds them. It reports no progress.
+    /// </summary>
+    public static Workers Current => _current ?? Alone;
+
+    public int Threads { get; }
 
     /// <summary>The same cancellation, for work nested inside a parallel loop.</summary>
-    public Workers Serial => new(1, null, cancellation);
+    public Workers Serial => new(1, null, _cancellation);
 
-    public void ThrowIfCancelled() => cancellation.ThrowIfCancellationRequested();
+    /// <summary>How many pieces <see cref="ForRows"/> makes.</summary>
+    public static int Stripes(int rows) => (rows + StripeRows - 1) / StripeRows;
+
+    /// <summary>Makes these the <see cref="Current"/> workers of this thread, until the result is disposed.</summary>
+    public IDisposable Enter()
+    {
+        Scope scope = new(_current);
+        _current = _quiet;
+        return scope;
+    }
+
+    public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
 
     /// <summary>Stops here if the run was cancelled, and tells how much of the current operation is done.</summary>
     public void Checkpoint(double share)
     {
-        cancellation.ThrowIfCancellationRequested();
-        progress?.Invoke(share);
+        ThrowIfCancelled();
+        _progress?.Invoke(share);
+    }
+
+    /// <summary>
+    /// Runs <paramref name="body"/> on the first row and the end of each stripe. For a sum, keep one part for each
+    /// stripe, at first / <see cref="StripeRows"/>, and add the parts in order.
+    /// </summary>
+    /// <param name="rows">How many there are.</param>
+    /// <param name="rowCost">In pair terms, each of which is about a nanosecond.</param>
+    /// <param name="body">Does one stripe.</param>
+    public void ForRows(int rows, double rowCost, Action<int, int> body)
+    {
+        void DoStripe(int stripe)
+        {
+            int first = stripe * StripeRows;
+            body(first, Math.Min(first + StripeRows, rows));
+        }
+
+        _quiet.For(Stripes(rows), rows * rowCost, DoStripe);
     }
 
     /// <summary>Runs <paramref name="body"/> on pieces 0 to count − 1. Their whole cost is in pair terms.</summary>
@@ -30,38 +90,45 @@ internal sealed class Workers(int threads, Action<double>? progress = null, Canc
     public void For<TScratch>(int count, double cost, Func<TScratch> scratch, Action<int, TScratch> body)
         where TScratch : IDisposable
     {
-        // Each thread takes the next piece that is free, until none is left.
-        int lastTaken = -1;
-        void Drain()
+        void DoPiece(int piece, IDisposable own)
         {
-            using TScratch own = scratch();
-            while (true)
-            {
-                int piece = Interlocked.Increment(ref lastTaken);
-                if (piece >= count)
-                    return;
-
-                cancellation.ThrowIfCancellationRequested();
-                body(piece, own);
-                progress?.Invoke((double)piece / count);
-            }
+            ThrowIfCancelled();
+            body(piece, (TScratch)own);
+            _progress?.Invoke((double)piece / count);
         }
 
-        int wanted = cost < SmallestParallelCost ? 1 : Math.Min(threads, count);
-        if (wanted <= 1)
+        if (Threads > 1 && count > 1 && cost >= SmallestParallelCost)
         {
-            Drain();
+            new SharedLoop(_quiet, count, () => scratch(), DoPiece).Run();
             return;
         }
 
-        try
+        using IDisposable only = scratch();
+        for (int piece = 0; piece < count; piece++)
+            DoPiece(piece, only);
+    }
+
+    /// <summary>For <see cref="SharedLoop"/>: counts one more thread as busy, if the run has one to spare.</summary>
+    public bool TryTakeThread()
+    {
+        int spare = Volatile.Read(ref _spareThreads);
+        while (spare > 0)
         {
-            Parallel.For(0, wanted, _ => Drain());
+            int found = Interlocked.CompareExchange(ref _spareThreads, spare - 1, spare);
+            if (found == spare)
+                return true;
+            spare = found;
         }
-        catch (AggregateException failures)
-        {
-            // Callers see the same exception as they would on one thread.
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
-        }
+
+        return false;
+    }
+
+    public void TakeThread() => Interlocked.Decrement(ref _spareThreads);
+
+    public void ReturnThread() => Interlocked.Increment(ref _spareThreads);
+
+    private sealed class Scope(Workers? earlier) : IDisposable
+    {
+        public void Dispose() => _current = earlier;
     }
 }

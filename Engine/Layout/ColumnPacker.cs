@@ -18,6 +18,9 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
     // So many rows of a block stay in cache while each column in turn is copied.
     private const int StripSites = 256;
 
+    // What moving one number costs, in pair terms.
+    private const double MoveCost = 4;
+
     // Null where every site is one row.
     private readonly int[]? _starts = siteStarts?.Length == order.Length + 1 ? null : siteStarts;
 
@@ -27,8 +30,8 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
     public static double[] Units(IReadOnlyList<double[]> columns)
     {
         double[] units = new double[columns.Count];
-        for (int c = 0; c < units.Length; c++)
-            units[c] = Unit(columns[c]);
+        double cost = units.Length == 0 ? 0 : (double)units.Length * columns[0].Length;
+        Workers.Current.For(units.Length, cost, c => units[c] = Unit(columns[c]));
         return units;
     }
 
@@ -47,24 +50,10 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
     }
 
     /// <summary>The sum of each site's rows.</summary>
-    [MethodImpl(HotLoop)]
     public Block Total(double[][] columns, double[] units)
     {
         Block block = new(Sites, columns.Length);
-        for (int strip = 0; strip < block.Rows; strip += StripSites)
-        {
-            int end = Math.Min(strip + StripSites, block.Rows);
-            for (int c = 0; c < columns.Length; c++)
-            {
-                double[] column = columns[c];
-                double[] data = block.Data;
-                double factor = 1 / units[c];
-                int slot = strip * columns.Length + c;
-                for (int site = strip; site < end; site++, slot += columns.Length)
-                    data[slot] = factor * (_starts is null ? column[order[site]] : SiteTotal(column, site));
-            }
-        }
-
+        ForStrips(columns.Length, (first, end) => TotalStrip(columns, units, block, first, end));
         return block;
     }
 
@@ -72,15 +61,7 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
     public Block Leaders(double[][] columns, double[] units)
     {
         Block block = new(Sites, columns.Length);
-        for (int c = 0; c < columns.Length; c++)
-        {
-            for (int site = 0; site < block.Rows; site++)
-            {
-                int leader = order[Start(site)];
-                block[site, c] = columns[c][leader] / units[c];
-            }
-        }
-
+        ForStrips(columns.Length, (first, end) => LeadStrip(columns, units, block, first, end));
         return block;
     }
 
@@ -92,44 +73,19 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
     /// <param name="own">Each site's own total, if that is to be added.</param>
     /// <param name="units">The units of both.</param>
     /// <param name="leftOut">Each row's share of that total, if a row is to be left out of its own sum.</param>
-    [MethodImpl(HotLoop)]
     public double[][] SpreadWithOwn(Block block, Block? own, double[] units, double[][]? leftOut)
     {
         double[][] columns = new double[block.Width][];
         for (int c = 0; c < columns.Length; c++)
             columns[c] = GC.AllocateUninitializedArray<double>(order.Length);
 
-        for (int strip = 0; strip < block.Rows; strip += StripSites)
+        void SpreadStrip(int first, int end)
         {
-            int end = Math.Min(strip + StripSites, block.Rows);
             for (int c = 0; c < columns.Length; c++)
-            {
-                double[] column = columns[c];
-                double[]? share = leftOut?[c];
-                double[] data = block.Data;
-                double[]? owns = own?.Data;
-                double unit = units[c];
-                int slot = strip * columns.Length + c;
-                for (int site = strip; site < end; site++, slot += columns.Length)
-                {
-                    int first = Start(site);
-                    int next = Start(site + 1);
-                    double others = data[slot] * unit;
-
-                    // A row that is alone at its site and left out adds exactly nothing, not a rounded difference.
-                    if (share is not null && next - first == 1)
-                    {
-                        column[order[first]] = others + 0.0;
-                        continue;
-                    }
-
-                    double total = owns is null ? 0 : owns[slot] * unit;
-                    for (int k = first; k < next; k++)
-                        column[order[k]] = others + (share is null ? total : total - share[order[k]]);
-                }
-            }
+                SpreadColumn(block, own, c, units[c], leftOut?[c], columns[c], first..end);
         }
 
+        ForStrips(columns.Length, SpreadStrip);
         return columns;
     }
 
@@ -148,6 +104,83 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
         for (int c = 0; c < count; c++)
             ones[c] = 1;
         return ones;
+    }
+
+    // Runs a body on the first site and the end of each strip. A thread takes about a stripe of rows at a time.
+    private void ForStrips(int width, Action<int, int> body)
+    {
+        int pieces = Math.Min(Workers.Stripes(order.Length), Sites);
+        void DoPiece(int piece)
+        {
+            int first = (int)((long)Sites * piece / pieces);
+            int end = (int)((long)Sites * (piece + 1) / pieces);
+            for (int strip = first; strip < end; strip += StripSites)
+                body(strip, Math.Min(strip + StripSites, end));
+        }
+
+        Workers.Current.For(pieces, MoveCost * order.Length * width, DoPiece);
+    }
+
+    [MethodImpl(HotLoop)]
+    private void TotalStrip(double[][] columns, double[] units, Block block, int first, int end)
+    {
+        double[] data = block.Data;
+        for (int c = 0; c < columns.Length; c++)
+        {
+            double[] column = columns[c];
+            double factor = 1 / units[c];
+            int slot = first * columns.Length + c;
+            for (int site = first; site < end; site++, slot += columns.Length)
+                data[slot] = factor * (_starts is null ? column[order[site]] : SiteTotal(column, site));
+        }
+    }
+
+    [MethodImpl(HotLoop)]
+    private void LeadStrip(double[][] columns, double[] units, Block block, int first, int end)
+    {
+        for (int c = 0; c < columns.Length; c++)
+        {
+            for (int site = first; site < end; site++)
+            {
+                int leader = order[Start(site)];
+                block[site, c] = columns[c][leader] / units[c];
+            }
+        }
+    }
+
+    [MethodImpl(HotLoop)]
+    private void SpreadColumn(
+        Block block,
+        Block? own,
+        int c,
+        double unit,
+        double[]? share,
+        double[] column,
+        Range sites
+    )
+    {
+        double[] data = block.Data;
+        double[]? owns = own?.Data;
+        int width = block.Width;
+        int end = sites.End.Value;
+        for (int site = sites.Start.Value; site < end; site++)
+        {
+            int slot = site * width + c;
+            int first = Start(site);
+            int next = Start(site + 1);
+            double others = data[slot] * unit;
+
+            // A row that is alone at its site and left out adds exactly nothing, not a rounded difference.
+            if (share is not null && next - first == 1)
+            {
+                column[order[first]] = others + 0.0;
+                continue;
+            }
+
+            double total = owns is null ? 0 : owns[slot] * unit;
+            for (int k = first; k < next; k++)
+                column[order[k]] = others + (share is null ? total : total - share[order[k]]);
+        }
     }
 
     [MethodImpl(Inline)]

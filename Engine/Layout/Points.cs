@@ -60,6 +60,21 @@ internal sealed class Points
 
     public int SizeOf(int tile) => TileStarts[tile + 1] - TileStarts[tile];
 
+    /// <summary>Runs a light <paramref name="body"/> on each tile. A point's cost is in pair terms.</summary>
+    public void ForTiles(double pointCost, Action<int> body)
+    {
+        const int StripeTiles = Workers.StripeRows / TileSize;
+        int tiles = _tileGroups.Length;
+        void DoStripe(int stripe)
+        {
+            int end = Math.Min((stripe + 1) * StripeTiles, tiles);
+            for (int tile = stripe * StripeTiles; tile < end; tile++)
+                body(tile);
+        }
+
+        Workers.Current.For((tiles + StripeTiles - 1) / StripeTiles, pointCost * Count, DoStripe);
+    }
+
     /// <summary>Whether the boxes of two tiles are nearer than <paramref name="reach"/> in every coordinate.</summary>
     [MethodImpl(HotLoop)]
     public bool Reaches(int tile, Points others, int otherTile, double reach)
@@ -67,11 +82,8 @@ internal sealed class Points
         if (double.IsPositiveInfinity(reach))
             return true;
 
-        // Threads that race here compute the same boxes.
-        _boxes ??= MeasureBoxes();
-        others._boxes ??= others.MeasureBoxes();
-        (double[] low, double[] high) = _boxes;
-        (double[] otherLow, double[] otherHigh) = others._boxes;
+        (double[] low, double[] high) = _boxes ?? MeasureBoxes();
+        (double[] otherLow, double[] otherHigh) = others._boxes ?? others.MeasureBoxes();
 
         int own = tile * Dimensions;
         int other = otherTile * Dimensions;
@@ -113,19 +125,29 @@ internal sealed class Points
 
     private Boxes MeasureBoxes()
     {
-        double[] low = new double[_tileGroups.Length * Dimensions];
-        double[] high = new double[low.Length];
-        for (int tile = 0; tile < _tileGroups.Length; tile++)
+        // The first thread to ask measures them, and the others wait.
+        lock (_tileGroups)
         {
-            for (int c = 0; c < Dimensions; c++)
-            {
-                ReadOnlySpan<double> values = Coordinates[c].AsSpan(TileStarts[tile], SizeOf(tile));
-                int slot = tile * Dimensions + c;
-                (low[slot], high[slot]) = Extent(values);
-            }
-        }
+            if (_boxes is not null)
+                return _boxes;
 
-        return new(low, high);
+            int corners = _tileGroups.Length * Dimensions;
+            Boxes boxes = new(new double[corners], new double[corners]);
+            ForTiles(Dimensions, tile => MeasureBox(tile, boxes));
+            _boxes = boxes;
+            return boxes;
+        }
+    }
+
+    [MethodImpl(HotLoop)]
+    private void MeasureBox(int tile, Boxes boxes)
+    {
+        for (int c = 0; c < Dimensions; c++)
+        {
+            ReadOnlySpan<double> values = Coordinates[c].AsSpan(TileStarts[tile], SizeOf(tile));
+            int slot = tile * Dimensions + c;
+            (boxes.Low[slot], boxes.High[slot]) = Extent(values);
+        }
     }
 
     // The corners of each tile's bounding box, tile by tile.

@@ -18,6 +18,7 @@ internal sealed class Run : IWarnings, IDisposable
     private readonly List<Smoother> _auxiliary = [];
     private readonly List<Message> _warnings = [];
     private readonly List<Phrase> _notes = [];
+    private readonly IDisposable _workersInForce;
     private Routes _routes;
 
     public Run(Estimator settings, Table table, Model model, CancellationToken cancellation)
@@ -29,7 +30,11 @@ internal sealed class Run : IWarnings, IDisposable
         _settings = settings;
         _model = model;
 
-        _sample = Sample.Select(table, model, RowChoiceOf(settings, table, model));
+        _meter = new(settings.Progress);
+        int threads = settings.Threads ?? settings.Ranks?.Threads ?? Environment.ProcessorCount;
+        Workers = new(threads, settings.Progress is null ? null : _meter.Report, cancellation);
+        using (Workers.Enter())
+            _sample = Sample.Select(table, model, RowChoiceOf(settings, table, model));
         Observations = Frequencies is null ? Rows : (int)Frequencies.Sum();
         _warnings.AddRange(table.Warnings);
         _warnings.AddRange(_sample.Warnings);
@@ -37,11 +42,11 @@ internal sealed class Run : IWarnings, IDisposable
         _notes.AddRange(_sample.Notes);
 
         Journal = OpenJournal();
-        _meter = new(settings.Progress);
-        int threads = settings.Threads ?? settings.Ranks?.Threads ?? Environment.ProcessorCount;
-        Workers = new(threads, settings.Progress is null ? null : _meter.Report, cancellation);
         Host = EngineChoice.Host(Workers);
         Engine = EngineChoice.Open(settings.Device, settings.Precision, Workers, settings.Ranks, Note);
+
+        // Last, since a constructor that fails is never disposed.
+        _workersInForce = Workers.Enter();
     }
 
     public Table Table => _sample.Table;
@@ -142,6 +147,7 @@ internal sealed class Run : IWarnings, IDisposable
 
     public void Dispose()
     {
+        _workersInForce.Dispose();
         foreach (Smoother smoother in _smoothers.Concat(_auxiliary))
             smoother.Dispose();
         Engine.Dispose();
