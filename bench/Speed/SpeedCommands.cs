@@ -14,7 +14,10 @@ internal static class SpeedCommands
           compare OLD NEW [--only JOB,JOB] [--seconds PER_JOB]
                                            two published commands against each other
           ptx                              operations per pair in the CUDA pair loops
-          scaling PICTURE.png              time against n
+          fixest GPUESTIM [--only JOB,JOB] [--rounds N] [--rows N] [--old GPUESTIM] [--rscript PATH] [--files FOLDER]
+                                           large models with controls against fixest
+          scaling GPUESTIM PICTURE.png [--rscript PATH] [--files FOLDER]
+                                           their time against n
         """;
 
     /// <summary>False if the words are none of these commands.</summary>
@@ -41,12 +44,33 @@ internal static class SpeedCommands
             case ["ptx"]:
                 PtxReport.Run();
                 return true;
-            case ["scaling", string picture]:
-                Scaling.Run(picture);
+            case ["fixest", string executable, ..]:
+                RunAgainstFixest(executable, flags);
+                return true;
+            case ["scaling", string executable, string picture, ..]:
+                using (Stand stand = new(DataFolder(flags)))
+                    new Scaling(new PanelJobs(stand, executable, flags.Text("--rscript"))).Run(picture);
                 return true;
             default:
                 return false;
         }
+    }
+
+    // The large files take longer to write than to fit, so they are kept beside this program.
+    private static string DataFolder(Flags flags) =>
+        flags.Text("--files") ?? Path.Combine(AppContext.BaseDirectory, "data");
+
+    private static void RunAgainstFixest(string executable, Flags flags)
+    {
+        using Stand stand = new(DataFolder(flags));
+        PanelJobs jobs = new(stand, executable, flags.Text("--rscript"));
+        FixestTargets targets = new(stand, jobs)
+        {
+            Rows = flags.Integer("--rows") ?? FixestTargets.UsualRows,
+            Rounds = flags.Integer("--rounds") ?? FixestTargets.UsualRounds,
+            Old = flags.Text("--old"),
+        };
+        targets.Run(flags.List("--only"));
     }
 
     private static void RunEngineBenchmarks(string[] words)

@@ -1,11 +1,13 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Text;
 using GpuEstim.Data;
 
 namespace GpuEstim.Bench.Speed;
 
 /// <summary>Times processes on generated files in a temporary folder. It needs GNU time, for the peak memory.</summary>
-internal sealed class Stand : IDisposable
+/// <param name="dataFolder">Where to keep the data files for later runs. By default they go with the rest.</param>
+internal sealed class Stand(string? dataFolder = null) : IDisposable
 {
     private const string GnuTime = "/usr/bin/time";
 
@@ -38,19 +40,18 @@ internal sealed class Stand : IDisposable
     /// <summary>The path of a CSV file of that name, which is written the first time that it is asked for.</summary>
     public string Save(string name, Func<Table> make)
     {
-        string path = PathOf(name + ".csv");
+        DirectoryInfo folder = dataFolder is null ? _folder : Directory.CreateDirectory(dataFolder);
+        string path = Path.Combine(folder.FullName, name + ".csv");
         if (File.Exists(path))
             return path;
 
-        Table table = make();
-        using StreamWriter file = new(path);
-        file.WriteLine(string.Join(',', table.ColumnNames));
-        for (int row = 0; row < table.RowCount; row++)
-        {
-            IEnumerable<string> cells = table.Columns.Select(column => Cell(column, row));
-            file.WriteLine(string.Join(',', cells));
-        }
+        // A run that is stopped must not leave half a file for the next.
+        string unfinished = $"{path}.{Environment.ProcessId}.part";
+        Write(make(), unfinished);
+        File.Move(unfinished, path, overwrite: true);
 
+        // The table may be gigabytes, which the timed processes need.
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
         return path;
     }
 
@@ -98,6 +99,24 @@ internal sealed class Stand : IDisposable
     }
 
     public void Dispose() => _folder.Delete(recursive: true);
+
+    private static void Write(Table table, string path)
+    {
+        using StreamWriter file = new(path, append: false, new UTF8Encoding(false), bufferSize: 1 << 16);
+        file.WriteLine(string.Join(',', table.ColumnNames));
+        Column[] columns = [.. table.Columns];
+        for (int row = 0; row < table.RowCount; row++)
+        {
+            for (int k = 0; k < columns.Length; k++)
+            {
+                if (k > 0)
+                    file.Write(',');
+                file.Write(Cell(columns[k], row));
+            }
+
+            file.WriteLine();
+        }
+    }
 
     private static string Cell(Column column, int row)
     {
