@@ -40,12 +40,6 @@ internal sealed unsafe class MpiLibrary
 
     public int Size { get; }
 
-    /// <summary>The rank and number of processes that a launcher has announced, if one started this process.</summary>
-    public static (int Rank, int Size)? Launched() =>
-        Announced("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE")
-        ?? Announced("PMI_RANK", "PMI_SIZE")
-        ?? Announced("SLURM_PROCID", "SLURM_STEP_NUM_TASKS");
-
     /// <summary>Each rank r has filled words starts[r] to starts[r + 1]; afterwards all have all of them.</summary>
     public void Gather(Span<double> words, ReadOnlySpan<int> starts)
     {
@@ -64,13 +58,6 @@ internal sealed unsafe class MpiLibrary
     {
         var finalize = (delegate* unmanaged<int>)Export("MPI_Finalize");
         Check(finalize());
-    }
-
-    private static (int Rank, int Size)? Announced(string rankVariable, string sizeVariable)
-    {
-        bool hasRank = int.TryParse(Environment.GetEnvironmentVariable(rankVariable), out int rank);
-        bool hasSize = int.TryParse(Environment.GetEnvironmentVariable(sizeVariable), out int size);
-        return hasRank && hasSize ? (rank, size) : null;
     }
 
     private static void Check(int status)

@@ -7,17 +7,20 @@ internal static class MpiLoader
 {
     public const string PathVariable = "GPUESTIM_MPI_LIBRARY";
 
+    // The names on Linux, macOS and Windows. MS-MPI has MPICH's handles.
+    private static readonly string[] OpenMpi = ["libmpi.so.40", "libmpi.40.dylib"];
+    private static readonly string[] Mpich = ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib", "msmpi.dll"];
+    private static readonly string[] Unversioned = ["libmpi.so", "libmpi.dylib"];
+
     /// <summary>The handle of the first library that loads.</summary>
     public static nint Load()
     {
         string[] names = Candidates();
         foreach (string name in names)
         {
-            if (!NativeLibrary.TryLoad(name, out nint library))
-                continue;
-            if (NativeLibrary.TryGetExport(library, "MPI_Allgatherv", out _))
+            bool isLoaded = NativeLibrary.TryLoad(name, out nint library);
+            if (isLoaded && NativeLibrary.TryGetExport(library, "MPI_Allgatherv", out _))
                 return library;
-            break;
         }
 
         throw new DeviceException(
@@ -32,15 +35,14 @@ internal static class MpiLoader
         if (Environment.GetEnvironmentVariable(PathVariable) is { } chosen)
             return [chosen];
 
-        // Each launcher leaves its own variables in the environment.
-        string[] openMpi = ["libmpi.so.40", "libmpi.40.dylib"];
-        string[] mpich = ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"];
-        if (IsSet("OMPI_COMM_WORLD_SIZE"))
-            return openMpi;
-        if (IsSet("PMI_SIZE"))
-            return mpich;
-        return [.. openMpi, .. mpich, "libmpi.so", "libmpi.dylib"];
+        // srun serves either family. Under --mpi=pmi2, which sets PMI_SIZE, MPICH is the likelier to work.
+        bool speaksPmi = MpiLaunch.Number("PMI_SIZE") is not null;
+        return MpiLaunch.Find()?.Starter switch
+        {
+            Starter.OpenMpi => OpenMpi,
+            Starter.Mpich => Mpich,
+            _ when speaksPmi => [.. Mpich, .. OpenMpi, .. Unversioned],
+            _ => [.. OpenMpi, .. Mpich, .. Unversioned],
+        };
     }
-
-    private static bool IsSet(string variable) => Environment.GetEnvironmentVariable(variable) is not null;
 }

@@ -18,12 +18,16 @@ internal sealed class MpiWorld : IRanks, IDisposable
 
     public MpiWorld()
     {
-        if (MpiLibrary.Launched() is { } launched && launched.Size != Size)
+        if (MpiLaunch.Find() is { } launch && launch.Size != Size)
         {
             _mpi.Finish();
+            string remedy =
+                launch.Starter == Starter.Slurm
+                    ? "Give srun --mpi=pmix or --mpi=pmi2, whichever your MPI was built for, or"
+                    : "They come from different MPIs:";
             throw new DeviceException(
-                $"The launcher started {launched.Size} processes, but the MPI library sees {Size}. "
-                    + $"They come from different MPIs: set {MpiLoader.PathVariable} to the launcher's library."
+                $"The launcher started {launch.Size} processes, but the MPI library sees {Size}. "
+                    + $"{remedy} set {MpiLoader.PathVariable} to the launcher's library."
             );
         }
 
@@ -31,9 +35,10 @@ internal sealed class MpiWorld : IRanks, IDisposable
         LocalRank = hosts[..Rank].Count(host => host == hosts[Rank]);
 
         // Ranks that may run on the same cores divide them; a rank that was given its own keeps them all.
-        long[] places = Exchange(Digest(Environment.MachineName + AllowedCores()));
+        int cores = CoreBinding.Widen();
+        long[] places = Exchange(Digest(Environment.MachineName + CoreBinding.Mask()));
         int sharers = places.Count(place => place == places[Rank]);
-        Threads = Math.Max(Environment.ProcessorCount / sharers, 1);
+        Threads = Math.Max(cores / sharers, 1);
     }
 
     private enum Intent
@@ -104,17 +109,6 @@ internal sealed class MpiWorld : IRanks, IDisposable
     private static int DetailOf(long announcement) => (int)announcement;
 
     private static bool AreEqual(long[] words) => Array.TrueForAll(words, word => word == words[0]);
-
-    // Linux lists them. Elsewhere, all the ranks on a machine are taken to share its cores.
-    private static string AllowedCores()
-    {
-        const string Status = "/proc/self/status";
-        if (!File.Exists(Status))
-            return "";
-
-        IEnumerable<string> lines = File.ReadLines(Status);
-        return lines.FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal), "");
-    }
 
     // A polynomial hash. That of string differs from process to process.
     private static long Digest(string text)

@@ -61,23 +61,28 @@ internal static class FitCommand
 
     private static ExitStatus RunAlone(FitJob job, Terminal terminal)
     {
-        if (MpiLibrary.Launched() is { Size: > 1 } launched)
-            return RunUnshared(job, terminal, launched.Rank, launched.Size);
+        MpiLaunch? launch = MpiLaunch.Find();
+        if (launch is { Size: > 1, Rank: 0 })
+            return RunFirstUnshared(job, terminal, launch.Size);
+
+        // mpirun starts copies of one job, of which the first reports. srun's tasks may each have a job of their own.
+        if (launch is { Rank: > 0, Starter: not Starter.Slurm })
+        {
+            terminal.Error.WriteLine($"warning: Without --mpi, rank {launch.Rank} repeats the job and writes nothing.");
+            return job.Run(Terminal.Silent, ranks: null, writes: false).Status;
+        }
 
         Report report = job.Run(terminal, ranks: null, writes: true);
         return Delivery.Deliver(report, job.Given, terminal);
     }
 
-    // Started by an MPI launcher without --mpi: every process does the whole job, and the first one reports.
-    private static ExitStatus RunUnshared(FitJob job, Terminal terminal, int rank, int processes)
+    // The first of several processes that a launcher started without --mpi.
+    private static ExitStatus RunFirstUnshared(FitJob job, Terminal terminal, int processes)
     {
-        if (rank > 0)
-            return job.Run(Terminal.Silent, ranks: null, writes: false).Status;
-
         Message warning = new(
             "mpi_not_shared",
-            $"This is one of {processes} processes started by an MPI launcher, and each is doing the whole job. "
-                + $"Add --mpi to share it."
+            $"This is one of {processes} processes started by a launcher, and each is doing a whole job. "
+                + $"Add --mpi if they are meant to share one."
         );
         terminal.Error.WriteLine($"warning: {warning.Text.InFlags()}");
         Report report = job.Run(terminal, ranks: null, writes: true);
@@ -108,7 +113,7 @@ internal static class FitCommand
         if (!world.IsFirst)
             return ExitStatus.Done;
 
-        RankTraffic traffic = new(world.Size, world.Gathers, world.BytesGathered);
+        RankTraffic traffic = new(world.Size, world.Threads, world.Gathers, world.BytesGathered);
         return Delivery.Deliver(report with { Ranks = traffic }, job.Given, terminal);
     }
 }

@@ -78,6 +78,7 @@ internal static class JsonParts
         new()
         {
             ["ranks"] = traffic.Ranks,
+            ["threads"] = traffic.Threads,
             ["gathers"] = traffic.Gathers,
             ["bytes_gathered"] = traffic.Bytes,
         };

@@ -10,4 +10,4 @@ internal sealed record Report(FitResult Fit, double ReadSeconds, double TotalSec
     public ExitStatus Status => Fit.Converged ? ExitStatus.Done : ExitStatus.NotConverged;
 }
 
-internal sealed record RankTraffic(int Ranks, int Gathers, long Bytes);
+internal sealed record RankTraffic(int Ranks, int Threads, int Gathers, long Bytes);

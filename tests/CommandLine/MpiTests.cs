@@ -34,7 +34,7 @@ public sealed class MpiTests : IDisposable
         if (device == "opencl")
             TestEngines.RequireOpenCl();
         string[] words = [.. Project.Words(job), "--json", "--device", device];
-        double[] expected = Numbers(Project.Start(Project.Executable, words).Finish().Json);
+        JsonNode expected = Project.Start(Project.Executable, words).Finish().Json;
         for (int ranks = 1; ranks <= 3; ranks++)
             AssertSame(expected, Launch(OpenMpi, ranks, [.. words, "--mpi"]).Finish().Json, ranks);
     }
@@ -48,7 +48,7 @@ public sealed class MpiTests : IDisposable
             lines.Add(string.Join(',', lines[0].Split(',').Select(name => Data.Column.Format(data[name].Values[i]))));
 
         string[] words = ["sel", _folder.Write("large.csv", string.Join('\n', lines)), "y ~ x | z", "--json"];
-        double[] expected = Numbers(Project.Run(words).Json);
+        JsonNode expected = Project.Run(words).Json;
         AssertSame(expected, Launch(launcher, 3, [.. words, "--mpi"]).Finish().Json, 3);
     }
 
@@ -91,7 +91,7 @@ public sealed class MpiTests : IDisposable
 
         JsonNode resumed = Launch(OpenMpi, 2, job).Finish().Json;
         Assert.Contains("Resumed", resumed["notes"]!.ToJsonString(), StringComparison.Ordinal);
-        AssertSame(Numbers(Project.Run(CheckpointTests.LongJob).Json), resumed, 2);
+        AssertSame(Project.Run(CheckpointTests.LongJob).Json, resumed, 2);
     }
 
     [Fact]
@@ -99,6 +99,17 @@ public sealed class MpiTests : IDisposable
     {
         JsonNode result = Launch(OpenMpi, 2, Project.Words("iv cragg.csv \"y ~ x\" --json")).Finish().Json;
         Assert.Contains("Add --mpi", result["warnings"]![0]!.ToString(), StringComparison.Ordinal);
+    }
+
+    // Open MPI binds a lone rank to one core, as it does each of two. One shows it on a machine of two cores.
+    [Fact]
+    public void OpenMpisDefaultBindingIsUndoneAndAChosenOneIsKept()
+    {
+        string[] job = Project.Words("iv cragg.csv \"y ~ x\" --json --mpi");
+        int Threads(params string[] binding) => (int)Launch(OpenMpi, 1, job, binding).Finish().Json["mpi"]!["threads"]!;
+
+        Assert.InRange(Threads(), Threads("--bind-to", "none"), int.MaxValue);
+        Assert.Equal(1, Threads("--bind-to", "hwthread"));
     }
 
     [Fact]
@@ -111,14 +122,14 @@ public sealed class MpiTests : IDisposable
         Assert.Equal(4, outcome.Status);
     }
 
-    private static Process Launch(string launcher, int ranks, string[] arguments)
+    private static Process Launch(string launcher, int ranks, string[] arguments, params string[] binding)
     {
         TestEngines.Require(
             Project.IsInstalled(launcher),
             $"{launcher} is not installed. On Debian, install openmpi-bin and mpich."
         );
         string[] options = OptionsForOneMachine(launcher).Split(' ');
-        return Project.Start(launcher, [.. options, "-n", $"{ranks}", Project.Executable, .. arguments]);
+        return Project.Start(launcher, [.. options, .. binding, "-n", $"{ranks}", Project.Executable, .. arguments]);
     }
 
     private static string OptionsForOneMachine(string launcher)
@@ -138,22 +149,9 @@ public sealed class MpiTests : IDisposable
         return Process.GetProcessById(int.Parse(children[^1], null));
     }
 
-    private static double[] Numbers(JsonNode result)
+    private static void AssertSame(JsonNode expected, JsonNode result, int ranks)
     {
-        List<JsonNode?> numbers = [result["criterion"]];
-        foreach (JsonNode? coefficient in result["coefficients"]!.AsArray())
-            numbers.AddRange(coefficient!["estimate"], coefficient["std_error"], coefficient["ci_low"]);
-        foreach (JsonNode? test in result["tests"]!.AsArray())
-            numbers.Add(test!["statistic"]);
-        return numbers.OfType<JsonNode>().Select(number => (double)number).ToArray();
-    }
-
-    private static void AssertSame(double[] expected, JsonNode result, int ranks)
-    {
-        double[] found = Numbers(result);
         Assert.Equal(ranks, (int)result["mpi"]!["ranks"]!);
-        Assert.Equal(expected.Length, found.Length);
-        for (int k = 0; k < expected.Length; k++)
-            Close.Within(expected[k], found[k], 1e-12 * Math.Max(1, Math.Abs(expected[k])));
+        SameFit.Within(expected, result, 1e-12);
     }
 }
