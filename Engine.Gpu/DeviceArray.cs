@@ -31,7 +31,7 @@ internal sealed class DeviceArray<T>(Accelerator accelerator) : IDisposable
         return values;
     }
 
-    public void Dispose() => _buffer.Dispose();
+    public void Dispose() => DeviceFaults.Release(_buffer);
 
     // Growing discards the contents.
     private ArrayView<T> Reserve(int length)

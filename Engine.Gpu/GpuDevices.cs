@@ -11,45 +11,54 @@ namespace GpuEstim.Engine.Gpu;
 /// <summary>Finds the CUDA and OpenCL devices. ILGPU's CPU accelerator is a debugger, and is never offered.</summary>
 internal static class GpuDevices
 {
-    public static IReadOnlyList<GpuDevice> List()
+    // A driver is started once, and only if its devices are wanted.
+    private static readonly Lazy<GpuDevice[]> Cuda = new(FindCuda);
+    private static readonly Lazy<GpuDevice[]> OpenCl = new(FindOpenCl);
+
+    static GpuDevices() => DriverLibraries.Register();
+
+    public static IReadOnlyList<GpuDevice> List() => [.. Cuda.Value, .. OpenCl.Value];
+
+    /// <summary>The devices of one kind, cuda or opencl, in the order of their numbers.</summary>
+    public static IReadOnlyList<GpuDevice> List(string kind) => kind == "cuda" ? Cuda.Value : OpenCl.Value;
+
+    /// <summary>Why a CUDA driver that is installed offers no card, if that is so.</summary>
+    public static Phrase? Trouble() => Cuda.Value.Length == 0 ? CudaTrouble.Find() : null;
+
+    /// <summary>The device called cuda:N or opencl:N.</summary>
+    public static GpuDevice Find(string id)
     {
-        using Context context = CreateContext();
-        return [.. Enumerate(context).Select(found => found.Description)];
+        string kind = id.Split(':')[0];
+        foreach (GpuDevice device in List(kind))
+        {
+            if (device.Id == id)
+                return device;
+        }
+
+        if (kind == "cuda" && Trouble() is { } trouble)
+            throw new DeviceException($"There is no device {id}. {trouble}");
+
+        IEnumerable<string> present = List().Select(device => device.Id).Prepend("cpu");
+        throw new DeviceException(
+            $"There is no device {id}. This machine has {string.Join(", ", present)}. "
+                + $"Choose one of those with [[Device]], or install the driver of your GPU."
+        );
     }
 
     // O2 removes generic pointers, which lets the kernels run on drivers that lack them.
+    // A context needs no list of devices, and under WSL2 ILGPU can give one to only the first context of a process.
     public static Context CreateContext(bool withDevices = true)
     {
+        _ = withDevices;
         Context context = Context.Create(builder =>
         {
             builder
                 .Optimize(OptimizationLevel.O2)
                 .Inlining(InliningMode.Aggressive)
                 .DebugSymbols(DebugSymbolsMode.Disabled);
-            if (withDevices)
-                builder.Cuda().OpenCL(_ => true);
         });
         FlatLayouts.Declare(context);
         return context;
-    }
-
-    /// <summary>Real GPUs come first among the OpenCL devices, so that plain "opencl" names one if it can.</summary>
-    public static List<(GpuDevice Description, Device Device)> Enumerate(Context context)
-    {
-        List<(GpuDevice, Device)> found = [];
-
-        CudaDevice[] cuda = [.. context.Devices.OfType<CudaDevice>()];
-        for (int k = 0; k < cuda.Length; k++)
-            found.Add((Describe($"cuda:{k}", cuda[k], isGpu: true, hasDoubles: true), cuda[k]));
-
-        CLDevice[] openCl = [.. context.Devices.OfType<CLDevice>().OrderByDescending(IsGpu)];
-        for (int k = 0; k < openCl.Length; k++)
-        {
-            CLDevice device = openCl[k];
-            found.Add((Describe($"opencl:{k}", device, IsGpu(device), device.Capabilities.Float64), device));
-        }
-
-        return found;
     }
 
     public static Accelerator Open(Context context, Device device)
@@ -74,12 +83,30 @@ internal static class GpuDevices
         return compiled.PTXAssembly;
     }
 
-    private static GpuDevice Describe(string id, Device device, bool isGpu, bool hasDoubles) =>
-        new(id, device.Name.Trim(), isGpu, hasDoubles, device.MemorySize);
+    private static GpuDevice[] FindCuda()
+    {
+        // A card has no instruction set if its driver is too old for any that ILGPU writes.
+        List<GpuDevice> found = [];
+        foreach (Device card in CudaDevice.GetDevices(card => card.InstructionSet.HasValue))
+            found.Add(new($"cuda:{found.Count}", card, IsGpu: true, HasDoubles: true));
+        return [.. found];
+    }
 
+    // Real GPUs come first, so that plain "opencl" names one if it can.
+    private static GpuDevice[] FindOpenCl()
+    {
+        IEnumerable<CLDevice> devices = CLDevice.GetDevices(_ => true).Cast<CLDevice>();
+        List<GpuDevice> found = [];
+        foreach (CLDevice device in devices.OrderByDescending(IsGpu))
+            found.Add(new($"opencl:{found.Count}", device, IsGpu(device), device.Capabilities.Float64));
+        return [.. found];
+    }
+
+    // A simulator claims to be of every type.
     private static bool IsGpu(CLDevice device)
     {
         bool isPocl = device.PlatformName.Contains("Portable Computing", StringComparison.Ordinal);
-        return device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU) && !isPocl;
+        bool isProcessor = isPocl || device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_CPU);
+        return device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU) && !isProcessor;
     }
 }

@@ -10,7 +10,7 @@ namespace GpuEstim.Engine.Gpu;
 /// <summary>The engine for a CUDA or OpenCL device.</summary>
 internal sealed class GpuEngine : IEngine
 {
-    private readonly Context _context = GpuDevices.CreateContext();
+    private readonly Context _context;
     private readonly Launcher _launcher;
     private readonly GpuDevice _device;
 
@@ -19,24 +19,24 @@ internal sealed class GpuEngine : IEngine
     /// <param name="workers">For cancellation and progress.</param>
     public GpuEngine(string id, Precision precision, Workers workers)
     {
+        _device = GpuDevices.Find(id);
+        if (precision == Precision.Double && !_device.HasDoubles)
+        {
+            throw new DeviceException(
+                $"{Device} has no double precision. Add [[Precision = Precision.Single]], or use [[Device = \"cpu\"]]."
+            );
+        }
+
+        Precision = precision;
+        _context = GpuDevices.CreateContext();
         try
         {
-            (_device, Device device) = Find(id);
-            if (precision == Precision.Double && !_device.HasDoubles)
-            {
-                throw new DeviceException(
-                    $"{Device} has no double precision. "
-                        + $"Add [[Precision = Precision.Single]], or use [[Device = \"cpu\"]]."
-                );
-            }
-
-            Precision = precision;
-            Accelerator accelerator = Launcher.Guard(Device, () => GpuDevices.Open(_context, device));
+            Accelerator accelerator = Launcher.Guard(Device, () => GpuDevices.Open(_context, _device.Hardware));
             _launcher = new(accelerator, Device, workers);
         }
         catch (DeviceException)
         {
-            _context.Dispose();
+            DeviceFaults.Release(_context);
             throw;
         }
     }
@@ -66,23 +66,7 @@ internal sealed class GpuEngine : IEngine
 
     public void Dispose()
     {
-        _launcher.Accelerator.Dispose();
-        _context.Dispose();
-    }
-
-    private (GpuDevice Description, Device Device) Find(string id)
-    {
-        List<string> present = ["cpu"];
-        foreach ((GpuDevice description, Device device) in GpuDevices.Enumerate(_context))
-        {
-            if (description.Id == id)
-                return (description, device);
-            present.Add(description.Id);
-        }
-
-        throw new DeviceException(
-            $"There is no device {id}. This machine has {string.Join(", ", present)}. "
-                + $"Choose one of those with [[Device]], or install the driver of your GPU."
-        );
+        DeviceFaults.Close(_launcher.Accelerator);
+        DeviceFaults.Release(_context);
     }
 }

@@ -1,14 +1,17 @@
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using ILGPU.Backends;
 using ILGPU.Backends.EntryPoints;
 using ILGPU.Backends.OpenCL;
 using ILGPU.Runtime;
+using ILGPU.Runtime.OpenCL;
 
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>Turns a kernel's method into code that is loaded on a device.</summary>
 internal static class KernelCompiler
 {
+    // ILGPU writes each operation as a statement of its own, and OpenCL C fuses a product and a sum only within one.
     private const string FusingPragmas = """
         #ifdef __clang__
         #pragma clang diagnostic ignored "-Weverything"
@@ -17,22 +20,39 @@ internal static class KernelCompiler
 
         """;
 
+    // ILGPU's barrier is unknown to OpenCL 1.2, and does not fence local memory, where the kernels keep their tiles.
+    private const string FullBarrier = """
+        #undef work_group_barrier
+        #define work_group_barrier(fences) barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
+
+        """;
+
     public static ILGPU.Runtime.Kernel Load(Accelerator accelerator, MethodInfo method)
     {
         EntryPointDescription entry = EntryPointDescription.FromExplicitlyGroupedKernel(method);
         CompiledKernel compiled = accelerator.CompileKernel(entry);
-        if (compiled is CLCompiledKernel openCl)
-            AllowFusing(openCl);
-        return accelerator.LoadKernel(compiled);
+        if (compiled is not CLCompiledKernel openCl)
+            return accelerator.LoadKernel(compiled);
+
+        SourceOf(openCl) = FusingPragmas + FullBarrier + openCl.Source;
+        try
+        {
+            return accelerator.LoadKernel(openCl);
+        }
+        catch (CLException failure) when (failure.Error == CLError.CL_BUILD_PROGRAM_FAILURE)
+        {
+            throw new KernelBuildException(BuildLog((CLAccelerator)accelerator, openCl), failure);
+        }
     }
 
-    // ILGPU writes each operation as a statement of its own, and OpenCL C fuses a product and a sum only within one.
-    // ILGPU has no way to pass a flag, so a pragma is put in front of its source.
-    private static void AllowFusing(CLCompiledKernel compiled)
+    // ILGPU has no way to pass a flag to the compiler, so its source is edited.
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = $"<{nameof(CLCompiledKernel.Source)}>k__BackingField")]
+    private static extern ref string SourceOf(CLCompiledKernel compiled);
+
+    // ILGPU drops the log of a build that fails, so the build is made to fail again.
+    private static string BuildLog(CLAccelerator accelerator, CLCompiledKernel kernel)
     {
-        const string FieldName = $"<{nameof(CLCompiledKernel.Source)}>k__BackingField";
-        const BindingFlags Private = BindingFlags.NonPublic | BindingFlags.Instance;
-        FieldInfo? source = typeof(CLCompiledKernel).GetField(FieldName, Private);
-        source?.SetValue(compiled, FusingPragmas + compiled.Source);
+        CLKernel.LoadKernel(accelerator, kernel.Name, kernel.Source, kernel.CVersion, out _, out _, out string? log);
+        return log?.TrimEnd('\0') ?? "";
     }
 }

@@ -23,13 +23,9 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
         {
             return action();
         }
-        catch (Exception failure) when (IsFromDevice(failure))
+        catch (Exception failure) when (DeviceFaults.IsFromDevice(failure))
         {
-            string firstLine = failure.GetBaseException().Message.Split('\n')[0];
-            throw new DeviceException(
-                $"{device} failed: {firstLine} Update its driver, or use [[Device = \"cpu\"]].",
-                failure
-            );
+            throw DeviceFaults.Describe(device, failure);
         }
     }
 
@@ -74,13 +70,6 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
             launch.FirstBlock += taken;
         }
     }
-
-    private static bool IsFromDevice(Exception failure) =>
-        failure
-            is AcceleratorException
-                or InternalCompilerException
-                or NotSupportedException
-                or CapabilityNotSupportedException;
 
     private void Run<T>(Compiled compiled, Launch<T> launch, int blocks)
         where T : unmanaged, ILanes<T>

@@ -29,6 +29,9 @@ internal static class DevicesCommand
             findings.Add(checks ? Checked(device) : new(device));
 
         terminal.Output.Write(given.Has(OutputFlags.Json) ? AsJson(findings) : AsText(findings, checks));
+        if (EngineChoice.Trouble() is { } trouble)
+            terminal.Error.WriteLine($"note: {trouble.InFlags()}");
+
         bool anyFailed = findings.Exists(finding => finding.Passed == false);
         return anyFailed ? ExitStatus.DeviceFailed : ExitStatus.Done;
     }

@@ -43,6 +43,9 @@ internal static class EngineChoice
         return [.. devices];
     }
 
+    /// <summary>Why a driver that is installed offers no device, if that is so.</summary>
+    public static Phrase? Trouble() => GpuDevices.Trouble();
+
     /// <summary>The engine for auto, cpu, cuda[:N] or opencl[:N], shared among the ranks if there are any.</summary>
     public static IEngine Open(
         string device,

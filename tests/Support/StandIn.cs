@@ -37,6 +37,15 @@ internal static class StandIn
         return [.. variables];
     }
 
+    /// <summary>How many lines of a log, written under the setting LOG, tell of an event such as "launch".</summary>
+    public static int Count(string log, string happening, int? device = null)
+    {
+        string[] WordsOf(string line) => line.Split(' ');
+        bool IsWanted(string[] words) =>
+            words[2] == happening && (device is null || words.Contains($"device={device}"));
+        return File.ReadLines(log).Select(WordsOf).Count(IsWanted);
+    }
+
     // Beside the tests, so that translated kernels are kept from one run to the next.
     private static string Build()
     {

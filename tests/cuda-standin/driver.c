@@ -37,7 +37,7 @@ enum {
 };
 
 typedef struct {
-    int error, destroyed;
+    int error, destroyed, device;
 } Context;
 typedef struct {
     void *library;
@@ -123,6 +123,8 @@ int cuInit(int flags)
     if (!log_file && getenv("CUDA_STANDIN_LOG"))
         log_file = fopen(getenv("CUDA_STANDIN_LOG"), "ae");
     note("init");
+    if (setting("CUDA_STANDIN_FAIL_INIT", 0))
+        return setting("CUDA_STANDIN_FAIL_INIT", 0);
     return flags ? INVALID_VALUE : setting("CUDA_STANDIN_DEVICES", 1) ? OK : NO_DEVICE;
 }
 
@@ -197,6 +199,7 @@ int cuCtxCreate_v2(Context **context, int flags, int device)
     (void)flags;
     note("context device=%d", device);
     *context = current = calloc(1, sizeof(Context));
+    current->device = device;
     return OK;
 }
 int cuCtxSetCurrent(Context *context)
@@ -234,6 +237,7 @@ int cuCtxDestroy_v2(Context *context)
     for (int slot = FIRST_GLOBAL_SLOT; slot < SLOTS; slot++)
         if (regions[slot].context == context)
             release(&regions[slot]);
+    note("destroy device=%d", context->device);
     return context->destroyed++ ? REFUSE(INVALID_CONTEXT, "destroyed twice") : OK;
 }
 
@@ -474,8 +478,12 @@ int cuLaunchKernel(Module *function, unsigned gx, unsigned gy, unsigned gz, unsi
     if (*(size_t *)extra[3] != function->kernel->param_bytes)
         return REFUSE(INVALID_VALUE, "%zu bytes of parameters for a kernel that takes %u", *(size_t *)extra[3],
                       function->kernel->param_bytes);
-    note("launch module=%ld grid=%u,%u,%u block=%u,%u,%u", function->number, gx, gy, gz, bx, by, bz);
-    if (++count.launches == setting("CUDA_STANDIN_FAIL_LAUNCH", 0))
+    note("launch module=%ld grid=%u,%u,%u block=%u,%u,%u device=%d", function->number, gx, gy, gz, bx, by, bz,
+         current->device);
+    count.launches++;
+    static long launches_at_risk;
+    int at_risk = current->device == setting("CUDA_STANDIN_FAIL_DEVICE", current->device);
+    if (at_risk && ++launches_at_risk == setting("CUDA_STANDIN_FAIL_LAUNCH", 0))
         current->error = LAUNCH_FAILED;
     launched = function;
     Thread block = {.ntid = {bx, by, bz},
