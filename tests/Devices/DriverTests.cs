@@ -99,8 +99,8 @@ public sealed class DriverTests : IDisposable
     {
         TestEngines.RequireOpenCl();
 
-        // ILGPU calls the first field of a struct _f0, so this spoils our source alone.
-        Outcome outcome = Run([.. SmallFit, "--device", "opencl"], ("POCL_EXTRA_BUILD_FLAGS", "-D_f0=+"));
+        // ILGPU calls a variable var0, so this spoils our source alone.
+        Outcome outcome = Run([.. SmallFit, "--device", "opencl"], ("POCL_EXTRA_BUILD_FLAGS", "-Dvar0=+"));
 
         Assert.Equal(4, outcome.Status);
         Assert.Contains("CL_BUILD_PROGRAM_FAILURE (OpenCL error -11)", outcome.Error, StringComparison.Ordinal);
