@@ -1,6 +1,7 @@
 using GpuEstim.Cli;
 
 WarmUp.Start(args);
+HugePages.Request();
 TextWriter output = StandardStream.Open(error: false);
 TextWriter error = StandardStream.Open(error: true);
 Terminal terminal = new(output, error, IsInteractive: () => !Console.IsErrorRedirected);
