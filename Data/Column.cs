@@ -171,7 +171,7 @@ internal sealed record Column(string Name, double[] Values)
 
     private static double[] Take(double[] values, int[] rows)
     {
-        double[] taken = new double[rows.Length];
+        double[] taken = GC.AllocateUninitializedArray<double>(rows.Length);
         for (int k = 0; k < rows.Length; k++)
             taken[k] = values[rows[k]];
         return taken;

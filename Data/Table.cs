@@ -155,8 +155,16 @@ public sealed class Table
         if (rows is null)
             return new([.. columns], RowCount, SourceNames, _origins, _unit);
 
-        Column[] selected = [.. columns.Select(column => column.Select(rows))];
-        return new(selected, rows.Length, SourceNames, Array.ConvertAll(rows, Origin), _unit);
+        return OnRows([.. columns.Select(column => column.Select(rows))], rows);
+    }
+
+    /// <summary>A table of columns that have been cut down to some of this one's rows.</summary>
+    internal Table OnRows(Column[] selected, int[] rows)
+    {
+        int[] origins = new int[rows.Length];
+        for (int k = 0; k < rows.Length; k++)
+            origins[k] = Origin(rows[k]);
+        return new(selected, rows.Length, SourceNames, origins, _unit);
     }
 
     internal string SuggestFor(string name)

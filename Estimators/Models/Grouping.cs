@@ -1,3 +1,4 @@
+using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Estimators.Models;
@@ -41,25 +42,39 @@ internal sealed record Grouping(int[] OfRow, int Count)
     // Null unless the values are whole numbers that lie close together.
     private static Grouping? ByLookup(double[] key)
     {
-        double low = double.PositiveInfinity;
-        double high = double.NegativeInfinity;
-        foreach (double value in key)
-        {
-            if (!double.IsInteger(value))
-                return null;
-            if (value < low)
-                low = value;
-            if (value > high)
-                high = value;
-        }
-
-        if (key.Length == 0 || high - low > MostSlotsPerRow * (double)key.Length)
+        if (WholeRange.Of(key) is not { } range || range.High - range.Low > MostSlotsPerRow * (double)key.Length)
             return null;
 
-        int[] groupOfSlot = new int[(int)(high - low) + 1];
-        foreach (double value in key)
-            groupOfSlot[(int)(value - low)] = 1;
+        // Each row holds its slot first, and then its group. Threads that mark one slot all write the same.
+        int[] groups = GC.AllocateUninitializedArray<int>(key.Length);
+        int[] groupOfSlot = new int[(int)(range.High - range.Low) + 1];
+        void MarkSlots(int first, int end)
+        {
+            for (int i = first; i < end; i++)
+            {
+                int slot = double.ConvertToIntegerNative<int>(key[i] - range.Low);
+                groups[i] = slot;
+                if (groupOfSlot[slot] == 0)
+                    groupOfSlot[slot] = 1;
+            }
+        }
 
+        void LookUpSlots(int first, int end)
+        {
+            for (int i = first; i < end; i++)
+                groups[i] = groupOfSlot[groups[i]];
+        }
+
+        Workers.Current.ForRows(key.Length, rowCost: 2, MarkSlots);
+        int count = NumberMarkedSlots(groupOfSlot);
+        if (count < groupOfSlot.Length)
+            Workers.Current.ForRows(key.Length, rowCost: 1, LookUpSlots);
+        return new(groups, count);
+    }
+
+    // Replaces each mark by the count of those before it, and gives the count of all.
+    private static int NumberMarkedSlots(int[] groupOfSlot)
+    {
         int count = 0;
         for (int slot = 0; slot < groupOfSlot.Length; slot++)
         {
@@ -68,10 +83,7 @@ internal sealed record Grouping(int[] OfRow, int Count)
             count += taken;
         }
 
-        int[] groups = new int[key.Length];
-        for (int i = 0; i < key.Length; i++)
-            groups[i] = groupOfSlot[(int)(key[i] - low)];
-        return new(groups, count);
+        return count;
     }
 
     private static Grouping BySorting(double[] key)

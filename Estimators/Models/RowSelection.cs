@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Models.Expressions;
 using GpuEstim.Estimators.Models.Formulas;
 
@@ -61,7 +63,7 @@ internal sealed class RowSelection
 
         bool repeats = _choice.RepeatRows || _choice.Frequency is null;
         RequireUsableTotal(repeats ? Limits.Rows : int.MaxValue);
-        Table kept = _table.Select(_used, KeptRows(repeats));
+        Table kept = Keep(_used, KeptRows(repeats));
         return new(kept)
         {
             Excluded = _excluded,
@@ -75,6 +77,32 @@ internal sealed class RowSelection
     }
 
     private static string Were(int count) => count == 1 ? "was" : "were";
+
+    private static bool HasMissing(ReadOnlySpan<double> values)
+    {
+        int row = 0;
+        for (; row + Vector128<double>.Count <= values.Length; row += Vector128<double>.Count)
+        {
+            // Only NaN differs from itself.
+            Vector128<double> some = Vector128.Create(values[row..]);
+            if (!Vector128.EqualsAll(some, some))
+                return true;
+        }
+
+        return row < values.Length && double.IsNaN(values[row]);
+    }
+
+    // Null stands for every row once, and then nothing is copied.
+    private Table Keep(Column[] columns, int[]? rows)
+    {
+        if (rows is null)
+            return _table.Select(columns, rows: null);
+
+        Column[] kept = new Column[columns.Length];
+        double cells = (double)rows.Length * columns.Length;
+        Workers.Current.For(columns.Length, cells, k => kept[k] = columns[k].Select(rows));
+        return _table.OnRows(kept, rows);
+    }
 
     private double[]? ApplyCondition()
     {
@@ -96,9 +124,17 @@ internal sealed class RowSelection
     // Rows are marked first, so that one that misses two columns counts under both.
     private void DropMissing(double[]? condition)
     {
+        bool[] hasGaps = new bool[_used.Length];
+        double cells = (double)_copies.Length * _used.Length;
+        Workers.Current.For(_used.Length, cells, k => hasGaps[k] = HasMissing(_used[k].Values));
+
         bool[] isIncomplete = new bool[_copies.Length];
-        foreach (Column column in _used)
-            MarkMissing($"{column.Name}", column.Values, isIncomplete);
+        for (int k = 0; k < _used.Length; k++)
+        {
+            if (hasGaps[k])
+                MarkMissing($"{_used[k].Name}", _used[k].Values, isIncomplete);
+        }
+
         if (condition is not null)
             MarkMissing($"[[Where]]", condition, isIncomplete);
 
@@ -188,7 +224,7 @@ internal sealed class RowSelection
 
         int[]? rows = KeptRows(repeats: false);
         Column[] keys = [.. Formula.NamesIn(effects).Select(name => _table[name]).DistinctBy(column => column.Name)];
-        Table kept = _table.Select(keys, rows);
+        Table kept = Keep(keys, rows);
         Grouping[] levels = Array.ConvertAll(effects, effect => AbsorbedEffect.Of(effect, kept).Levels);
         int[] copies = rows is null ? _copies : Array.ConvertAll(rows, row => _copies[row]);
 
@@ -204,15 +240,21 @@ internal sealed class RowSelection
         if (!_copies.AsSpan().ContainsAnyExcept(1))
             return null;
 
-        List<int> rows = [];
+        int mostCopies = repeats ? int.MaxValue : 1;
+        int count = 0;
+        foreach (int copies in _copies)
+            count += Math.Min(copies, mostCopies);
+
+        int[] rows = new int[count];
+        int next = 0;
         for (int i = 0; i < _copies.Length; i++)
         {
-            int times = repeats ? _copies[i] : Math.Min(_copies[i], 1);
-            for (int copy = 0; copy < times; copy++)
-                rows.Add(i);
+            int end = next + Math.Min(_copies[i], mostCopies);
+            for (; next < end; next++)
+                rows[next] = i;
         }
 
-        return [.. rows];
+        return rows;
     }
 
     private void RequireUsableTotal(int most)
