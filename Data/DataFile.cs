@@ -38,7 +38,7 @@ internal static class DataFile
         switch (kind)
         {
             case FileKind.Text:
-                return DelimitedReader.Read(stream, options, source.CanSeek ? source.Length : 0);
+                return DelimitedReader.Read(stream, options, source);
             case FileKind.Stata:
                 return StataReader.Read(new BufferedStream(stream, StataBufferBytes), options);
             case FileKind.Gzip:

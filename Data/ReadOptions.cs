@@ -28,6 +28,11 @@ public sealed record ReadOptions
     [Option("sheet", "NAME|N", "The sheet of an Excel workbook.")]
     public string? Sheet { get; init; }
 
+    /// <summary>The most threads that may read. Null stands for one on each core.</summary>
+    internal int? Threads { get; init; }
+
+    internal ParallelOptions Parallelism() => new() { MaxDegreeOfParallelism = Threads ?? Environment.ProcessorCount };
+
     internal bool Keeps(string column) => Columns is null || Columns.Contains(column, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Refuses the options that mean nothing for a format.</summary>

@@ -22,7 +22,11 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         if (writes)
             CheckDestinations();
 
-        ReadOptions reading = new() { Columns = estimator.ColumnsFor(model) };
+        ReadOptions reading = new()
+        {
+            Columns = estimator.ColumnsFor(model),
+            Threads = estimator.Threads ?? ranks?.Threads,
+        };
         Given.ApplyTo(reading);
         Table table = Read(Given.Operands[0], reading);
         Table? newRows = ReadRowsToPredict(reading);

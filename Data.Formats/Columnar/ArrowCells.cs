@@ -17,6 +17,9 @@ internal static class ArrowCells
 
     public static void Append(IArrowArray array, TypedColumn column)
     {
+        if (TryAppendWhole(array, column.Cells))
+            return;
+
         if (AdderOf(array, column) is not { } add)
         {
             column.RefuseType(array.Data.DataType is NestedType ? "lists or records" : array.Data.DataType.Name);
@@ -25,6 +28,45 @@ internal static class ArrowCells
 
         for (int row = 0; row < array.Length; row++)
             add(row);
+    }
+
+    // The commonest arrays, without a call for each cell.
+    private static bool TryAppendWhole(IArrowArray array, CellColumn cells)
+    {
+        switch (array)
+        {
+            case DoubleArray numbers:
+                AppendDoubles(numbers, cells);
+                return true;
+            case Int64Array { NullCount: 0 } integers:
+                foreach (long integer in integers.Values)
+                    cells.AddInteger(integer);
+                return true;
+            case Int32Array { NullCount: 0 } integers:
+                foreach (int integer in integers.Values)
+                    cells.AddNumber(integer);
+                return true;
+            case FloatArray { NullCount: 0 } numbers:
+                foreach (float number in numbers.Values)
+                    cells.AddNumber(number);
+                return true;
+            default:
+                return false;
+        }
+    }
+
+    private static void AppendDoubles(DoubleArray array, CellColumn cells)
+    {
+        int first = cells.Numbers.Count;
+        cells.AddNumbers(array.Values);
+        if (array.NullCount == 0)
+            return;
+
+        for (int row = 0; row < array.Length; row++)
+        {
+            if (array.IsNull(row))
+                cells.Numbers[first + row] = double.NaN;
+        }
     }
 
     // An action that adds the cell at a place in the array, or null if the type makes no column.

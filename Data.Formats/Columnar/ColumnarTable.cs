@@ -57,6 +57,8 @@ internal sealed class ColumnarTable(ReadOptions options)
     {
         Limits.CheckRows(_rows + rows);
         _rows += (int)rows;
+        foreach (TypedColumn column in KeptColumns())
+            column.Cells.Numbers.EnsureCapacity(_rows);
     }
 
     public Table Build()

@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Globalization;
 using System.Numerics;
+using System.Runtime.Intrinsics;
 using GpuEstim.Data.Identity;
 using GpuEstim.Data.Text;
 
@@ -22,7 +23,7 @@ internal sealed class CellColumn(string name, ReadOptions options)
     public string Name => name;
 
     /// <summary>NaN for a word or a missing cell.</summary>
-    public List<double> Numbers { get; } = [];
+    public NumberList Numbers { get; } = new();
 
     public NumberSpellings Spellings { get; } = new();
 
@@ -39,10 +40,10 @@ internal sealed class CellColumn(string name, ReadOptions options)
         return column.Build();
     }
 
-    /// <summary>Makes room at once, since lists that grow by doubling touch twice the memory.</summary>
+    /// <summary>Makes room at once. If just so many rows come, the numbers are never copied.</summary>
     public void Reserve(int rows)
     {
-        Numbers.EnsureCapacity(rows);
+        Numbers.Resize(rows);
         Spellings.ExpectedRows = rows;
     }
 
@@ -87,6 +88,19 @@ internal sealed class CellColumn(string name, ReadOptions options)
     {
         Spellings.AddUnspelled();
         Numbers.Add(Missing.HasNumber(value) ? double.NaN : value);
+    }
+
+    public void AddNumbers(ReadOnlySpan<double> values)
+    {
+        if (values.IsEmpty || !Missing.IsEmpty)
+        {
+            foreach (double value in values)
+                AddNumber(value);
+            return;
+        }
+
+        Spellings.AddUnspelled();
+        Numbers.AddRange(values);
     }
 
     public void AddInteger(long value)
@@ -143,9 +157,7 @@ internal sealed class CellColumn(string name, ReadOptions options)
     /// <param name="locate">Says where a user finds a row.</param>
     public Column Build(Func<int, string> locate)
     {
-        double[] values = Numbers.ToArray();
-        Numbers.Clear();
-        Numbers.Capacity = 0;
+        double[] values = Numbers.Take();
         return _words.Texts.All(IsTruthValue) ? BuildNumbers(values) : BuildTexts(values, locate);
     }
 
@@ -164,6 +176,20 @@ internal sealed class CellColumn(string name, ReadOptions options)
 
     private static bool IsTruthValue(string word) => bool.TryParse(word, out _);
 
+    // Passes quickly over the rows that are surely small, which are nearly always all.
+    private static int RowsBeforeHuge(ReadOnlySpan<double> values)
+    {
+        Vector128<double> huge = Vector128.Create(ExactNumber.FirstInexactInteger);
+        int row = 0;
+        for (; row + Vector128<double>.Count <= values.Length; row += Vector128<double>.Count)
+        {
+            if (Vector128.GreaterThanOrEqualAny(Vector128.Abs(Vector128.Create(values[row..])), huge))
+                break;
+        }
+
+        return row;
+    }
+
     private Column BuildNumbers(double[] values)
     {
         for (int k = 0; k < _wordRows.Count; k++)
@@ -177,7 +203,7 @@ internal sealed class CellColumn(string name, ReadOptions options)
 
     private bool HasRoundedIntegers(double[] values)
     {
-        for (int row = 0; row < values.Length; row++)
+        for (int row = RowsBeforeHuge(values); row < values.Length; row++)
         {
             bool isHuge = Math.Abs(values[row]) >= ExactNumber.FirstInexactInteger;
             if (isHuge && double.IsFinite(values[row]) && !Spellings.IsKeptInFull(row))

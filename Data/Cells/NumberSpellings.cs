@@ -60,11 +60,14 @@ internal sealed class NumberSpellings
             _fewestDecimals = decimals;
         if (WholePart(text, decimals) < _shortestWholePart)
             _shortestWholePart = WholePart(text, decimals);
-        bool endsInZero = decimals > 0 && text[^1] == '0';
-        bool startsWithZero = text.Length > 1 && text[1] >= '0' && text[0] == '0';
-        if (endsInZero || startsWithZero)
+        if (IsPadded(text, decimals))
             AddPadding(row, text, decimals);
     }
+
+    /// <summary>Whether <see cref="AddPlain"/> would change nothing, now or after any later number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsNothingNew(ReadOnlySpan<byte> text, int decimals) =>
+        decimals >= _fewestDecimals && WholePart(text, decimals) >= _shortestWholePart && !IsPadded(text, decimals);
 
     public void AddInFull(int row, ReadOnlySpan<char> text)
     {
@@ -110,6 +113,16 @@ internal sealed class NumberSpellings
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int WholePart(ReadOnlySpan<byte> text, int decimals) =>
         decimals == 0 ? text.Length : text.Length - decimals - 1;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsPadded(ReadOnlySpan<byte> text, int decimals)
+    {
+        bool endsInZero = decimals > 0 && text[^1] == '0';
+
+        // Either half of this is true at random, so a branch between them would be slow.
+        bool startsWithZero = text.Length > 1 && text[0] == '0' & text[1] >= '0';
+        return endsInZero || startsWithZero;
+    }
 
     private int RoomFor(int row) => row < ExpectedRows ? ExpectedRows : 2 * row + 1;
 

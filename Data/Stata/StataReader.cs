@@ -69,11 +69,15 @@ internal sealed class StataReader
 
     private void ReadRows()
     {
+        // A damaged header may promise any number of rows, so it is not believed at once.
+        const int RowsBeforeReserving = 4096;
         StataNumbers numbers = new(_file, _layout.Format);
         byte[] record = new byte[_rowBytes];
         for (int row = 0; row < _layout.Rows; row++)
         {
             _file.Fill(record);
+            if (row == RowsBeforeReserving)
+                _kept.ForEach(kept => kept.Cells.Reserve(_layout.Rows));
             foreach (Kept kept in _kept)
             {
                 ReadOnlySpan<byte> bytes = record.AsSpan(kept.Offset, kept.Variable.Width);

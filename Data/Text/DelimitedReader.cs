@@ -3,7 +3,11 @@ using GpuEstim.Data.Streams;
 
 namespace GpuEstim.Data.Text;
 
-/// <summary>Reads CSV and its relatives a buffer at a time. Only the wanted columns are parsed, in parallel.</summary>
+/// <summary>Reads CSV and its relatives a buffer at a time. Only the wanted columns are parsed.</summary>
+/// <remarks>
+/// After the first buffer, regular lines go to <see cref="RowBlocks"/>, on every core. From the first line that is not
+/// regular, the rest of that buffer is split here, where every fault in a row is found and worded.
+/// </remarks>
 internal sealed class DelimitedReader
 {
     private const int FirstBufferBytes = 1 << 20;
@@ -16,6 +20,7 @@ internal sealed class DelimitedReader
     private readonly RecordSplitter _splitter;
     private readonly StrayQuotes _strayQuotes;
     private readonly KeptColumn[] _kept;
+    private readonly ReadOptions _options;
 
     // The fields of the buffer at hand, row after row.
     private readonly List<Field> _fields = [];
@@ -28,6 +33,7 @@ internal sealed class DelimitedReader
     private DelimitedReader(Dialect dialect, ReadOptions options)
     {
         _dialect = dialect;
+        _options = options;
         _width = dialect.Names.Length;
         _splitter = new(dialect.Separator);
         _strayQuotes = new(dialect.Separator, _width);
@@ -36,8 +42,8 @@ internal sealed class DelimitedReader
 
     /// <param name="source">The file.</param>
     /// <param name="options">What the user settled.</param>
-    /// <param name="fileBytes">Its length, or 0 if that is unknown.</param>
-    public static Table Read(PeekedStream source, ReadOptions options, long fileBytes)
+    /// <param name="file">The stream behind it, which may know its length.</param>
+    public static Table Read(PeekedStream source, ReadOptions options, Stream file)
     {
         PeekedStream text = new(Decoding.Narrow(source), FirstBufferBytes);
         Decoding.RefuseNul(text.Head, firstLine: 1);
@@ -48,10 +54,10 @@ internal sealed class DelimitedReader
         DelimitedReader reader = new(Dialect.Detect(text, options), options);
         try
         {
-            reader.ReadRows(text, fileBytes);
+            reader.ReadRows(text, file);
             return reader.Build();
         }
-        catch (Exception failure) when (MemoryShortage.Caused(failure) && fileBytes > 0)
+        catch (Exception failure) when (MemoryShortage.Caused(failure) && file.CanSeek)
         {
             throw MemoryShortage.Of(Math.Max(reader._expectedRows, reader._lines.Count), reader._kept.Length, failure);
         }
@@ -64,9 +70,10 @@ internal sealed class DelimitedReader
                 + $"Look there for a quote that is never closed, or for missing line ends."
         );
 
-    private void ReadRows(Stream text, long fileBytes)
+    private void ReadRows(Stream text, Stream file)
     {
         byte[] buffer = GC.AllocateUninitializedArray<byte>(FirstBufferBytes);
+        RowBlocks? blocks = null;
         int length = 0;
         bool isLast = false;
         while (!isLast)
@@ -74,39 +81,75 @@ internal sealed class DelimitedReader
             // A buffer that is still full holds less than one record.
             if (length >= Limits.LineBytes)
                 throw LineTooLong(_splitter.Line);
-            if (length == buffer.Length)
-                Array.Resize(ref buffer, BufferGrowth * length);
+            if (length == buffer.Length || blocks is not null && buffer.Length < blocks.WantedBytes)
+                Array.Resize(ref buffer, BufferGrowth * buffer.Length);
 
             length += text.ReadAtLeast(buffer.AsSpan(length), buffer.Length - length, throwOnEndOfStream: false);
             isLast = length < buffer.Length;
             Decoding.RefuseNul(buffer.AsSpan(0, length), _splitter.Line);
 
-            bool isFirst = _lines.Count == 0;
-            int used = Split(buffer.AsSpan(0, length), isLast);
-            if (isFirst && !isLast && used > 0)
-                Reserve((double)fileBytes / used);
-            ParseFields(buffer);
+            int used = blocks is null ? 0 : ReadRegularRows(blocks, buffer, length);
+            used = Split(buffer.AsSpan(0, length), used, isLast);
+            if (blocks is null && !isLast && _lines.Count > 0)
+            {
+                Reserve(file, used);
+                blocks = new(_dialect.Separator, _width, _kept, _options.Parallelism());
+            }
 
+            ParseFields(buffer);
             buffer.AsSpan(used..length).CopyTo(buffer);
             length -= used;
         }
     }
 
-    private void Reserve(double buffersInFile)
+    private void Reserve(Stream file, int bytesRead)
     {
         const double Margin = 1.05;
-        _expectedRows = (int)Math.Min(_lines.Count * buffersInFile, Limits.Rows);
-        int room = (int)(Margin * _expectedRows);
+        if (!file.CanSeek)
+            return;
+
+        _expectedRows = (int)Math.Min((double)_lines.Count * file.Length / bytesRead, Limits.Rows);
+        int room = CountRows(file) ?? (int)(Margin * _expectedRows);
         _lines.EnsureCapacity(room);
         foreach (KeptColumn kept in _kept)
             kept.Column.Cells.Reserve(room);
     }
 
-    // Finds the fields of every whole record, and gives the number of bytes that those take.
-    private int Split(ReadOnlySpan<byte> buffer, bool isLast)
+    // The rows, if each line to come is one. Null where counting would cost more than the copy that it spares, or
+    // where the lines plainly are not the rows.
+    private int? CountRows(Stream file)
+    {
+        const int MostFileBytesPerCell = 32;
+        if (file is not FileStream onDisk || file.Length > (double)MostFileBytesPerCell * _expectedRows * _kept.Length)
+            return null;
+
+        long linesToCome = LineCount.Of(onDisk, _options.Parallelism()) - (_splitter.Line - 1);
+        long rows = _lines.Count + linesToCome;
+        bool isLikely = rows >= _expectedRows / 2 && rows <= Math.Min(2L * _expectedRows, Limits.Rows);
+        return isLikely ? (int)rows : null;
+    }
+
+    // Gives the number of bytes that those rows take.
+    private int ReadRegularRows(RowBlocks blocks, byte[] buffer, int length)
+    {
+        int rows = blocks.Read(buffer, length);
+        if (rows == 0)
+            return 0;
+
+        int first = _lines.Count;
+        CollectionsMarshal.SetCount(_lines, first + rows);
+        Span<int> lines = CollectionsMarshal.AsSpan(_lines)[first..];
+        for (int row = 0; row < rows; row++)
+            lines[row] = _splitter.Line + row;
+        _splitter.Line += rows;
+        KeepLabel(buffer, blocks.Last.LastLabel);
+        return blocks.Last.End;
+    }
+
+    // Finds the fields of every whole record from a position on, and gives the position after the last.
+    private int Split(ReadOnlySpan<byte> buffer, int position, bool isLast)
     {
         _fields.Clear();
-        int position = 0;
         while (position < buffer.Length)
         {
             int start = position;
@@ -116,9 +159,7 @@ internal sealed class DelimitedReader
                 break;
 
             int count = _fields.Count - first;
-            int filled = count;
-            while (filled > 0 && _fields[first + filled - 1].Length == 0)
-                filled--;
+            int filled = Field.FilledAmong(CollectionsMarshal.AsSpan(_fields)[first..]);
             if (line <= _dialect.HeaderLine || filled == 0)
             {
                 CollectionsMarshal.SetCount(_fields, first);
@@ -170,14 +211,24 @@ internal sealed class DelimitedReader
         if (_fields.Count == 0)
             return;
 
-        if (_fields.Count / _width >= LeastParallelRows && _kept.Length > 1)
-            Parallel.ForEach(_kept, kept => Parse(buffer, kept));
-        else
-            Array.ForEach(_kept, kept => Parse(buffer, kept));
-
-        Field label = _fields[^_width];
-        _lastLabel = buffer.AsSpan(label.Start, label.Length).ToArray();
+        ForEachColumn(_fields.Count / _width, k => Parse(buffer, _kept[k]));
+        KeepLabel(buffer, _fields[^_width]);
     }
+
+    private void ForEachColumn(int rows, Action<int> work)
+    {
+        if (rows >= LeastParallelRows && _kept.Length > 1)
+        {
+            Parallel.For(0, _kept.Length, _options.Parallelism(), work);
+            return;
+        }
+
+        for (int k = 0; k < _kept.Length; k++)
+            work(k);
+    }
+
+    private void KeepLabel(byte[] buffer, Field label) =>
+        _lastLabel = buffer.AsSpan(label.Start, label.Length).ToArray();
 
     private void Parse(byte[] buffer, KeptColumn kept)
     {
@@ -195,7 +246,8 @@ internal sealed class DelimitedReader
 
         // Semicolons separate fields where the comma is the decimal mark, and commas where it is not.
         bool pointIsUsual = hasPoint && hasComma ? _dialect.Separator == ',' : _dialect.Separator != ';';
-        Column[] columns = Array.ConvertAll(_kept, kept => kept.Column.Build(fileMark, pointIsUsual, Locate));
+        Column[] columns = new Column[_kept.Length];
+        ForEachColumn(_lines.Count, k => columns[k] = _kept[k].Column.Build(fileMark, pointIsUsual, Locate));
         string[] names = Array.FindAll(_dialect.Names, name => name.Length > 0);
         return new(columns, _lines.Count, names, _lines.ToArray(), "line") { Warnings = Warnings(columns) };
     }

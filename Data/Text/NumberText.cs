@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace GpuEstim.Data.Text;
 
@@ -8,10 +9,12 @@ internal static class NumberText
     /// <summary>Stands for a decimal mark that is absent or unknown.</summary>
     public const char NoMark = '\0';
 
+    /// <summary>A double holds every whole number up to this one.</summary>
+    public const ulong LargestExactDigits = 1UL << 53;
+
     private const string GroupMarks = " '\u2019\u00A0\u202F\u2009";
     private const char UnicodeMinus = '\u2212';
     private const int LongestNumber = 64;
-    private const ulong LargestExactDigits = 1UL << 53;
 
     private static ReadOnlySpan<double> PowersOfTen =>
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
@@ -45,16 +48,21 @@ internal static class NumberText
         if (count == 0)
             return false;
 
-        // Both operands are exact, so the quotient is correctly rounded.
-        if (count < PowersOfTen.Length && digits <= LargestExactDigits)
+        if (count < PowersOfTen.Length)
         {
-            value = (isNegative ? -1.0 : 1.0) * (long)digits / PowersOfTen[decimals];
-            return true;
+            double size = digits <= LargestExactDigits ? Quotient(digits, decimals) : LongQuotient(digits, decimals);
+            value = isNegative ? -size : size;
+            if (!double.IsNaN(size))
+                return true;
         }
 
         const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint;
         return double.TryParse(text, Plain, CultureInfo.InvariantCulture, out value);
     }
+
+    /// <summary>Up to <see cref="LargestExactDigits"/> both operands are exact, so it is correctly rounded.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Quotient(ulong digits, int decimals) => (long)digits / PowersOfTen[decimals];
 
     /// <summary>The number that a text means if <paramref name="decimalMark"/> is the decimal mark, or NaN.</summary>
     public static double Parse(ReadOnlySpan<char> text, char decimalMark)
@@ -139,6 +147,24 @@ internal static class NumberText
         // Nan is a province of Thailand, and a name.
         bool isNotANumber = text.Equals("NaN", StringComparison.OrdinalIgnoreCase) && text is not "Nan";
         return isStataCode || isNotANumber || text.Equals("NULL", StringComparison.OrdinalIgnoreCase);
+    }
+
+    // Doubles printed in full have more digits than a double holds. The quotient of the rounded digits is corrected
+    // by its exact remainder. NaN says that the result is too near a tie to be sure of its last bit.
+    private static double LongQuotient(ulong digits, int decimals)
+    {
+        // Far more than the correction's own relative error, which is two roundings.
+        const double Doubt = 1e-10;
+        double power = PowersOfTen[decimals];
+        double rounded = digits;
+        double lost = (long)(digits - (ulong)rounded);
+        double quotient = rounded / power;
+        double remainder = Math.FusedMultiplyAdd(-quotient, power, rounded) + lost;
+        double correction = remainder / power;
+
+        double less = quotient + correction * (1 - Doubt);
+        double more = quotient + correction * (1 + Doubt);
+        return less == more ? less : double.NaN;
     }
 
     private static bool IsInfinity(ReadOnlySpan<char> text) =>

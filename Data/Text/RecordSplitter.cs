@@ -15,7 +15,7 @@ internal sealed class RecordSplitter(byte separator)
     private const byte Feed = (byte)'\n';
 
     /// <summary>The line on which the next record begins, counted from 1.</summary>
-    public int Line { get; private set; } = 1;
+    public int Line { get; set; } = 1;
 
     /// <summary>Set when the last record had a quote that was never closed, or text after a closing one.</summary>
     public bool BadQuote { get; private set; }

@@ -23,6 +23,9 @@ internal sealed class TextColumn(string name, ReadOptions options)
     private Example? _comma;
     private Example? _doubtful;
 
+    // The mark that was proven last, or a byte that no text holds.
+    private byte _provenMark = (byte)NumberText.NoMark;
+
     public CellColumn Cells { get; } = new(name, options);
 
     /// <summary>The decimal mark that this column proves, if any.</summary>
@@ -50,6 +53,14 @@ internal sealed class TextColumn(string name, ReadOptions options)
         {
             AddSlowly(buffer, field);
         }
+    }
+
+    /// <summary>Which cells need no more than appending, given those that were added so far.</summary>
+    public PlainCells PlainCells()
+    {
+        // The codes are written with a point, so under any other mark each number is looked at in full.
+        bool doubtsNumbers = _hasMissingCodes && (options.DecimalMark is not null || _provenMark == ',');
+        return new(_provenMark, Cells.Spellings, Cells.Missing, doubtsNumbers);
     }
 
     public void Add(ReadOnlySpan<char> text)
@@ -120,10 +131,12 @@ internal sealed class TextColumn(string name, ReadOptions options)
         if (double.IsNaN(withComma))
         {
             _point ??= new(row, text.ToString());
+            _provenMark = (byte)'.';
         }
         else if (double.IsNaN(withPoint))
         {
             _comma ??= new(row, text.ToString());
+            _provenMark = (byte)',';
         }
         else if (withPoint != withComma && _point is null)
         {
