@@ -16,9 +16,15 @@ internal sealed class NeighborLayout
     /// <param name="seed">Fixes the draws.</param>
     public NeighborLayout(IReadOnlyList<double[]> columns, IReadOnlyList<double[]> content, int seed)
     {
-        Order = Ordering.ByColumns([.. columns, .. content]);
+        int[] sorted = Ordering.ByColumns([.. columns, .. content]);
+        int[] ranks = Ordering.Identity(sorted.Length);
         Random random = new(seed);
-        random.Shuffle(Order);
+        random.Shuffle(ranks);
+        Order = Geometry.Gather(sorted, ranks);
+
+        SortedPlaces = new int[ranks.Length];
+        for (int place = 0; place < ranks.Length; place++)
+            SortedPlaces[ranks[place]] = place;
 
         Offsets = new double[Order.Length];
         for (int row = 0; row < Offsets.Length; row++)
@@ -34,6 +40,9 @@ internal sealed class NeighborLayout
 
     /// <summary>The caller's number for each of <see cref="Rows"/>.</summary>
     public int[] Order { get; }
+
+    /// <summary>The places in the order, in lexicographic order of their coordinates.</summary>
+    public int[] SortedPlaces { get; }
 
     /// <summary>The place in the order from which each row prefers tied rows.</summary>
     public double[] Offsets { get; }

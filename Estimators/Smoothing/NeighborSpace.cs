@@ -17,8 +17,8 @@ internal static class NeighborSpace
     // A factor without its last 13 bits has exact products with whole numbers up to 8,192.
     private const ulong LastBits = (1 << 13) - 1;
 
-    public static NearestRows Open(Run run, Conditioning given, Scale scale) =>
-        new(run.Engine, Layout(run, Coordinates(run, given, scale)));
+    public static NeighborSums Open(Run run, Conditioning given, Scale scale, bool dense) =>
+        new(run, Layout(run, Coordinates(run, given, scale)), dense);
 
     public static double[][] Coordinates(Run run, Conditioning given, Scale scale)
     {

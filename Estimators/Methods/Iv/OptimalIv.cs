@@ -1,4 +1,3 @@
-using GpuEstim.Engine.Neighbors;
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Inference;
@@ -37,7 +36,7 @@ internal sealed class OptimalIv(Problem problem, GpuEstim.Iv settings)
         {
             Start = theta,
             Smoothing = smoothed.Summary,
-            Route = byNeighbors ? source : null,
+            Route = smoothed.Route,
         };
     }
 
@@ -79,12 +78,13 @@ internal sealed class OptimalIv(Problem problem, GpuEstim.Iv settings)
     {
         Scale scale = settings.Scale ?? Scale.Rank;
         NeighborSpace.CheckCount(settings.Neighbors ?? 1, Model.Rows);
-        using NearestRows nearest = NeighborSpace.Open(Run, Model.Given, scale);
+        using NeighborSums nearest = NeighborSpace.Open(Run, Model.Given, scale, settings.DenseSums);
         OptimalInstruments With(double neighbors) =>
-            new(Model, theta, columns => nearest.Find((int)neighbors).Sums(columns), keepExogenous: true);
+            new(Model, theta, columns => nearest.Sums((int)neighbors, columns), keepExogenous: true);
 
         int chosen = settings.Neighbors ?? (int)OptimalInstruments.Choose(Run, CandidateCounts(), variance, With);
-        return new(With(chosen), new(Model.Given.Names) { Scale = scale, Neighbors = chosen });
+        OptimalInstruments instruments = With(chosen);
+        return new(instruments, new(Model.Given.Names) { Scale = scale, Neighbors = chosen }, nearest.Route);
     }
 
     // Evenly spaced in the logarithm, from n^0.3 to half the rows.
@@ -135,5 +135,5 @@ internal sealed class OptimalIv(Problem problem, GpuEstim.Iv settings)
         );
     }
 
-    private sealed record Smoothed(OptimalInstruments Instruments, SmoothingSummary Summary);
+    private sealed record Smoothed(OptimalInstruments Instruments, SmoothingSummary Summary, string? Route = null);
 }

@@ -42,6 +42,8 @@ internal sealed class ClusterNeighbors : Neighbors
         ForEachRow((_, outside) => outside.FindLimit(count));
     }
 
+    public override string Route => "nearest neighbours in other clusters, on the cpu";
+
     private int ClusterCount => _points.Members.Length;
 
     public override double[][] Sums(double[][] columns) => SumsOver(columns, transposed: false);

@@ -1,4 +1,5 @@
 using GpuEstim.Engine.Neighbors;
+using GpuEstim.Engine.Neighbors.Sorted;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Running;
@@ -55,6 +56,10 @@ internal static class NeighborChoice
         run.Stage("finding neighbours");
         double[][] coordinates = NeighborSpace.Coordinates(run, given, settings.Scale);
         NeighborLayout layout = NeighborSpace.Layout(run, coordinates);
+        SortedRows? sorted = settings.DenseSums ? null : SortedRows.Of(layout, clusters?.OfRow, clusters?.Count ?? 0);
+        if (sorted is not null && SortedNearest.Find(sorted, count, run.Workers) is { } nearest)
+            return new SortedNeighbors(run.Workers, nearest, layout.Order, blocks, count);
+
         if (clusters is null)
             return new RowNeighbors(run.Engine, layout, blocks, count);
         return new ClusterNeighbors(run.Workers, coordinates, layout, blocks, count);

@@ -3,6 +3,7 @@ using GpuEstim.Engine.Neighbors;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.WeakIv;
 
@@ -20,6 +21,9 @@ internal abstract class Neighbors(Dependence blocks, int count, int[] order) : I
 
     /// <summary>No row has a neighbour in its own cluster. Null if each row is a cluster of its own.</summary>
     public Grouping? Clusters => blocks.Units is null ? null : blocks.Groupings[0];
+
+    /// <summary>How the sums are taken, as the result names it.</summary>
+    public abstract string Route { get; }
 
     /// <summary>kW times each column.</summary>
     public abstract double[][] Sums(double[][] columns);
@@ -47,6 +51,8 @@ internal sealed class RowNeighbors : Neighbors
         _nearest = new(engine, layout);
         _nearest.Find(count);
     }
+
+    public override string Route => NeighborSums.PlainRoute;
 
     public override double[][] Sums(double[][] columns) => _nearest.Sums(columns);
 

@@ -85,9 +85,7 @@ internal static class WeakIvFitter
         return result with
         {
             Smoothing = new(subject.Given.Names) { Scale = settings.Scale, Neighbors = neighbors.Count },
-            Route = neighbors.Clusters is null
-                ? "nearest neighbours"
-                : "nearest neighbours in other clusters, on the cpu",
+            Route = neighbors.Route,
         };
     }
 

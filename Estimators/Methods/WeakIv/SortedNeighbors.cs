@@ -1,0 +1,38 @@
+using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Neighbors.Sorted;
+using GpuEstim.Estimators.Inference;
+using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Smoothing;
+
+namespace GpuEstim.Estimators.Methods.WeakIv;
+
+/// <summary>Neighbours on a line or among repeated points, with or without clusters. No sum visits the pairs.</summary>
+/// <param name="workers">The threads to use.</param>
+/// <param name="nearest">The neighbours.</param>
+/// <param name="order">The layout's order of the rows.</param>
+/// <param name="blocks">Independent rows, or one column of clusters.</param>
+/// <param name="count">k.</param>
+internal sealed class SortedNeighbors(Workers workers, SortedNearest nearest, int[] order, Dependence blocks, int count)
+    : Neighbors(blocks, count, order)
+{
+    public override string Route =>
+        Clusters is null
+            ? NeighborSums.SortedRoute
+            : "nearest neighbours in other clusters by running sums, on the cpu";
+
+    public override double[][] Sums(double[][] columns) => nearest.Sums(columns);
+
+    public override double[][] TransposedSums(double[][] columns) => nearest.TransposedSums(columns);
+
+    public override Matrix MutualProducts(double[][] moments, double[] slope)
+    {
+        int[] sorted = nearest.Rows.Order;
+        double[][] sortedMoments = Array.ConvertAll(moments, moment => Geometry.Gather(moment, sorted));
+        double[] sortedSlope = Geometry.Gather(slope, sorted);
+        double[,] products = Clusters is null
+            ? new RowExchange(nearest, workers).Products(sortedMoments, sortedSlope)
+            : new ClusterExchange(nearest, workers).Products(sortedMoments, sortedSlope);
+        return Matrix.Build.DenseOfArray(products) / ((double)Count * Count);
+    }
+}
