@@ -1,5 +1,6 @@
 using GpuEstim.Cli.Commands;
 using GpuEstim.Cli.Options;
+using GpuEstim.Cli.Worker;
 using GpuEstim.Estimators.Api;
 
 namespace GpuEstim.Cli;
@@ -13,6 +14,7 @@ internal static class CommandLine
         TableCommand.Definition,
         DevicesCommand.Definition,
         BenchCommand.Definition,
+        WorkerCommand.Definition,
     ];
 
     public static int Run(string[] args, Terminal terminal)

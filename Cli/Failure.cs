@@ -9,15 +9,19 @@ namespace GpuEstim.Cli;
 /// <param name="Code">The stable name of a mistake in the input.</param>
 internal sealed record Failure(string Text, ExitStatus Status, string? Code = null)
 {
-    public static Failure Of(Exception exception) =>
+    public static Failure Of(Exception exception) => Of(exception, FlagWording.InFlags);
+
+    /// <param name="exception">What went wrong.</param>
+    /// <param name="word">Spells the options that its message names.</param>
+    public static Failure Of(Exception exception, Func<Phrase, string> word) =>
         exception switch
         {
-            InputException input => new(input.Text.InFlags(), ExitStatus.BadInput, input.Code),
-            DeviceException device => new(device.Text.InFlags(), ExitStatus.DeviceFailed),
+            InputException input => new(word(input.Text), ExitStatus.BadInput, input.Code),
+            DeviceException device => new(word(device.Text), ExitStatus.DeviceFailed),
             RankFailedException rank => new(rank.Message, (ExitStatus)rank.Status),
             OperationCanceledException => new("Interrupted. No result was written.", ExitStatus.Interrupted),
             IOException => new($"Cannot write the result: {exception.Message}", ExitStatus.BadInput, "unwritable_file"),
-            _ when MemoryShortage.Caused(exception) => Of(MemoryShortage.OfUnknownSize(exception)),
+            _ when MemoryShortage.Caused(exception) => Of(MemoryShortage.OfUnknownSize(exception), word),
             _ => Bug(exception),
         };
 

@@ -7,7 +7,7 @@ namespace GpuEstim.Cli;
 internal sealed class Watcher : IProgress<FitProgress>, IDisposable
 {
     private const int Width = 78;
-    private const double QuietSeconds = 1;
+    public const double QuietSeconds = 1;
 
     private readonly Terminal _terminal;
     private readonly Stopwatch _clock = Stopwatch.StartNew();
@@ -26,14 +26,19 @@ internal sealed class Watcher : IProgress<FitProgress>, IDisposable
 
     public CancellationToken Token => _cancellation.Token;
 
+    public static string Line(FitProgress value, double seconds)
+    {
+        double percent = 100 * value.Share;
+        return $"{seconds:F0} s  {value.Stage}: {value.Evaluations} evaluations, {percent:F0}% of this pass";
+    }
+
     public void Report(FitProgress value)
     {
         double seconds = _clock.Elapsed.TotalSeconds;
         if (seconds < QuietSeconds || !_terminal.IsInteractive())
             return;
 
-        double percent = 100 * value.Share;
-        string line = $"{seconds:F0} s  {value.Stage}: {value.Evaluations} evaluations, {percent:F0}% of this pass";
+        string line = Line(value, seconds);
         lock (_writing)
         {
             _terminal.Error.Write($"\r{line.PadRight(Width)[..Width]}");

@@ -20,8 +20,11 @@ internal sealed record Column(string Name, double[] Values)
     /// <summary>An identifier that no row has.</summary>
     public const double NoRow = -1;
 
-    /// <summary>The distinct texts in ordinal order, or null for numbers.</summary>
+    /// <summary>The distinct texts, in ordinal order unless the source gave one; null for numbers.</summary>
     public string[]? Levels { get; init; }
+
+    /// <summary>The source gave the order of <see cref="Levels"/>, as a factor of R does.</summary>
+    public bool HasOwnOrder { get; private init; }
 
     /// <summary>The levels before rows were selected, which tell a dropped level from a typing error.</summary>
     public string[]? SourceLevels { get; init; }
@@ -61,17 +64,18 @@ internal sealed record Column(string Name, double[] Values)
         int[] order = UsedPlaces(places, texts.Count);
         string[] levels = Array.ConvertAll(order, place => texts[place]);
         Array.Sort(levels, order, StringComparer.Ordinal);
-
-        double[] rankOfPlace = new double[texts.Count];
-        for (int rank = 0; rank < order.Length; rank++)
-            rankOfPlace[order[rank]] = rank;
-
-        return new(name, LookUp(places, rankOfPlace))
+        return WithLevels(name, places, texts, order) with
         {
-            Levels = levels,
             LevelNumbers = numbers is null ? null : Array.ConvertAll(order, place => numbers[place]),
         };
     }
+
+    /// <summary>A text column whose levels keep the order of the list, without those that no row has.</summary>
+    public static Column OfOrderedTexts(string name, double[] places, IReadOnlyList<string> texts) =>
+        WithLevels(name, places, texts, UsedPlaces(places, texts.Count)) with
+        {
+            HasOwnOrder = true,
+        };
 
     public static string Format(double value) => value.ToString(CultureInfo.InvariantCulture);
 
@@ -165,7 +169,7 @@ internal sealed record Column(string Name, double[] Values)
         if (Levels is null)
             return this with { Values = values };
 
-        Column texts = OfTexts(Name, values, Levels, LevelNumbers);
+        Column texts = HasOwnOrder ? OfOrderedTexts(Name, values, Levels) : OfTexts(Name, values, Levels, LevelNumbers);
         return texts with { Fault = Fault, Notes = Notes, SourceLevels = SourceLevels ?? Levels };
     }
 
@@ -175,6 +179,15 @@ internal sealed record Column(string Name, double[] Values)
         for (int k = 0; k < rows.Length; k++)
             taken[k] = values[rows[k]];
         return taken;
+    }
+
+    // The order lists the places of the texts that become levels.
+    private static Column WithLevels(string name, double[] places, IReadOnlyList<string> texts, int[] order)
+    {
+        double[] rankOfPlace = new double[texts.Count];
+        for (int rank = 0; rank < order.Length; rank++)
+            rankOfPlace[order[rank]] = rank;
+        return new(name, LookUp(places, rankOfPlace)) { Levels = Array.ConvertAll(order, place => texts[place]) };
     }
 
     private static int[] UsedPlaces(double[] places, int count)

@@ -15,7 +15,7 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
     public Report Run(Terminal terminal, IRanks? ranks, bool writes)
     {
         Stopwatch clock = Stopwatch.StartNew();
-        Estimator estimator = ReadEstimator();
+        Estimator estimator = ReadEstimator(Method, Given, wantsFigures: Given.Has(OutputFlags.Plot));
         Model model = ReadModel(estimator);
         estimator.Validate();
         CheckCriterionAlone(estimator);
@@ -61,7 +61,7 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         }
     }
 
-    private static FitResult Fit(Estimator estimator, Table table, Model model, CancellationToken token)
+    public static FitResult Fit(Estimator estimator, Table table, Model model, CancellationToken token)
     {
         try
         {
@@ -73,12 +73,12 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         }
     }
 
-    private Estimator ReadEstimator()
+    public static Estimator ReadEstimator(DeclaredMethod method, Arguments given, bool wantsFigures)
     {
-        Estimator estimator = Method.Create() with { WantsFigures = Given.Has(OutputFlags.Plot) };
-        Given.ApplyTo(estimator);
+        Estimator estimator = method.Create() with { WantsFigures = wantsFigures };
+        given.ApplyTo(estimator);
         if (estimator is WeakIv weakIv)
-            return IrregularOptions.WithParameterOfNull(weakIv, Given);
+            return IrregularOptions.WithParameterOfNull(weakIv, given);
         return estimator;
     }
 

@@ -58,18 +58,22 @@ internal static class TableCommand
         return ExitStatus.Done;
     }
 
-    private static TableLayout LayoutOf(SavedFit[] fits, Arguments given)
+    public static TableLayout LayoutOf(SavedFit[] fits, Arguments given)
     {
         TableLayout whole = TableLayout.Whole(fits);
         string[] headings = given[Names]?.List() ?? whole.Headings;
         Require.That(
             headings.Length == fits.Length,
             "invalid_value",
-            $"--names has {headings.Length} headings for {fits.Length} files. Give one each."
+            $"{given[Names]?.Flag.Shown} has {headings.Length} headings for {fits.Length} fits. Give one each."
         );
 
         int digits = given[Digits]?.Integer() ?? TableLayout.UsualDigits;
-        Require.That(digits is >= 1 and <= MostDigits, "invalid_value", $"--digits takes from 1 to {MostDigits}.");
+        Require.That(
+            digits is >= 1 and <= MostDigits,
+            "invalid_value",
+            $"{given[Digits]?.Flag.Shown} takes from 1 to {MostDigits}."
+        );
 
         string[] shown = RowChoices.Shown(whole.Coefficients, given[Keep], given[Drop]);
         Dictionary<string, string> labels = given[Label] is { } items ? RowChoices.Labels(items, fits) : [];

@@ -30,7 +30,7 @@ internal static class RowChoices
                 throw Unknown(items.Flag, item.Split('=')[0], names);
 
             bool isNew = labels.TryAdd(longest, item[(longest.Length + 1)..]);
-            Require.That(isNew, "option_conflict", $"{items.Flag.Name} names '{longest}' twice. Give it once.");
+            Require.That(isNew, "option_conflict", $"{items.Flag.Shown} names '{longest}' twice. Give it once.");
         }
 
         return labels;
@@ -81,7 +81,7 @@ internal static class RowChoices
     private static InputException Unknown(Flag flag, string typed, string[] names) =>
         new(
             "unknown_parameter",
-            $"{flag.Name} names '{Spelling.Shorten(typed)}', which none of the fits has. "
+            $"{flag.Shown} names '{Spelling.Shorten(typed)}', which none of the fits has. "
                 + $"{Spelling.Suggest(typed, names)}"
         );
 }

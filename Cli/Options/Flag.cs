@@ -12,6 +12,9 @@ internal sealed record Flag(string Name, string? Usage, string Help)
     /// <summary>The library's declaration, unless the option is the command line's own.</summary>
     public DeclaredOption? Declaration { get; private init; }
 
+    /// <summary>Its name in messages, which for R and Python is that of the argument.</summary>
+    public string Shown { get; init; } = Name;
+
     public static Flag For(DeclaredOption option)
     {
         string? usage = option.Mark.Usage;

@@ -43,7 +43,7 @@ internal static class IrregularOptions
     }
 
     private static InputException OneParameterOnly() =>
-        new("option_conflict", $"weakiv tests one parameter. Name it once, with --null or with --parameter.");
+        new("option_conflict", $"weakiv tests one parameter. Name it once, with [[Null]] or with [[Parameter]].");
 
     private static double Gamma(Setting setting)
     {

@@ -7,14 +7,17 @@ namespace GpuEstim.Cli.Options;
 /// <param name="Texts">What followed it, each time that it was given.</param>
 internal sealed record Setting(Flag Flag, string[] Texts)
 {
+    /// <summary>Each text is one item of a list, whatever commas it has.</summary>
+    public bool IsSplit { get; init; }
+
     public string Text()
     {
-        Require.That(Texts.Length == 1, "option_conflict", $"{Flag.Name} is given more than once. Give it once.");
+        Require.That(Texts.Length == 1, "option_conflict", $"{Flag.Shown} is given more than once. Give it once.");
         return Texts[0];
     }
 
     /// <summary>The items between commas, from every use of the option.</summary>
-    public string[] List() => Texts.SelectMany(SplitAtCommas).ToArray();
+    public string[] List() => IsSplit ? Texts : Texts.SelectMany(SplitAtCommas).ToArray();
 
     public double Number() => Number(Text());
 
@@ -62,14 +65,14 @@ internal sealed record Setting(Flag Flag, string[] Texts)
             string name = item[..equals].Trim();
             T value = read(item[(equals + 1)..].Trim());
             bool isNew = values.TryAdd(WithoutBackticks(name), value);
-            Require.That(isNew, "option_conflict", $"{Flag.Name} names '{name}' twice. Give it once.");
+            Require.That(isNew, "option_conflict", $"{Flag.Shown} names '{name}' twice. Give it once.");
         }
 
         return values;
     }
 
     public InputException Invalid(string text, string wanted) =>
-        new("invalid_value", $"{Flag.Name} cannot use '{Spelling.Shorten(text)}'. It takes {wanted}.");
+        new("invalid_value", $"{Flag.Shown} cannot use '{Spelling.Shorten(text)}'. It takes {wanted}.");
 
     private static string WithoutBackticks(string name) => name is ['`', .., '`'] ? name[1..^1] : name;
 

@@ -11,7 +11,7 @@ internal static class Facts
         FitResult fit = report.Fit;
         return
         [
-            new("Rows", Rows(fit)),
+            new("Rows", Rows(report)),
             new("Endogenous", Endogenous(fit)),
             new("Absorbed effects", Groups(fit.Absorbed, "level")),
             new("Weights", fit.Weights),
@@ -27,11 +27,12 @@ internal static class Facts
         ];
     }
 
-    private static string Rows(FitResult fit)
+    private static string Rows(Report report)
     {
+        FitResult fit = report.Fit;
         string text = $"{Wording.Count(fit.Rows)} used, {Wording.Count(fit.Dropped)} dropped";
         if (fit.Excluded > 0)
-            text += $", {Wording.Count(fit.Excluded)} outside --where";
+            text += report.Word($", {Wording.Count(fit.Excluded)} outside [[Where]]");
         if (fit.Singletons > 0)
             text += $", {Wording.Count(fit.Singletons, "singleton")} left out";
         if (fit.Smoothing?.Trimmed > 0)

@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using GpuEstim.Cli.Options;
 using static GpuEstim.Cli.Output.JsonParts;
 
 namespace GpuEstim.Cli.Output;
@@ -25,9 +24,9 @@ internal static class JsonReport
         AddFieldsOfMethod(json, report);
         if (report.Ranks is { } ranks)
             json["mpi"] = Traffic(ranks);
-        json["warnings"] = Each(fit.WarningMessages, warning => warning.Text.InFlags());
+        json["warnings"] = Each(fit.WarningMessages, warning => report.Word(warning.Text));
         json["warning_codes"] = Each(fit.WarningMessages, warning => warning.Code);
-        json["notes"] = Each(fit.NotePhrases, note => note.InFlags());
+        json["notes"] = Each(fit.NotePhrases, note => report.Word(note));
         json["seconds"] = Seconds(report);
         return Text(json);
     }

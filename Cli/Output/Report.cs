@@ -1,3 +1,5 @@
+using GpuEstim.Cli.Options;
+
 namespace GpuEstim.Cli.Output;
 
 /// <summary>A fit with what only the command line knows of it.</summary>
@@ -6,6 +8,9 @@ internal sealed record Report(FitResult Fit, double ReadSeconds, double TotalSec
     public IReadOnlyList<double?>? Predictions { get; init; }
 
     public RankTraffic? Ranks { get; init; }
+
+    /// <summary>Spells the options that notes and warnings name.</summary>
+    public Func<Phrase, string> Word { get; init; } = FlagWording.InFlags;
 
     public ExitStatus Status => Fit.Converged ? ExitStatus.Done : ExitStatus.NotConverged;
 }

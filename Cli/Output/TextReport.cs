@@ -1,5 +1,4 @@
 using System.Text;
-using GpuEstim.Cli.Options;
 
 namespace GpuEstim.Cli.Output;
 
@@ -18,7 +17,7 @@ internal static class TextReport
             paragraphs.Add(grid.AsText());
         paragraphs.Add(Lines(DiagnosticWording.Of(fit)));
         paragraphs.Add(Lines(Facts.Of(report)));
-        paragraphs.Add(Remarks(fit));
+        paragraphs.Add(Remarks(report));
 
         paragraphs.RemoveAll(paragraph => paragraph == "");
         return string.Join('\n', paragraphs);
@@ -36,11 +35,12 @@ internal static class TextReport
         return text.ToString();
     }
 
-    private static string Remarks(FitResult fit)
+    private static string Remarks(Report report)
     {
+        FitResult fit = report.Fit;
         StringBuilder text = new();
         void Add(string kind, Phrase remark) =>
-            text.Append(kind).Append(Escape.ForTerminal(remark.InFlags())).Append('\n');
+            text.Append(kind).Append(Escape.ForTerminal(report.Word(remark))).Append('\n');
 
         foreach (Phrase note in fit.NotePhrases)
             Add("Note: ", note);

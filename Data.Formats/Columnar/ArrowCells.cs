@@ -164,7 +164,7 @@ internal static class ArrowCells
             case Time64Array clock:
                 return row => cells.AddText(Instant.Of(clock.Values[row], perSecond).TimeOfDay());
             case TimestampArray stamps:
-                NoteZone((TimestampType)array.Data.DataType, column);
+                column.Note ??= Instant.NoteOnZone(column.Name, ((TimestampType)array.Data.DataType).Timezone);
                 return row => cells.AddText(Instant.Of(stamps.Values[row], perSecond).ToString());
             case DurationArray durations:
                 string unit = Wording.Name(((DurationType)array.Data.DataType).Unit);
@@ -183,15 +183,6 @@ internal static class ArrowCells
             TimeUnit.Microsecond => 1_000_000,
             _ => Instant.NanosecondsPerSecond,
         };
-
-    private static void NoteZone(TimestampType type, TypedColumn column)
-    {
-        if (type.Timezone is null or "" or "UTC" or "Etc/UTC" or "+00:00")
-            return;
-        column.Note =
-            $"Column '{column.Name}' is in the time zone {type.Timezone}, and was read in UTC. "
-            + $"In a condition, give a local time with its offset, as in \"2020-01-31 00:00+01:00\".";
-    }
 
     private static Action<int>? TextAdder(IArrowArray array, CellColumn cells)
     {

@@ -30,6 +30,15 @@ internal readonly record struct Instant(long Seconds, long Nanoseconds) : ICompa
         return new(seconds, rest * (NanosecondsPerSecond / unitsPerSecond));
     }
 
+    /// <summary>What a user should know of a column's time zone. Null for UTC, and for none.</summary>
+    public static Phrase? NoteOnZone(string column, string? zone)
+    {
+        if (zone is null or "" or "UTC" or "Etc/UTC" or "+00:00")
+            return null;
+        return $"Column '{column}' is in the time zone {zone}, and was read in UTC. "
+            + $"In a condition, give a local time with its offset, as in \"2020-01-31 00:00+01:00\".";
+    }
+
     public int CompareTo(Instant other) =>
         Seconds == other.Seconds ? Nanoseconds.CompareTo(other.Nanoseconds) : Seconds.CompareTo(other.Seconds);
 

@@ -69,8 +69,8 @@ internal sealed record ModelInputs
         return Model.Index(outcome, index, Parameters(estimator));
     }
 
-    // Each name that is given a value, with the first value that it is given.
-    private static List<(string Name, double Value)> Parameters(Estimator estimator)
+    /// <summary>Each name that is given a value, with the first value that it is given.</summary>
+    public static List<(string Name, double Value)> Parameters(Estimator estimator)
     {
         List<(string Name, double Value)> parameters = [];
         HashSet<string> names = [];
