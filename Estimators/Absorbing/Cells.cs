@@ -17,9 +17,9 @@ internal sealed class Cells
     // Each piece keeps a total for every level, which must cost little beside its cells.
     private const int LeastCellsPerTotal = 8;
 
-    public Cells(IReadOnlyList<Grouping> effects)
+    /// <param name="bySize">The effects, from the most levels to the fewest.</param>
+    public Cells(Grouping[] bySize)
     {
-        Grouping[] bySize = [.. effects.OrderByDescending(effect => effect.Count)];
         Groups = bySize[0];
         Others = bySize[1..];
         FirstLevel = new int[Others.Length + 1];
@@ -28,7 +28,7 @@ internal sealed class Cells
 
         OfRow = new int[Groups.OfRow.Length];
         FirstCell = new int[Groups.Count + 1];
-        Levels = NumberCells(SortedRows(bySize));
+        Levels = NumberCells(SortedRows.ByAll(bySize));
         Movers = FindMovers();
         FirstMover = PieceBoundaries();
     }
@@ -66,35 +66,6 @@ internal sealed class Cells
 
     public ReadOnlySpan<int> MoversIn(int piece) => Movers.AsSpan(FirstMover[piece]..FirstMover[piece + 1]);
 
-    // A stable counting sort by each effect, the leading one last.
-    [MethodImpl(HotLoop)]
-    private static int[] SortedRows(Grouping[] effects)
-    {
-        int[] order = new int[effects[0].OfRow.Length];
-        int[] sorted = new int[order.Length];
-        for (int i = 0; i < order.Length; i++)
-            order[i] = i;
-        for (int e = effects.Length - 1; e >= 0; e--)
-        {
-            int[] levelOf = effects[e].OfRow;
-            int[] next = new int[effects[e].Count + 1];
-            foreach (int level in levelOf)
-                next[level + 1]++;
-            Accumulate(next);
-            foreach (int row in order)
-                sorted[next[levelOf[row]]++] = row;
-            (order, sorted) = (sorted, order);
-        }
-
-        return order;
-    }
-
-    private static void Accumulate(int[] counts)
-    {
-        for (int k = 1; k < counts.Length; k++)
-            counts[k] += counts[k - 1];
-    }
-
     // Fills OfRow and FirstCell, and returns the cells' levels.
     [MethodImpl(HotLoop)]
     private int[] NumberCells(int[] order)
@@ -125,7 +96,7 @@ internal sealed class Cells
             lastGroup = group;
         }
 
-        Accumulate(FirstCell);
+        SortedRows.Accumulate(FirstCell);
         return levels[..(count * width)];
     }
 

@@ -30,7 +30,7 @@ internal static class Bends
             double[] fitted = Columns.Combine(instruments[c], [rests[c]], [-1]);
             foreach (double knot in Copies.Of(fitted, frequencies).Quantiles(Quartiles))
             {
-                double[] bend = Array.ConvertAll(fitted, value => Math.Max(value - knot, 0));
+                double[] bend = fitted.Map(value => Math.Max(value - knot, 0));
 
                 // Where the fit is constant, as with no control but the intercept, a bend is rounding alone.
                 if (ControlRemover.Survives(instruments[c], bend, plain.Weights))

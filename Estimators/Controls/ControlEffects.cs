@@ -1,4 +1,4 @@
-using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Controls;
@@ -6,47 +6,38 @@ namespace GpuEstim.Estimators.Controls;
 /// <summary>γ: the weighted fit of y − Xθ on the controls, without the bends.</summary>
 internal sealed class ControlEffects
 {
+    private readonly ReducedModel _unbent;
     private readonly WeightedFit _fit;
-    private readonly double[] _outcome;
-    private readonly double[][] _regressors;
 
-    // For each regressor, its coefficients on the controls: (C'aC)⁻¹C'aX.
-    private readonly double[][] _slopes;
+    // (C'aC)⁻¹C'ay, and the same for each regressor.
+    private readonly double[] _ofOutcome;
+    private readonly double[][] _ofRegressors;
 
     public ControlEffects(ReducedModel reduced)
     {
-        LinearDesign design = reduced.Design;
-        ControlRemover remover = reduced.Remover.First(design.Controls.Names.Length);
-        double[][] within = remover.WithoutEffects([design.Outcome.Values, .. design.Regressors.Values]);
-        _fit = remover.Fit;
-        _outcome = within[0];
-        _regressors = within[1..];
-        _slopes = Array.ConvertAll(_regressors, _fit.Coefficients);
-        Names = [.. _fit.Kept.Select(control => design.Controls.Names[control])];
+        _unbent = reduced.Unbent;
+        _fit = _unbent.Remover.Fit;
+        _ofOutcome = _unbent.OnControls[0];
+        _ofRegressors = _unbent.OnControls[1..(1 + _unbent.Regressors.Length)];
+        Names = [.. _fit.Kept.Select(control => reduced.Design.Controls.Names[control])];
     }
 
     /// <summary>The controls that are not collinear.</summary>
     public string[] Names { get; }
 
-    public double[] Coefficients(Vector theta) => _fit.Coefficients(Unexplained(theta));
+    public double[] Coefficients(Vector theta) => Columns.Combine(_ofOutcome, _ofRegressors, (-theta).AsArray());
 
     /// <summary>e: the outcome less the regressors, the controls and the effects.</summary>
-    public double[] Residual(Vector theta) => _fit.Residual(Unexplained(theta));
+    public double[] Residual(Vector theta) => _unbent.Residual(theta);
 
-    /// <summary>Each row's influence on γ, (C'aC)⁻¹(C_j a_j e_j − C'aX ψ_j), for its influence ψ on θ.</summary>
-    public double[][] Influence(Vector theta, double[][] onTheta)
+    /// <summary>Each row's influence ψ on θ, and then that on γ: (C'aC)⁻¹(C_j a_j e_j − C'aX ψ_j).</summary>
+    public RowScores Influence(Vector theta, double[][] onTheta)
     {
         if (Names.Length == 0)
-            return [];
+            return new(onTheta);
 
-        double[][] influence = _fit.Influence(Residual(theta));
-        for (int control = 0; control < influence.Length; control++)
-        {
-            for (int k = 0; k < onTheta.Length; k++)
-                influence[control].Add(-_slopes[k][control], onTheta[k]);
-        }
-
-        return influence;
+        double[][] slopes = Array.ConvertAll(_ofRegressors, coefficients => coefficients.Times(-1));
+        return _fit.UnformedInfluence(Residual(theta)).After(onTheta, slopes);
     }
 
     /// <summary>γ in a bootstrap draw, which multiplies each residual and has a θ of its own.</summary>
@@ -55,9 +46,7 @@ internal sealed class ControlEffects
         if (Names.Length == 0)
             return [];
 
-        double[] noise = Residual(theta).Times(multipliers);
-        return _fit.Coefficients(Unexplained(drawn).Add(1, noise));
+        double[] noise = Residual(theta).MultiplyBy(multipliers);
+        return Coefficients(drawn).Add(1, _fit.Coefficients(noise));
     }
-
-    private double[] Unexplained(Vector theta) => Columns.Combine(_outcome, _regressors, (-theta).AsArray());
 }

@@ -9,16 +9,12 @@ internal sealed class ControlRemover
     private const double LeastShare = 1e-7;
 
     private readonly Absorber _absorber;
-    private readonly double[][] _controls;
-    private readonly double[][] _within;
 
-    private ControlRemover(Absorber absorber, double[] weights, double[][] controls, double[][] within)
+    private ControlRemover(Absorber absorber, double[] weights, WeightedFit fit)
     {
         _absorber = absorber;
-        _controls = controls;
-        _within = within;
         Weights = weights;
-        Fit = new(within, weights);
+        Fit = fit;
     }
 
     /// <summary>a.</summary>
@@ -31,44 +27,44 @@ internal sealed class ControlRemover
     public bool Converged => _absorber.Converged;
 
     public static ControlRemover Of(Absorber absorber, double[] weights, double[][] controls) =>
-        new(absorber, weights, controls, Within(absorber, weights, controls));
+        Of(absorber, weights, controls, absorber.Within(controls));
+
+    /// <summary>The same, where the effects are out of the controls already, as <paramref name="within"/>.</summary>
+    public static ControlRemover Of(Absorber absorber, double[] weights, double[][] controls, double[][] within) =>
+        new(absorber, weights, new WeightedFit(SurvivorsOrZero(controls, within, weights), weights));
 
     /// <summary>Whether what is left of a column is more than rounding.</summary>
     public static bool Survives(double[] column, double[] rest, double[] weights) =>
         WeightedFit.Norm(rest, weights) > LeastShare * WeightedFit.Norm(column, weights);
 
+    /// <summary>
+    /// What is left of each column, or exactly zero where that is rounding alone, so that no fit leans on it.
+    /// </summary>
+    public static double[][] SurvivorsOrZero(double[][] columns, double[][] rests, double[] weights)
+    {
+        double[][] survivors = new double[rests.Length][];
+        for (int c = 0; c < rests.Length; c++)
+        {
+            bool isWhole = ReferenceEquals(columns[c], rests[c]);
+            survivors[c] = isWhole || Survives(columns[c], rests[c], weights) ? rests[c] : new double[weights.Length];
+        }
+
+        return survivors;
+    }
+
     /// <summary>The columns less their fit on the absorbed effects alone.</summary>
     public double[][] WithoutEffects(double[][] columns) => _absorber.Residuals(columns);
 
     /// <summary>The columns less their fit on all of C: the tilde of the manual.</summary>
-    public double[][] Residuals(double[][] columns) => Array.ConvertAll(WithoutEffects(columns), Fit.Residual);
+    public double[][] Residuals(double[][] columns) => Fit.Regress(_absorber.Within(columns)).Residuals;
 
     /// <summary>The same with further controls, after the present ones.</summary>
-    public ControlRemover With(double[][] more) =>
-        new(_absorber, Weights, [.. _controls, .. more], [.. _within, .. Within(_absorber, Weights, more)]);
-
-    /// <summary>The same with only its first controls.</summary>
-    public ControlRemover First(int count) =>
-        count == _controls.Length ? this : new(_absorber, Weights, _controls[..count], _within[..count]);
-
-    /// <summary>The same under other weights. A control that was left out stays out.</summary>
-    public ControlRemover Reweighted(double[] weights)
+    public ControlRemover With(double[][] more)
     {
-        double[] nothing = new double[weights.Length];
-        double[][] kept = [.. _controls.Select((control, c) => Fit.Kept.Contains(c) ? control : nothing)];
-        return Of(_absorber.Reweighted(weights), weights, kept);
+        double[][] within = SurvivorsOrZero(more, _absorber.Within(more), Weights);
+        return new(_absorber, Weights, Fit.With(within));
     }
 
-    // A control that the effects absorb becomes exactly zero, so that its rounding errors are not taken for a control.
-    private static double[][] Within(Absorber absorber, double[] weights, double[][] controls)
-    {
-        double[][] within = absorber.Residuals(controls);
-        for (int c = 0; c < within.Length; c++)
-        {
-            if (!Survives(controls[c], within[c], weights))
-                Array.Clear(within[c]);
-        }
-
-        return within;
-    }
+    /// <summary>The absorbed effects under other weights.</summary>
+    public Absorber AbsorberUnder(double[] weights) => _absorber.Reweighted(weights);
 }

@@ -48,7 +48,7 @@ internal sealed class ControlledModel : BoundModel
     {
         double[][] b = [Columns.Constant(Rows, 1), .. _indices];
         double[][] r = Columns.RowDots(instruments, b);
-        return _reduced.Remover.Residuals(r).Times(moments[0]);
+        return Array.ConvertAll(_reduced.Remover.Residuals(r), rest => rest.MultiplyBy(moments[0]));
     }
 
     /// <summary>
@@ -71,15 +71,16 @@ internal sealed class ControlledModel : BoundModel
         double[][] centred = Array.ConvertAll(columns, column =>
         {
             double mean = column.Dot(weights) / total;
-            return Array.ConvertAll(column, value => value - mean);
+            return column.Map(value => value - mean);
         });
-        Matrix covariance = Columns.Cross(centred, centred.Times(weights)) / total;
+        Matrix covariance = new InnerProducts(centred, centred, weights).AsMatrix() / total;
         return Columns.Mix(new Symmetric(covariance).InverseRoot().Transpose(), centred);
     }
 
+    // The residual's column becomes the first moment's.
     private double[][] MomentsOf(double[] residual)
     {
-        double[] weighted = residual.Times(_reduced.Weights);
+        double[] weighted = residual.MultiplyBy(_reduced.Weights);
         return [weighted, .. _indices.Times(weighted)];
     }
 }

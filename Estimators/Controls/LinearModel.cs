@@ -32,7 +32,7 @@ internal sealed class LinearModel
             weights = weights?.Times(frequencies) ?? frequencies;
         Absorber absorber = new([.. design.Effects.Select(effect => effect.Levels)], weights, run.Workers);
         weights ??= Columns.Constant(run.Rows, 1);
-        Plain = new(design, ControlRemover.Of(absorber, weights, design.Controls.Values));
+        Plain = ReducedModel.Of(design, absorber, weights);
     }
 
     public LinearDesign Design => Plain.Design;
@@ -43,7 +43,7 @@ internal sealed class LinearModel
     /// <summary>
     /// With the <see cref="Bends"/> among the controls. It is <see cref="Plain"/> if they add nothing.
     /// </summary>
-    public ReducedModel Bent => _bent ??= AddBends();
+    public ReducedModel Bent => _bent ??= Plain.With(Bends.Of(Plain, _run.Frequencies));
 
     /// <summary>The biweight kernel on the ranks of the instruments.</summary>
     public KernelSpace Kernel => _kernel ??= KernelOn(Design.Given, _bandwidth);
@@ -71,15 +71,4 @@ internal sealed class LinearModel
 
     private KernelSpace WithBandwidth(KernelSpace space, Conditioning given, Bandwidth? bandwidth) =>
         bandwidth?.Values is { } values ? space.With(values, given) : BandwidthRule.Efficient(space, _run.Host);
-
-    private ReducedModel AddBends()
-    {
-        double[][] bends = Bends.Of(Plain, _run.Frequencies);
-        if (bends.Length == 0)
-            return Plain;
-
-        ControlRemover remover = Plain.Remover.With(bends);
-        bool addsNothing = remover.Fit.Kept.Count == Plain.Remover.Fit.Kept.Count;
-        return addsNothing ? Plain : new(Design, remover);
-    }
 }

@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Absorbing;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
@@ -7,34 +8,35 @@ namespace GpuEstim.Estimators.Controls;
 /// <summary>A linear model with its controls removed from every variable: ỹ = X̃θ + ũ, with instruments Z̃.</summary>
 internal sealed class ReducedModel
 {
+    // ỹ, X̃ and any excluded Z̃.
+    private readonly double[][] _rests;
     private WeightedFit? _firstStage;
     private TwoStage? _tsls;
 
-    public ReducedModel(LinearDesign design, ControlRemover remover)
+    private ReducedModel(LinearDesign design, ControlRemover remover, Regressions onControls, ReducedModel? unbent)
     {
         Design = design;
         Remover = remover;
-        double[][] regressors = design.Regressors.Values;
-        double[][] instruments = design.HasInstruments ? design.Instruments.Values : [];
-        double[][] variables = [design.Outcome.Values, .. regressors, .. instruments];
-        double[][] rest = remover.Residuals(variables);
+        Unbent = unbent ?? this;
+        OnControls = onControls.Coefficients;
+        _rests = ControlRemover.SurvivorsOrZero(VariablesOf(design), onControls.Residuals, Weights);
 
-        // What the controls explain in full becomes exactly zero, so that no fit leans on its rounding errors.
-        for (int c = 0; c < rest.Length; c++)
-        {
-            if (!ControlRemover.Survives(variables[c], rest[c], Weights))
-                rest[c] = new double[rest[c].Length];
-        }
-
-        Outcome = rest[0];
-        Regressors = rest[1..(1 + regressors.Length)];
-        Instruments = design.HasInstruments ? rest[(1 + regressors.Length)..] : Regressors;
+        int firstInstrument = 1 + design.Regressors.Names.Length;
+        Outcome = _rests[0];
+        Regressors = _rests[1..firstInstrument];
+        Instruments = design.HasInstruments ? _rests[firstInstrument..] : Regressors;
     }
 
     /// <summary>The variables as they were.</summary>
     public LinearDesign Design { get; }
 
     public ControlRemover Remover { get; }
+
+    /// <summary>The model without its bends, under the same weights.</summary>
+    public ReducedModel Unbent { get; }
+
+    /// <summary>The coefficients on the controls of y, of each regressor, and of each excluded instrument.</summary>
+    public double[][] OnControls { get; }
 
     /// <summary>a.</summary>
     public double[] Weights => Remover.Weights;
@@ -56,6 +58,32 @@ internal sealed class ReducedModel
 
     public TwoStage Tsls => _tsls ??= new(Outcome, Regressors, FirstStage, Weights);
 
+    /// <summary>Removes the controls as stated. The absorber has the same weights.</summary>
+    public static ReducedModel Of(LinearDesign design, Absorber absorber, double[] weights) =>
+        Of(design, design.Controls.Values, absorber, weights);
+
+    /// <summary>The model with bends among its controls, or this one if they add nothing.</summary>
+    public ReducedModel With(double[][] bends)
+    {
+        if (bends.Length == 0)
+            return this;
+
+        ControlRemover remover = Remover.With(bends);
+        if (remover.Fit.Kept.Count == Remover.Fit.Kept.Count)
+            return this;
+        return new(Design, remover, remover.Fit.Regress(_rests), Unbent);
+    }
+
+    /// <summary>The same under other weights. A control or a bend that was left out stays out.</summary>
+    public ReducedModel Reweighted(double[] weights)
+    {
+        // The old weights' effects are out of these already, which leaves less to iterate on.
+        double[][] controls = Remover.Fit.KeptOrZero();
+        int stated = Design.Controls.Names.Length;
+        ReducedModel unbent = Of(Design, controls[..stated], Remover.AbsorberUnder(weights), weights);
+        return unbent.With(controls[stated..]);
+    }
+
     /// <summary>ỹ − X̃θ.</summary>
     public double[] Residual(Vector theta) => Columns.Combine(Outcome, Regressors, (-theta).AsArray());
 
@@ -63,8 +91,10 @@ internal sealed class ReducedModel
     public double[][] InstrumentIndices()
     {
         double[][] instruments = [.. FirstStage.Kept.Select(c => Design.Instruments.Values[c])];
-        double[] zero = new double[Outcome.Length];
-        return Array.ConvertAll(Regressors, x => Columns.Combine(zero, instruments, FirstStage.Coefficients(x)));
+        double[][] slopes = Array.ConvertAll(Regressors, FirstStage.Coefficients);
+        if (instruments.Length == 0)
+            return Array.ConvertAll(Regressors, regressor => new double[regressor.Length]);
+        return Columns.Mix(Matrix.Build.DenseOfRowArrays(slopes), instruments);
     }
 
     /// <summary>
@@ -82,5 +112,18 @@ internal sealed class ReducedModel
         }
 
         return count;
+    }
+
+    private static ReducedModel Of(LinearDesign design, double[][] controls, Absorber absorber, double[] weights)
+    {
+        double[][] within = absorber.Within([.. controls, .. VariablesOf(design)]);
+        ControlRemover remover = ControlRemover.Of(absorber, weights, controls, within[..controls.Length]);
+        return new(design, remover, remover.Fit.Regress(within[controls.Length..]), unbent: null);
+    }
+
+    private static double[][] VariablesOf(LinearDesign design)
+    {
+        double[][] instruments = design.HasInstruments ? design.Instruments.Values : [];
+        return [design.Outcome.Values, .. design.Regressors.Values, .. instruments];
     }
 }

@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Controls;
@@ -8,92 +9,130 @@ namespace GpuEstim.Estimators.Controls;
 /// </summary>
 internal sealed class WeightedFit
 {
-    // A solution through R alone loses as many digits as the condition number has. Above this, a second pass
-    // wins them back.
-    private const double LargestConditionForOnePass = 100;
-
+    private readonly double[][] _columns;
     private readonly double[] _weights;
+    private readonly Matrix _products;
+    private readonly Triangle _triangle;
     private readonly double[][] _kept;
-    private readonly Matrix _inverseTriangle;
-    private readonly bool _needsSecondPass;
 
     public WeightedFit(double[][] columns, double[] weights)
-    {
-        // The triangle's short columns depend on each other just as the long ones do.
-        double[][] reduced = BlockQr.Triangle(columns, weights);
-        Basis basis = new(reduced);
-        Kept = basis.Kept;
-        _weights = weights;
-        _kept = [.. Kept.Select(c => columns[c])];
+        : this(columns, weights, new InnerProducts(columns, columns, weights).AsMatrix()) { }
 
-        // Column k of R⁻¹ holds the coefficients that make basis vector k.
-        double[][] inverse = Array.ConvertAll(basis.Vectors, basis.Coefficients);
-        _inverseTriangle = Matrix.Build.Dense(Kept.Count, Kept.Count, (k, l) => k <= l ? inverse[l][k] : 0);
-        for (int k = 0; k < Kept.Count; k++)
-        {
-            double length = Math.Sqrt(reduced[Kept[k]].Dot(reduced[Kept[k]]));
-            _needsSecondPass |= length * _inverseTriangle.Row(k).L2Norm() > LargestConditionForOnePass;
-        }
+    private WeightedFit(double[][] columns, double[] weights, Matrix products)
+    {
+        _columns = columns;
+        _weights = weights;
+        _products = products;
+        _triangle = Triangle.Of(columns, weights, products);
+        _kept = new double[Kept.Count][];
+        for (int k = 0; k < _kept.Length; k++)
+            _kept[k] = columns[Kept[k]];
     }
 
     /// <summary>The places of the columns that were kept. Coefficients and influences belong to these.</summary>
-    public IReadOnlyList<int> Kept { get; }
+    public IReadOnlyList<int> Kept => _triangle.Kept;
 
     /// <summary>√(Σ a v²).</summary>
-    public static double Norm(double[] column, double[] weights)
+    public static double Norm(double[] column, double[] weights) =>
+        Math.Sqrt(new InnerProducts([column], [column], weights).Totals()[0]);
+
+    /// <summary>The fit on further columns too, after the present ones.</summary>
+    public WeightedFit With(double[][] more)
     {
-        double sum = 0;
-        for (int i = 0; i < column.Length; i++)
-            sum += weights[i] * column[i] * column[i];
-        return Math.Sqrt(sum);
+        double[][] all = [.. _columns, .. more];
+        Matrix withMore = new InnerProducts(all, more, _weights).AsMatrix();
+        int known = _columns.Length;
+        Matrix products = Matrix.Build.Dense(all.Length, all.Length);
+        for (int l = 0; l < all.Length; l++)
+        {
+            for (int k = 0; k <= l; k++)
+            {
+                products[k, l] = l < known ? _products[k, l] : withMore[k, l - known];
+                products[l, k] = products[k, l];
+            }
+        }
+
+        return new(all, _weights, products);
+    }
+
+    /// <summary>The columns as they were given, with zeros for those that were left out.</summary>
+    public double[][] KeptOrZero()
+    {
+        if (_kept.Length == _columns.Length)
+            return _columns;
+
+        double[][] columns = new double[_columns.Length][];
+        Array.Fill(columns, new double[_weights.Length]);
+        foreach (int c in Kept)
+            columns[c] = _columns[c];
+        return columns;
     }
 
     /// <summary>Columns Q with the same span, for which Q'aQ is the identity.</summary>
-    public double[][] Orthonormal() => Columns.Mix(_inverseTriangle.Transpose(), _kept);
+    public double[][] Orthonormal() => Columns.Mix(_triangle.Inverse.Transpose(), _kept);
 
-    public double[] Residual(double[] column)
+    /// <summary>Fits several outcomes, in the same passes over C.</summary>
+    public Regressions Regress(double[][] outcomes)
     {
-        if (Kept.Count == 0)
-            return column;
-        double[] residual = Less(column, Solve(column));
-        return _needsSecondPass ? Less(residual, Solve(residual)) : residual;
+        double[][] coefficients = Solve(outcomes);
+        double[][] residuals = Less(outcomes, coefficients);
+        if (_triangle.IsWellConditioned)
+            return new(coefficients, residuals);
+
+        // A solution through R alone loses digits to the condition of C. A second pass wins them back.
+        double[][] corrections = Solve(residuals);
+        for (int c = 0; c < outcomes.Length; c++)
+            coefficients[c].Add(1, corrections[c]);
+        return new(coefficients, Less(residuals, corrections));
     }
 
-    public double[] Fitted(double[] column) => Columns.Combine(column, [Residual(column)], [-1]);
+    public double[] Residual(double[] column) => Regress([column]).Residuals[0];
 
-    public double[] Coefficients(double[] column)
+    public double[] Fitted(double[] column)
     {
-        if (Kept.Count == 0)
-            return [];
-        Vector coefficients = Solve(column);
-        if (_needsSecondPass)
-            coefficients += Solve(Less(column, coefficients));
-        return coefficients.ToArray();
+        if (_kept.Length == 0 || !_triangle.IsWellConditioned)
+            return Columns.Combine(column, [Residual(column)], [-1]);
+        return Columns.Mix(Matrix.Build.Dense(1, _kept.Length, Coefficients(column)), _kept)[0];
     }
+
+    public double[] Coefficients(double[] column) =>
+        _triangle.IsWellConditioned ? Solve([column])[0] : Regress([column]).Coefficients[0];
 
     /// <summary>Each row's influence on the coefficients, (C'aC)⁻¹C_j a_j e_j, for a residual e.</summary>
-    public double[][] Influence(double[] residual)
+    public double[][] Influence(double[] residual) => UnformedInfluence(residual).Formed();
+
+    /// <summary>The same, for a variance, which has no need of the columns themselves.</summary>
+    public RowScores UnformedInfluence(double[] residual)
     {
+        double[] weighted = residual.Times(_weights);
+        Matrix inverse = _triangle.Inverse;
+        if (_triangle.IsWellConditioned)
+            return new([], _kept, weighted, inverse.TransposeAndMultiply(inverse));
+
         // Applying R⁻¹ and its transpose in turn avoids squaring the condition of C.
-        double[][] influence = _needsSecondPass
-            ? Columns.Mix(_inverseTriangle, Orthonormal())
-            : Columns.Mix(_inverseTriangle.TransposeAndMultiply(_inverseTriangle), _kept);
-        foreach (double[] column in influence)
+        return new([], Orthonormal(), weighted, inverse);
+    }
+
+    // R⁻¹R⁻ᵀC'a v for each outcome v.
+    private double[][] Solve(double[][] outcomes)
+    {
+        if (_kept.Length == 0)
+            return Array.ConvertAll(outcomes, _ => Array.Empty<double>());
+
+        Matrix moments = new InnerProducts(_kept, outcomes, _weights).AsMatrix();
+        double[][] coefficients = new double[outcomes.Length][];
+        for (int c = 0; c < outcomes.Length; c++)
         {
-            for (int i = 0; i < column.Length; i++)
-                column[i] *= _weights[i] * residual[i];
+            Vector coordinates = _triangle.Inverse.TransposeThisAndMultiply(moments.Column(c));
+            coefficients[c] = (_triangle.Inverse * coordinates).ToArray();
         }
 
-        return influence;
+        return coefficients;
     }
 
-    // R⁻¹R⁻ᵀC'a v.
-    private Vector Solve(double[] column)
-    {
-        Vector moments = Columns.Project(_kept, [column.Times(_weights)]);
-        return _inverseTriangle * _inverseTriangle.TransposeThisAndMultiply(moments);
-    }
-
-    private double[] Less(double[] column, Vector coefficients) =>
-        Columns.Combine(column, _kept, (-coefficients).ToArray());
+    private double[][] Less(double[][] outcomes, double[][] coefficients) =>
+        Columns.CombineEach(outcomes, _kept, Array.ConvertAll(coefficients, own => own.Times(-1)));
 }
+
+/// <summary>For each of several outcomes, its coefficients on the columns that were kept, and its residual.</summary>
+internal sealed record Regressions(double[][] Coefficients, double[][] Residuals);

@@ -54,12 +54,13 @@ internal static class TslsTests
             return null;
 
         Dependence counted = dependence.Counting(parameters);
-        double[][] influence = fit.Influence(fit.Residual(plain.Outcome));
-        Symmetric variance = new(counted.Variance(influence[^tested..]));
+        Regressions regression = fit.Regress([plain.Outcome]);
+        RowScores influence = fit.UnformedInfluence(regression.Residuals[0]);
+        Symmetric variance = new(counted.Variance(influence.Entries(influence.Count - tested, tested)));
         if (!variance.IsPositiveDefinite)
             return null;
 
-        Vector slopes = Vector.Build.Dense(fit.Coefficients(plain.Outcome)[^tested..]);
+        Vector slopes = Vector.Build.Dense(regression.Coefficients[0][^tested..]);
         double wald = slopes * (variance.Inverse() * slopes);
         return new("endogeneity", wald / tested)
         {

@@ -42,7 +42,7 @@ internal sealed class ControlledProblem : Problem
         if (approach == Approach.EfficientKernel)
         {
             double[] weights = EfficientWeights.Of(run, _linear.Plain, VarianceKernel(dependence));
-            Reduced = new(design, Reduced.Remover.Reweighted(weights));
+            Reduced = Reduced.Reweighted(weights);
         }
 
         _model = new(run.Table, Reduced, withIndices: approach is Approach.Kernel or Approach.EfficientKernel);
@@ -77,16 +77,14 @@ internal sealed class ControlledProblem : Problem
     private bool UsesBends => !IsLeastSquares && Settings.Bends != false;
 
     public override Estimate EstimateAt(Minimum minimum, IWarnings warnings) =>
-        new(warnings, _names, minimum, Constraints, Dependence, _effects.Coefficients(minimum.Theta));
+        new(warnings, _names, minimum, Constraints, Dependence, _effects.Coefficients(minimum.Theta))
+        {
+            AddControls = onTheta => _effects.Influence(minimum.Theta, onTheta),
+        };
 
+    // The instruments of least squares are sums of columns that have no controls left in them.
     public override double[][] Scores(double[][] instruments, double[][] moments) =>
-        _model.Scores(instruments, moments);
-
-    public override double[][] Influence(Symmetric bread, double[][] scores, Vector theta)
-    {
-        double[][] onTheta = base.Influence(bread, scores, theta);
-        return [.. onTheta, .. _effects.Influence(theta, onTheta)];
-    }
+        IsLeastSquares ? base.Scores(instruments, moments) : _model.Scores(instruments, moments);
 
     public override double[][] Redraw(double[][] fields, double[] multipliers) => _model.Redraw(fields, multipliers);
 

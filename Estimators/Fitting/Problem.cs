@@ -61,7 +61,7 @@ internal abstract class Problem(Run run, SmoothingEstimator settings, Approach a
     public virtual double[][] Scores(double[][] instruments, double[][] moments) =>
         Columns.RowDots(instruments, moments);
 
-    /// <summary>Each row's influence on θ, and then on any controls.</summary>
+    /// <summary>Each row's influence on θ. The estimate adds that on any controls.</summary>
     public virtual double[][] Influence(Symmetric bread, double[][] scores, Vector theta)
     {
         // A minimum moves against the gradient.

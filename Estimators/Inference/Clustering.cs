@@ -16,6 +16,9 @@ internal sealed record Clustering : Dependence
     private readonly string[] _names;
     private readonly Grouping[] _ways;
 
+    // Every diagnostic counts its parameters, and to show that an effect is nested takes all the rows.
+    private readonly List<Grouping> _knownNested = [];
+
     /// <param name="observations">n, with frequencies counted.</param>
     /// <param name="names">The columns.</param>
     /// <param name="ways">The clusters of each.</param>
@@ -35,19 +38,28 @@ internal sealed record Clustering : Dependence
 
     private Overlap[] Overlaps { get; }
 
-    public override Matrix SumOfProducts(double[][] scores)
+    public override Matrix SumOfProducts(RowScores scores)
     {
-        Matrix sum = Matrix.Build.Dense(scores.Length, scores.Length);
+        Matrix sum = Matrix.Build.Dense(scores.Count, scores.Count);
         foreach (Overlap overlap in Overlaps)
         {
-            double[][] totals = Array.ConvertAll(scores, overlap.Cells.Totals);
+            double[][] totals = scores.Totals(overlap.Cells);
             sum += overlap.Sign * Columns.Cross(totals, totals);
         }
 
         return sum;
     }
 
-    public override bool Nests(Grouping effect) => Array.Exists(_ways, clusters => IsNested(effect, clusters));
+    public override bool Nests(Grouping effect)
+    {
+        if (_knownNested.Contains(effect))
+            return true;
+
+        bool isNested = Array.Exists(_ways, clusters => IsNested(effect, clusters));
+        if (isNested)
+            _knownNested.Add(effect);
+        return isNested;
+    }
 
     public override FitResult Describe(FitResult result) =>
         base.Describe(result) with
@@ -56,7 +68,7 @@ internal sealed record Clustering : Dependence
             ClusterColumns = [.. _names.Select((name, k) => new GroupSummary(name, _ways[k].Count))],
         };
 
-    public override Matrix Variance(double[][] influence, IWarnings? warnings = null)
+    public override Matrix Variance(RowScores influence, IWarnings? warnings = null)
     {
         Matrix variance = base.Variance(influence);
         if (_ways.Length == 1 || new Symmetric(variance).Eigenvalues[0] >= LeastEigenvalue)
@@ -67,13 +79,13 @@ internal sealed record Clustering : Dependence
                 + $"Its negative eigenvalues were set to zero."
         );
         Matrix repaired = new Symmetric(variance, scaled: false).NonNegativePart();
-        for (int k = 0; k < influence.Length; k++)
+        for (int k = 0; k < influence.Count; k++)
         {
             if (variance[k, k] >= 0)
                 continue;
 
             // That repair would leave this estimate with no variance, or next to none.
-            repaired[k, k] = Math.Max(repaired[k, k], LargestOneWay(influence[k]));
+            repaired[k, k] = Math.Max(repaired[k, k], LargestOneWay(influence, k));
             warnings?.Warn(
                 "negative_variance",
                 $"Some coefficients' variances clustered {_ways.Length} ways came out negative. Each was given its "
@@ -84,8 +96,8 @@ internal sealed record Clustering : Dependence
         return repaired;
     }
 
-    private double LargestOneWay(double[] influence) =>
-        Factor * _ways.Max(clusters => Columns.SumOfSquares([clusters.Totals(influence)]));
+    private double LargestOneWay(RowScores influence, int k) =>
+        Factor * _ways.Max(clusters => Columns.SumOfSquares([influence.Entries(k, 1).Totals(clusters)[0]]));
 
     private static bool IsNested(Grouping effect, Grouping clusters)
     {

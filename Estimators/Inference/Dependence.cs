@@ -52,12 +52,19 @@ internal abstract record Dependence(int Observations)
 
     /// <summary>Σ s_i s_j' over the pairs of rows that may be correlated, with no factor.</summary>
     /// <param name="scores">One column for each entry of s.</param>
-    public abstract Matrix SumOfProducts(double[][] scores);
+    public Matrix SumOfProducts(double[][] scores) => SumOfProducts(new RowScores(scores));
+
+    /// <summary>The same, for columns that need not have been formed.</summary>
+    public abstract Matrix SumOfProducts(RowScores scores);
 
     /// <summary>The variance of the totals of some columns, such as the rows' influences on an estimate.</summary>
     /// <param name="influence">One column for each total.</param>
     /// <param name="warnings">Is told if the variance had to be repaired.</param>
-    public virtual Matrix Variance(double[][] influence, IWarnings? warnings = null) =>
+    public Matrix Variance(double[][] influence, IWarnings? warnings = null) =>
+        Variance(new RowScores(influence), warnings);
+
+    /// <summary>The same, for columns that need not have been formed.</summary>
+    public virtual Matrix Variance(RowScores influence, IWarnings? warnings = null) =>
         SumOfProducts(influence) * Factor;
 
     /// <summary>Whether every level of an effect lies within one cluster. Such an effect does not count in K.</summary>

@@ -38,8 +38,11 @@ internal sealed class Estimate(
     /// <summary>Of all the <see cref="Values"/>. Null until it is accepted, and if the fit failed.</summary>
     public Matrix? Covariance { get; private set; }
 
-    /// <summary>Each row's influence on each of the <see cref="Values"/>, where the variance came from that.</summary>
+    /// <summary>Each row's influence on θ, where the variance came from that.</summary>
     public double[][]? Influence { get; private set; }
+
+    /// <summary>In a model with controls: turns the influence on θ into that on all the values.</summary>
+    public Func<double[][], RowScores>? AddControls { get; init; }
 
     public bool Failed { get; private set; }
 
@@ -76,11 +79,12 @@ internal sealed class Estimate(
         return !Failed;
     }
 
-    /// <summary>Takes the sandwich variance that follows from the rows' influences.</summary>
+    /// <summary>Takes the sandwich variance that follows from the rows' influences on θ.</summary>
     public void Accept(double[][] influence)
     {
         Influence = influence;
-        Accept(dependence.Variance(influence, warnings));
+        RowScores onAll = AddControls?.Invoke(influence) ?? new(influence);
+        Accept(dependence.Variance(onAll, warnings));
     }
 
     /// <summary>Takes a variance, or fails if it is none.</summary>

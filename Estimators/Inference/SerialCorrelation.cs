@@ -20,9 +20,9 @@ internal sealed record SerialCorrelation(int Observations, Grouping Periods, lon
 
     public override bool HasIndependentBlocks => Lags == 0;
 
-    public override Matrix SumOfProducts(double[][] scores)
+    public override Matrix SumOfProducts(RowScores scores)
     {
-        double[][] totals = Array.ConvertAll(scores, Periods.Totals);
+        double[][] totals = scores.Totals(Periods);
         double[][] earlier = Array.ConvertAll(totals, WeightedPast);
         Matrix withPast = Columns.Cross(totals, earlier);
         return Columns.Cross(totals, totals) + withPast + withPast.Transpose();

@@ -1,3 +1,5 @@
+using GpuEstim.Engine.Contract;
+
 namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>
@@ -9,25 +11,43 @@ internal static class BlockQr
     /// <summary>R's columns. They have the same inner products as the weighted columns themselves.</summary>
     public static double[][] Triangle(double[][] columns, double[] weights)
     {
+        double[][][] ofStripe = new double[Workers.Stripes(weights.Length)][][];
+        Workers.Current.ForRows(weights.Length, columns.Length * columns.Length, (first, end) =>
+            ofStripe[first / Workers.StripeRows] = TriangleOfRows(columns, weights, first, end)
+        );
+
+        // A stripe's triangle stands for its rows, and is folded in as they would be.
+        for (int stripe = 1; stripe < ofStripe.Length; stripe++)
+            Fold(ofStripe[0], ofStripe[stripe]);
+        return ofStripe[0];
+    }
+
+    private static double[][] TriangleOfRows(double[][] columns, double[] weights, int start, int end)
+    {
         double[][] triangle = Array.ConvertAll(columns, _ => new double[columns.Length]);
         double[][] block = Array.ConvertAll(columns, _ => new double[Sweeps.BlockRows]);
         double[] roots = new double[Sweeps.BlockRows];
-        for (int first = 0; first < weights.Length && columns.Length > 0; first += Sweeps.BlockRows)
+        for (int first = start; first < end; first += Sweeps.BlockRows)
         {
-            int rows = Math.Min(Sweeps.BlockRows, weights.Length - first);
+            int rows = Math.Min(Sweeps.BlockRows, end - first);
             for (int i = 0; i < rows; i++)
                 roots[i] = Math.Sqrt(weights[first + i]);
             for (int c = 0; c < columns.Length; c++)
             {
-                Array.Clear(block[c]);
-                Sweeps.AddProduct(block[c].AsSpan(0, rows), roots, columns[c].AsSpan(first));
+                Sweeps.Multiply(block[c].AsSpan(0, rows), roots, columns[c].AsSpan(first));
+                block[c].AsSpan(rows).Clear();
             }
 
-            for (int c = 0; c < columns.Length; c++)
-                Reflect(triangle, block, c);
+            Fold(triangle, block);
         }
 
         return triangle;
+    }
+
+    private static void Fold(double[][] triangle, double[][] block)
+    {
+        for (int c = 0; c < block.Length; c++)
+            Reflect(triangle, block, c);
     }
 
     // Moves the block's column c into the triangle's diagonal, and reflects the later columns alike.
@@ -44,7 +64,7 @@ internal static class BlockQr
         {
             double share = (head * triangle[later][c] + block[c].Dot(block[later])) / (head * length);
             triangle[later][c] -= share * head;
-            block[later].Add(-share, block[c]);
+            Sweeps.AddScaled(block[later], -share, block[c]);
         }
     }
 }

@@ -8,10 +8,7 @@ internal static class ColumnStatistics
     public static double[] Centred(this double[] column)
     {
         double mean = column.Average();
-        double[] centred = GC.AllocateUninitializedArray<double>(column.Length);
-        for (int i = 0; i < centred.Length; i++)
-            centred[i] = column[i] - mean;
-        return centred;
+        return column.Map(value => value - mean);
     }
 
     public static double StandardDeviation(this double[] column)

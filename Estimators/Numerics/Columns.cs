@@ -1,11 +1,20 @@
+using GpuEstim.Engine.Contract;
+
 namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>
 /// Arithmetic on columns of n numbers. A <em>field</em> is q columns, one for each moment; a Jacobian is p fields in a
-/// row.
+/// row. Long columns are spread over the run's threads, which changes no bit.
 /// </summary>
 internal static class Columns
 {
+    // What a row costs in one sweep, in the pair terms by which Workers decides to wake its threads.
+    private const double RowCost = 2;
+
+    /// <summary>A column whose every value is yet to be set.</summary>
+    public static double[] Unfilled(int rows) => GC.AllocateUninitializedArray<double>(rows);
+
+    /// <summary>The values are taken in order, on this thread.</summary>
     public static double[] Of(int rows, Func<int, double> value)
     {
         double[] column = Unfilled(rows);
@@ -14,33 +23,45 @@ internal static class Columns
         return column;
     }
 
+    /// <summary>A function of each value. Several threads may call it at once.</summary>
+    public static double[] Map(this double[] column, Func<double, double> function)
+    {
+        double[] mapped = Unfilled(column.Length);
+        InStripes(column.Length, (first, end) =>
+        {
+            for (int i = first; i < end; i++)
+                mapped[i] = function(column[i]);
+        });
+        return mapped;
+    }
+
     public static double[] Constant(int rows, double value)
     {
         double[] column = Unfilled(rows);
-        Array.Fill(column, value);
+        InStripes(rows, (first, end) => column.AsSpan(first..end).Fill(value));
         return column;
     }
 
     public static double[] Copy(this double[] column)
     {
         double[] copy = Unfilled(column.Length);
-        column.CopyTo(copy, 0);
+        InStripes(column.Length, (first, end) => column.AsSpan(first..end).CopyTo(copy.AsSpan(first)));
         return copy;
     }
 
     public static double[] Times(this double[] a, double[] b)
     {
         double[] product = Unfilled(a.Length);
-        for (int i = 0; i < product.Length; i++)
-            product[i] = a[i] * b[i];
+        InStripes(a.Length, (first, end) =>
+            Sweeps.Multiply(product.AsSpan(first..end), a.AsSpan(first), b.AsSpan(first))
+        );
         return product;
     }
 
     public static double[] Times(this double[] a, double factor)
     {
         double[] product = Unfilled(a.Length);
-        for (int i = 0; i < product.Length; i++)
-            product[i] = a[i] * factor;
+        InStripes(a.Length, (first, end) => Sweeps.Scale(product.AsSpan(first..end), factor, a.AsSpan(first)));
         return product;
     }
 
@@ -50,35 +71,47 @@ internal static class Columns
     public static double[] Over(this double[] a, double[] b)
     {
         double[] ratio = Unfilled(a.Length);
-        for (int i = 0; i < ratio.Length; i++)
-            ratio[i] = a[i] / b[i];
+        InStripes(a.Length, (first, end) => Sweeps.Divide(ratio.AsSpan(first..end), a.AsSpan(first), b.AsSpan(first)));
         return ratio;
+    }
+
+    /// <summary>Multiplies a by b, in place.</summary>
+    public static double[] MultiplyBy(this double[] a, double[] b)
+    {
+        InStripes(a.Length, (first, end) => Sweeps.Multiply(a.AsSpan(first..end), a.AsSpan(first), b.AsSpan(first)));
+        return a;
     }
 
     /// <summary>Adds factor·b to a, in place.</summary>
     public static double[] Add(this double[] a, double factor, double[] b)
     {
-        Sweeps.AddScaled(a, factor, b);
+        InStripes(a.Length, (first, end) => Sweeps.AddScaled(a.AsSpan(first..end), factor, b.AsSpan(first)));
         return a;
     }
 
     /// <summary>Adds the product of b and c to a, in place.</summary>
     public static double[] Add(this double[] a, double[] b, double[] c)
     {
-        Sweeps.AddProduct(a, b, c);
+        InStripes(a.Length, (first, end) => Sweeps.AddProduct(a.AsSpan(first..end), b.AsSpan(first), c.AsSpan(first)));
         return a;
     }
 
     /// <summary>start + Σ_k coefficients_k·columns_k, as a new column.</summary>
-    public static double[] Combine(double[] start, IReadOnlyList<double[]> columns, IReadOnlyList<double> coefficients)
-    {
-        double[] sum = start.Copy();
-        AddCombination(sum, columns, coefficients);
-        return sum;
-    }
+    public static double[] Combine(
+        double[] start,
+        IReadOnlyList<double[]> columns,
+        IReadOnlyList<double> coefficients
+    ) => Combinations(start.Length, [start], columns, [coefficients])[0];
+
+    /// <summary>The same for several starts, each with its coefficients, in one pass over the columns.</summary>
+    public static double[][] CombineEach(double[][] starts, double[][] columns, double[][] coefficients) =>
+        starts.Length == 0 ? [] : Combinations(starts[0].Length, starts, columns, coefficients);
 
     public static double Dot(this double[] a, double[] b)
     {
+        if (a.Length > Workers.StripeRows)
+            return new InnerProducts([a], [b]).Totals()[0];
+
         double total = 0;
         for (int first = 0; first < a.Length; first += Sweeps.BlockRows)
             total = Sweeps.AddDot(total, Sweeps.Block(a, first), Sweeps.Block(b, first));
@@ -91,9 +124,14 @@ internal static class Columns
     /// <summary>For each row, the inner product of two fields.</summary>
     public static double[] RowDot(double[][] a, double[][] b)
     {
-        double[] sum = a[0].Times(b[0]);
-        for (int c = 1; c < a.Length; c++)
-            sum.Add(a[c], b[c]);
+        double[] sum = Unfilled(a[0].Length);
+        InStripes(sum.Length, (first, end) =>
+        {
+            Span<double> stripe = sum.AsSpan(first..end);
+            Sweeps.Multiply(stripe, a[0].AsSpan(first), b[0].AsSpan(first));
+            for (int c = 1; c < a.Length; c++)
+                Sweeps.AddProduct(stripe, a[c].AsSpan(first), b[c].AsSpan(first));
+        });
         return sum;
     }
 
@@ -110,15 +148,12 @@ internal static class Columns
     public static Matrix Cross(double[][] left, double[][] right, int moments = 1)
     {
         Matrix cross = Matrix.Build.Dense(left.Length / moments, right.Length / moments);
-        bool isSymmetric = ReferenceEquals(left, right);
         for (int a = 0; a < moments; a++)
         {
-            double[][] dots = AllDots(OfMoment(left, a, moments), OfMoment(right, a, moments), isSymmetric);
-            for (int k = 0; k < cross.RowCount; k++)
-            {
-                for (int l = 0; l < cross.ColumnCount; l++)
-                    cross[k, l] += isSymmetric && l < k ? dots[l][k] : dots[k][l];
-            }
+            double[][] ofLeft = OfMoment(left, a, moments);
+            double[][] ofRight = ReferenceEquals(left, right) ? ofLeft : OfMoment(right, a, moments);
+            Matrix products = new InnerProducts(ofLeft, ofRight).AsMatrix();
+            Sweeps.AddScaled(cross.AsColumnMajorArray(), 1, products.AsColumnMajorArray());
         }
 
         return cross;
@@ -131,14 +166,15 @@ internal static class Columns
     public static double[][] Mix(Matrix mix, double[][] fields, int moments = 1)
     {
         double[][] mixed = new double[mix.RowCount * moments][];
-        for (int k = 0; k < mix.RowCount; k++)
+        if (mixed.Length == 0)
+            return mixed;
+
+        double[][] coefficients = mix.ToRowArrays();
+        for (int a = 0; a < moments; a++)
         {
-            for (int a = 0; a < moments; a++)
-            {
-                double[] sum = new double[fields[0].Length];
-                AddCombination(sum, OfMoment(fields, a, moments), mix.Row(k).AsArray());
-                mixed[k * moments + a] = sum;
-            }
+            double[][] sums = Combinations(fields[0].Length, starts: null, OfMoment(fields, a, moments), coefficients);
+            for (int k = 0; k < sums.Length; k++)
+                mixed[k * moments + a] = sums[k];
         }
 
         return mixed;
@@ -180,7 +216,14 @@ internal static class Columns
         return -1;
     }
 
-    private static double[] Unfilled(int rows) => GC.AllocateUninitializedArray<double>(rows);
+    private static void InStripes(int rows, Action<int, int> body)
+    {
+        // Bootstraps of small samples come here very often.
+        if (rows <= Workers.StripeRows)
+            body(0, rows);
+        else
+            Workers.Current.ForRows(rows, RowCost, body);
+    }
 
     // One moment's column from each field.
     private static double[][] OfMoment(double[][] fields, int moment, int moments)
@@ -191,30 +234,34 @@ internal static class Columns
         return columns;
     }
 
-    // This and the next go block by block, so that each column comes from memory once.
-    private static void AddCombination(double[] sum, IReadOnlyList<double[]> columns, IReadOnlyList<double> factors)
+    // Block by block, so that each column comes from memory once. Without starts the sums start from zero.
+    private static double[][] Combinations(
+        int rows,
+        double[][]? starts,
+        IReadOnlyList<double[]> columns,
+        IReadOnlyList<double>[] coefficients
+    )
     {
-        for (int first = 0; first < sum.Length; first += Sweeps.BlockRows)
+        double[][] sums = Array.ConvertAll(coefficients, _ => Unfilled(rows));
+        void SumBlock(int first, int length)
         {
-            Span<double> block = sum.AsSpan(first, Math.Min(Sweeps.BlockRows, sum.Length - first));
-            for (int k = 0; k < columns.Count; k++)
-                Sweeps.AddScaled(block, factors[k], columns[k].AsSpan(first));
-        }
-    }
-
-    private static double[][] AllDots(double[][] left, double[][] right, bool upperOnly)
-    {
-        double[][] dots = Array.ConvertAll(left, _ => new double[right.Length]);
-        int rows = left.Length == 0 ? 0 : left[0].Length;
-        for (int first = 0; first < rows; first += Sweeps.BlockRows)
-        {
-            for (int k = 0; k < left.Length; k++)
+            for (int s = 0; s < sums.Length; s++)
             {
-                for (int l = upperOnly ? k : 0; l < right.Length; l++)
-                    dots[k][l] = Sweeps.AddDot(dots[k][l], Sweeps.Block(left[k], first), right[l].AsSpan(first));
+                Span<double> block = sums[s].AsSpan(first, length);
+                if (starts is null)
+                    block.Clear();
+                else
+                    starts[s].AsSpan(first, length).CopyTo(block);
+                for (int k = 0; k < columns.Count; k++)
+                    Sweeps.AddScaled(block, coefficients[s][k], columns[k].AsSpan(first));
             }
         }
 
-        return dots;
+        Workers.Current.ForRows(rows, sums.Length * (columns.Count + 1), (start, end) =>
+        {
+            for (int first = start; first < end; first += Sweeps.BlockRows)
+                SumBlock(first, Math.Min(Sweeps.BlockRows, end - first));
+        });
+        return sums;
     }
 }

@@ -1,3 +1,5 @@
+using GpuEstim.Engine.Contract;
+
 namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>A symmetric q × q matrix for every row, held as the columns of its lower triangle.</summary>
@@ -5,6 +7,9 @@ internal sealed class RowMatrices(double[][] triangle)
 {
     private const double SmallestRelativeEigenvalue = 1e-12;
     private const double SmallestVariance = 1e-300;
+
+    // What one element of a matrix costs to invert, in the pair terms by which Workers decides to wake its threads.
+    private const double ElementCost = 25;
 
     public double[][] Triangle => triangle;
 
@@ -65,18 +70,7 @@ internal sealed class RowMatrices(double[][] triangle)
         if (Order == 1)
             return MapNumbers(value => 1 / value, whereSingular: 0);
         RowMatrices result = Blank();
-        Jacobi eigen = new(Order);
-        double[] scale = new double[Order];
-        for (int row = 0; row < Rows; row++)
-        {
-            result.Singular[row] = !DecomposeCorrelations(row, scale, eigen);
-            for (int k = 0; k < Order; k++)
-            {
-                double inverse = eigen.Eigenvalue(k) > SmallestRelativeEigenvalue ? 1 / eigen.Eigenvalue(k) : 0;
-                result.AddOuter(row, inverse, eigen, k, scale);
-            }
-        }
-
+        InStripes((first, end) => Invert(result, first, end));
         return result;
     }
 
@@ -86,10 +80,35 @@ internal sealed class RowMatrices(double[][] triangle)
         if (Order == 1)
             return MapNumbers(value => 1 / Math.Sqrt(value), whereSingular: 1);
         RowMatrices result = Blank();
+        InStripes((first, end) => InvertRoots(result, first, end));
+        return result;
+    }
+
+    private static int Slot(int a, int b) => a * (a + 1) / 2 + b;
+
+    private void InStripes(Action<int, int> body) => Workers.Current.ForRows(Rows, ElementCost * Order * Order, body);
+
+    private void Invert(RowMatrices result, int first, int end)
+    {
+        Jacobi eigen = new(Order);
+        double[] scale = new double[Order];
+        for (int row = first; row < end; row++)
+        {
+            result.Singular[row] = !DecomposeCorrelations(row, scale, eigen);
+            for (int k = 0; k < Order; k++)
+            {
+                double inverse = eigen.Eigenvalue(k) > SmallestRelativeEigenvalue ? 1 / eigen.Eigenvalue(k) : 0;
+                result.AddOuter(row, inverse, eigen, k, scale);
+            }
+        }
+    }
+
+    private void InvertRoots(RowMatrices result, int first, int end)
+    {
         Jacobi eigen = new(Order);
         double[] scale = new double[Order];
         double[] unscaled = Columns.Constant(Order, 1);
-        for (int row = 0; row < Rows; row++)
+        for (int row = first; row < end; row++)
         {
             // Singularity is judged on the correlations, but a symmetric root must be taken of the matrix itself.
             result.Singular[row] = !DecomposeCorrelations(row, scale, eigen);
@@ -100,11 +119,7 @@ internal sealed class RowMatrices(double[][] triangle)
                 result.AddOuter(row, inverseRoot, eigen, k, unscaled);
             }
         }
-
-        return result;
     }
-
-    private static int Slot(int a, int b) => a * (a + 1) / 2 + b;
 
     private RowMatrices Blank() => new(Array.ConvertAll(triangle, _ => new double[Rows])) { Singular = new bool[Rows] };
 
@@ -113,12 +128,16 @@ internal sealed class RowMatrices(double[][] triangle)
     {
         RowMatrices result = Blank();
         double[] values = triangle[0];
-        for (int row = 0; row < values.Length; row++)
-        {
-            result.Singular[row] = !(values[row] > SmallestVariance);
-            result.Triangle[0][row] = result.Singular[row] ? whereSingular : function(values[row]);
-        }
-
+        InStripes(
+            (first, end) =>
+            {
+                for (int row = first; row < end; row++)
+                {
+                    result.Singular[row] = !(values[row] > SmallestVariance);
+                    result.Triangle[0][row] = result.Singular[row] ? whereSingular : function(values[row]);
+                }
+            }
+        );
         return result;
     }
 

@@ -58,6 +58,42 @@ internal static class Sweeps
             a[i] += b[i] * c[i];
     }
 
+    /// <summary>Sets a to the product of b and c.</summary>
+    public static void Multiply(Span<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c)
+    {
+        b = b[..a.Length];
+        c = c[..a.Length];
+        int i = 0;
+        for (; i + 2 <= a.Length; i += 2)
+            Store(a, i, Load(b, i) * Load(c, i));
+        if (i < a.Length)
+            a[i] = b[i] * c[i];
+    }
+
+    /// <summary>Sets a to b over c.</summary>
+    public static void Divide(Span<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c)
+    {
+        b = b[..a.Length];
+        c = c[..a.Length];
+        int i = 0;
+        for (; i + 2 <= a.Length; i += 2)
+            Store(a, i, Load(b, i) / Load(c, i));
+        if (i < a.Length)
+            a[i] = b[i] / c[i];
+    }
+
+    /// <summary>Sets a to factor·b.</summary>
+    public static void Scale(Span<double> a, double factor, ReadOnlySpan<double> b)
+    {
+        b = b[..a.Length];
+        Vector128<double> factors = Vector128.Create(factor);
+        int i = 0;
+        for (; i + 2 <= a.Length; i += 2)
+            Store(a, i, factors * Load(b, i));
+        if (i < a.Length)
+            a[i] = factor * b[i];
+    }
+
     // Neither checks its bounds: each loop above first cuts its spans to one length.
     private static Vector128<double> Load(ReadOnlySpan<double> values, int i) =>
         Vector128.LoadUnsafe(ref MemoryMarshal.GetReference(values), (nuint)i);

@@ -105,12 +105,14 @@ public sealed class AbsorberTests
     }
 
     [Theory]
-    [InlineData(20, 1.0)]
-    [InlineData(2000, 0.1)]
-    public void BitsDependNeitherOnThreadsNorOnOtherColumns(int firms, double moveRate)
+    [InlineData(1, 20, 1.0)]
+    [InlineData(2, 20, 1.0)]
+    [InlineData(3, 20, 1.0)]
+    [InlineData(3, 2000, 0.1)]
+    public void BitsDependNeitherOnThreadsNorOnOtherColumns(int ways, int firms, double moveRate)
     {
         Draws draws = new(1);
-        Grouping[] effects = Panel(draws, workers: 15_000, firms, moveRate)[..3];
+        Grouping[] effects = Panel(draws, workers: 15_000, firms, moveRate)[..ways];
         int rows = effects[0].OfRow.Length;
         double[] weights = Weights(draws, rows, 1);
         double[][] columns = draws.Normal(rows, 5);
@@ -122,12 +124,35 @@ public sealed class AbsorberTests
         Assert.True(expected[2].SequenceEqual(threaded.Residuals([columns[2]])[0]));
     }
 
-    [Fact]
-    public void RowsWithoutWeightDoNotMoveTheOthers()
+    [Theory]
+    [InlineData(30, 1.0, 0)]
+    [InlineData(300, 0.1, 0)]
+    [InlineData(100, 0.1, 2)]
+    public void FewLevelsAreSolvedForDirectlyAndAsIterationsWould(int firms, double moveRate, int decades)
+    {
+        Draws draws = new(firms);
+        Grouping[] effects = Panel(draws, workers: 8000, firms, moveRate)[..2];
+        int rows = effects[0].OfRow.Length;
+        double[] weights = Weights(draws, rows, decades);
+        double[] column = draws.Normal(rows).Add(1, effects[1].AsColumn());
+
+        Absorber absorber = new(effects, weights, OneThread);
+        double[] residual = absorber.Residuals([column])[0];
+
+        IterativeRemoval iterations = new(new ReducedSystem(new Cells(effects), weights), OneThread);
+        Assert.Equal(0, absorber.Iterations);
+        Assert.InRange(Error(iterations.Residuals([column])[0], residual, column, weights), 0, 1e-12);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void RowsWithoutWeightDoNotMoveTheOthers(int ways)
     {
         const int Rows = 200;
         Draws draws = new(3);
-        Grouping[] effects = Effects(draws, Rows, ["local", "local", "random"]);
+        Grouping[] effects = Effects(draws, Rows, ["local", "local", "random"])[..ways];
         double[] weights = draws.Levels(Rows, 2);
         double[] column = draws.Normal(Rows);
 
@@ -141,7 +166,7 @@ public sealed class AbsorberTests
     public void AColumnThatCannotBeSolvedIsReported()
     {
         Draws draws = new(1);
-        Absorber absorber = new([Of(60, i => i % 7), Of(60, i => i % 5)], null, OneThread);
+        Absorber absorber = new([Of(60, i => i % 7), Of(60, i => i % 5), Of(60, i => i % 4)], null, OneThread);
         double[] good = draws.Normal(60);
         double[] expected = absorber.Residuals([good])[0];
 
