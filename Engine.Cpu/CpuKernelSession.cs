@@ -19,12 +19,18 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     // About how many times a local problem passes over its pairs.
     private const double UsualPasses = 3;
 
+    // With fewer tiles than this for each thread, the local problems of a tile are shared out in so many parts.
+    private const int LeastTilesPerThread = 4;
+    private const int TileParts = 8;
+
     // By weight. Null records that no grid suits it.
     private readonly Dictionary<int, SiteGridSums?> _grids = [];
 
     public Routes Routes { get; private set; }
 
     private Routes PairRoute => geometry.Dense ? Routes.Dense : Routes.Tiles;
+
+    private bool SitesAreFew => RowStripes.Suit(geometry.Sites, geometry.Rows);
 
     public void Sums(PairWeight weight, Block values, Block result, TileRange sites)
     {
@@ -50,11 +56,8 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
         Routes |= PairRoute;
         using Records sites = new(geometry.Sites, extras: null, instructions.IsSingle);
         using Records rows = new(geometry.Rows, extras: null, instructions.IsSingle);
-        Records to = transposed ? rows : sites;
-        Records from = transposed ? sites : rows;
         Weigher weigher = instructions.Weigher(geometry.Kernel, weight);
-        TileSums pairs = new(instructions.Products, weigher, to, from, geometry.Reach(weight));
-        pairs.Add(values, result, targets, workers);
+        BetweenSitesAndRows(sites, rows, weigher, transposed, values, result, targets);
     }
 
     public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites)
@@ -103,14 +106,23 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     private void MultipliersByPairs(Divergence divergence, Block moments, Block result, TileRange range)
     {
         using Records sites = new(geometry.Sites, extras: null, instructions.IsSingle);
-        using MomentRecords rows = new(geometry.Rows, moments, instructions.IsSingle, withPowers: true);
+        using MomentRecords rows = new(geometry.Rows, moments, instructions.IsSingle, withPowers: !SitesAreFew);
+        if (SitesAreFew)
+        {
+            instructions.Lockstep(geometry, divergence, sites, rows).Solve(range, result, workers);
+            return;
+        }
+
+        // A site's solution does not depend on how its tile is shared out.
+        int parts = range.Count < LeastTilesPerThread * workers.Threads ? TileParts : 1;
         double reach = geometry.Reach(PairWeight.Kernel);
         double cost = UsualPasses * range.Count * Points.TileSize * moments.Rows;
         workers.For(
-            range.Count,
+            range.Count * parts,
             cost,
-            () => instructions.Solver(geometry, divergence, moments.Width),
-            (piece, solver) => solver.SolveTile(sites, range.First + piece, rows, reach, result)
+            () => instructions.Solver(geometry, divergence, moments.Width, workers.Threads),
+            (piece, solver) =>
+                solver.SolveTile(sites, range.First + piece / parts, rows, reach, result, piece % parts, parts)
         );
     }
 
@@ -118,11 +130,33 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     {
         using Records sites = new(geometry.Sites, tilting.Lambda, instructions.IsSingle);
         using Records rows = new(geometry.Rows, tilting.Moments, instructions.IsSingle);
-        Records targets = tilting.Transposed ? rows : sites;
-        Records sources = tilting.Transposed ? sites : rows;
         Weigher weigher = instructions.Weigher(geometry.Kernel, tilting);
-        TileSums pairs = new(instructions.Products, weigher, targets, sources, geometry.Reach(PairWeight.Kernel));
-        pairs.Add(values, result, range, workers);
+        BetweenSitesAndRows(sites, rows, weigher, tilting.Transposed, values, result, range);
+    }
+
+    // A sum over the rows for each site, or if transposed over the sites for each row.
+    private void BetweenSitesAndRows(
+        Records sites,
+        Records rows,
+        Weigher weigher,
+        bool transposed,
+        Block values,
+        Block result,
+        TileRange range
+    )
+    {
+        double reach = geometry.Reach(PairWeight.Kernel);
+        if (transposed)
+            new TileSums(instructions.Products, weigher, rows, sites, reach).Add(values, result, range, workers);
+        else if (SitesAreFew)
+            new TileSums(instructions.Products, weigher, rows, sites, reach).AddBackward(
+                values,
+                result,
+                range,
+                workers
+            );
+        else
+            new TileSums(instructions.Products, weigher, sites, rows, reach).Add(values, result, range, workers);
     }
 
     private bool MayShortcut(int leastSites) =>

@@ -71,7 +71,8 @@ internal sealed class Instructions
     public Weigher Weigher(Kernel kernel, Tilting tilting)
     {
         Type carrier = Specialize.Carrier(Register, tilting.Divergence);
-        Type tilted = typeof(TiltedWeigher<,>).MakeGenericType(Register, carrier);
+        Type tuple = Specialize.Tuple(Register, tilting.Moments.Width);
+        Type tilted = typeof(TiltedWeigher<,,>).MakeGenericType(Register, carrier, tuple);
         Weigher plain = Weigher(kernel, PairWeight.Kernel);
         return (Weigher)Activator.CreateInstance(tilted, plain, tilting.Divergence, tilting.Bend)!;
     }
@@ -85,24 +86,46 @@ internal sealed class Instructions
         return _lines[KernelFacts.Key(kernel, weight)] ??= NewLine(method, kernel, weight);
     }
 
-    public LocalSolver Solver(Geometry geometry, Divergence divergence, int moments)
+    public LocalSolver Solver(Geometry geometry, Divergence divergence, int moments, int threads)
     {
-        bool shortFormula = moments == 1 && divergence.Gamma is -1 or 0;
+        Type solver = ForMoments(typeof(NewtonSolver<,,>), moments);
+        PairFormulas formulas = Formulas(geometry.Kernel, divergence, moments);
+        return (LocalSolver)Activator.CreateInstance(solver, formulas, geometry.Rows, threads)!;
+    }
+
+    public LockstepSolver Lockstep(Geometry geometry, Divergence divergence, Records sites, MomentRecords rows)
+    {
+        Type solver = ForMoments(typeof(LockstepSolver<,,>), rows.Moments);
+        PairFormulas formulas = Formulas(geometry.Kernel, divergence, rows.Moments);
+        double reach = geometry.Reach(PairWeight.Kernel);
+        return (LockstepSolver)Activator.CreateInstance(solver, formulas, sites, rows, reach)!;
+    }
+
+    // The sums of more moments than this do not fit in the registers twice.
+    private Type SolverLanes(int moments) => moments <= 2 ? TwoRegisters : Register;
+
+    private Type ForMoments(Type solver, int moments)
+    {
+        Type lanes = SolverLanes(moments);
+        return solver.MakeGenericType(lanes, Specialize.Tuple(lanes, moments), Specialize.Triangle(lanes, moments));
+    }
+
+    private PairFormulas Formulas(Kernel kernel, Divergence divergence, int moments)
+    {
+        bool shortFormula = divergence.Gamma is -1 or 0;
         Type lanes = shortFormula ? TwoRegisters : Register;
-        Type carrier = Specialize.Carrier(lanes, divergence);
-        Type tuple = Specialize.Tuple(lanes, moments);
-        Type triangle = Specialize.Triangle(lanes, moments);
-        Type solver = typeof(NewtonSolver<,,,>).MakeGenericType(lanes, carrier, tuple, triangle);
-        Weigher weigher = NewWeigher(geometry.Kernel, PairWeight.Kernel, lanes);
-        return (LocalSolver)Activator.CreateInstance(solver, weigher, divergence, geometry.Rows)!;
+        Type tilter = typeof(Tilter<,>).MakeGenericType(lanes, Specialize.Carrier(lanes, divergence));
+        Weigher weigher = NewWeigher(kernel, PairWeight.Kernel, SolverLanes(moments));
+        return new(weigher, (Tilter)Activator.CreateInstance(tilter, divergence)!, divergence);
     }
 
     private Weigher NewWeigher(Kernel kernel, PairWeight weight, Type wantedLanes)
     {
         bool longFormula = kernel == Kernel.Logistic;
         Type lanes = longFormula ? Register : wantedLanes;
-        Type shape = Specialize.Shape(lanes, kernel, weight);
-        return Specialize.Create<Weigher>(typeof(ShapeWeigher<,>), lanes, shape);
+        Type weigher = typeof(ShapeWeigher<,>).MakeGenericType(lanes, Specialize.Shape(lanes, kernel, weight));
+        int axesAtOnce = longFormula ? 2 : Tiles.Weigher.MostAxes;
+        return (Weigher)Activator.CreateInstance(weigher, axesAtOnce, kernel.IsCompact())!;
     }
 
     private Line NewLine(Type method, Kernel kernel, PairWeight weight)

@@ -50,14 +50,16 @@ internal abstract class ChebyshevGrid
 internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevAxis[] axes) : ChebyshevGrid
     where T : unmanaged, IVector<T>
 {
-    private const int MostPieces = 32;
     private const int LeastPiece = 1024;
+
+    // Each piece has moments of its own, and all of them stay within this memory.
+    private const int MostBytes = 128 << 20;
 
     private readonly int _nodes = axes.Aggregate(1, (product, axis) => product * axis.Order);
 
     public override void Add(Block values, Block result, Workers workers)
     {
-        int pieces = Math.Clamp(sites.Count / LeastPiece, 1, MostPieces);
+        int pieces = Math.Max(Math.Min(sites.Count / LeastPiece, MostBytes / sizeof(T) / _nodes), 1);
         int Start(int piece) => (int)((long)sites.Count * piece / pieces);
         double cost = (double)sites.Count * _nodes;
 
@@ -72,14 +74,26 @@ internal sealed unsafe class ChebyshevGrid<T>(Points sites, ChebyshevAxis[] axes
                 Condense(values, Start(piece), Start(piece + 1), column, ownMoments);
             });
 
-            // The later pieces join the first in a fixed order.
-            for (nint slot = _nodes; slot < (nint)pieces * _nodes; slot++)
-                moments[slot % _nodes] += moments[slot];
-
+            Workers.Current.ForRows(_nodes, pieces, (first, end) => Join(moments, pieces, first, end));
             T* coefficients = Interact(moments, moments + _nodes);
-            workers.For(pieces, cost, piece =>
-                Expand(coefficients, values, result, Start(piece), Start(piece + 1), column)
-            );
+
+            // A site's sum does not depend on how the sites are shared out here.
+            workers.For((sites.Count + LeastPiece - 1) / LeastPiece, cost, piece =>
+            {
+                int end = Math.Min((piece + 1) * LeastPiece, sites.Count);
+                Expand(coefficients, values, result, piece * LeastPiece, end, column);
+            });
+        }
+    }
+
+    // The later pieces join the first in a fixed order.
+    [MethodImpl(HotLoop)]
+    private void Join(T* moments, int pieces, int firstNode, int endNode)
+    {
+        for (nint piece = 1; piece < pieces; piece++)
+        {
+            for (int node = firstNode; node < endNode; node++)
+                moments[node] += moments[piece * _nodes + node];
         }
     }
 

@@ -9,6 +9,8 @@ internal readonly unsafe struct LinePoints(double* positions, int count, double*
     [MethodImpl(Inline)]
     public double* Row(int point) => rows + (nint)point * stride;
 
+    public LinePoints Slice(int first, int end) => new(X + first, end - first, Row(first), stride);
+
     /// <summary>Whether 0 ≤ point &lt; Count. As unsigned numbers, that is one comparison.</summary>
     [MethodImpl(Inline)]
     public bool Has(int point) => (uint)point < (uint)Count;

@@ -35,7 +35,7 @@ internal sealed unsafe class SeriesMultipliers(
         workers.For(
             wanted.Count,
             CostPerRow * geometry.Rows.Count,
-            () => instructions.Solver(geometry, divergence, moments: 1),
+            () => instructions.Solver(geometry, divergence, moments: 1, workers.Threads),
             (piece, solver) =>
             {
                 IEnumerable<Patch> parts = wanted[piece]

@@ -15,6 +15,9 @@ internal static unsafe class SiteLineSums
     // Within this many bandwidths, every kernel weighs more than that.
     private const double SurelyNear = 0.9;
 
+    // In pair terms.
+    private const double CostPerValue = 15;
+
     public static void Add(
         Line line,
         Geometry geometry,
@@ -56,16 +59,18 @@ internal static unsafe class SiteLineSums
         fixed (double* input = values.Data)
         fixed (double* output = sums.Data)
         {
-            for (int group = 0; group < sites.Groups; group++)
+            LinePoints allSources = new(x, sites.Count, input, columns);
+            LinePoints allTargets = new(x, sites.Count, output, columns);
+            void AddGroup(int group)
             {
-                int first = sites.GroupStarts[group];
-                int count = sites.GroupStarts[group + 1] - first;
-                LinePoints sources = new(x + first, count, input + (nint)first * columns, columns);
-                LinePoints targets = new(x + first, count, output + (nint)first * columns, columns);
+                LinePoints sources = allSources.Slice(sites.GroupStarts[group], sites.GroupStarts[group + 1]);
+                LinePoints targets = allTargets.Slice(sites.GroupStarts[group], sites.GroupStarts[group + 1]);
                 line.Add(sources, targets, columns, leaveOut: true, workers);
                 if (!indicator)
                     RedoIsolated(sources, targets, columns, geometry.Kernel, weight);
             }
+
+            workers.For(sites.Groups, CostPerValue * sites.Count * columns, AddGroup);
         }
     }
 

@@ -9,15 +9,11 @@ namespace GpuEstim.Engine.Cpu.Tiles;
 /// The passes of one vector of targets over their pairs. Kernel weights do not depend on λ, so the first pass keeps
 /// them for the later ones.
 /// </summary>
-internal sealed unsafe class LocalPasses<T, TCarrier, TTuple, TTriangle>
+internal sealed unsafe class LocalPasses<T, TTuple, TTriangle>
     where T : unmanaged, IVector<T>
-    where TCarrier : struct, ICarrier<T>
     where TTuple : unmanaged, ITuple<T, TTuple>
     where TTriangle : unmanaged, ITriangle<T, TTuple>
 {
-    // Weights beyond this many tiles are computed again at each step, in one spare tile. That bounds a thread's memory.
-    private const int MostKeptTiles = 2048;
-
     public readonly Rho<T> Rho;
 
     /// <summary>The λ at which the next pass is taken, one vector for each moment.</summary>
@@ -27,21 +23,35 @@ internal sealed unsafe class LocalPasses<T, TCarrier, TTuple, TTriangle>
     public readonly T* Totals;
 
     private readonly Weigher _weigher;
-    private readonly int _keptTiles;
+    private readonly Tilter _tilter;
     private readonly int _slots = LocalSums<T, TTuple, TTriangle>.Length;
-    private readonly T* _weights;
     private readonly T* _targets;
+
+    // The weights beyond the kept tiles are computed again at each step, in one spare tile.
+    private readonly int _keptTiles;
+    private readonly T* _weights;
     private bool _weightsKept;
 
-    public LocalPasses(Weigher weigher, Divergence divergence, Points sources, Scratch memory)
+    // For the pairs of one tile: λ'g and then K ρ; K ρ′; −K ρ″; and K times the continuation's size.
+    private readonly T* _values;
+    private readonly T* _slopes;
+    private readonly T* _bends;
+    private readonly T* _sizes;
+
+    public LocalPasses(PairFormulas formulas, int dimensions, int keptTiles, Scratch memory)
     {
-        _weigher = weigher;
-        Rho = new(divergence);
-        _keptTiles = Math.Min(sources.AllTiles.Count, MostKeptTiles);
-        _weights = (T*)memory.Take((_keptTiles + 1) * Points.TileSize, sizeof(T));
-        _targets = (T*)memory.Take(sources.Dimensions, sizeof(T));
+        _weigher = formulas.Weigher;
+        _tilter = formulas.Tilter;
+        Rho = new(formulas.Divergence);
+        _keptTiles = keptTiles;
+        _weights = (T*)memory.Take((keptTiles + 1) * Points.TileSize, sizeof(T));
+        _targets = (T*)memory.Take(dimensions, sizeof(T));
         Totals = (T*)memory.Take(2 * _slots, sizeof(T));
         Lambda = (T*)memory.Take(TTuple.Length, sizeof(T));
+        _values = (T*)memory.Take(Points.TileSize, sizeof(T));
+        _slopes = (T*)memory.Take(Points.TileSize, sizeof(T));
+        _bends = (T*)memory.Take(Points.TileSize, sizeof(T));
+        _sizes = (T*)memory.Take(Points.TileSize, sizeof(T));
     }
 
     /// <summary>Moves on to other targets, one to a lane.</summary>
@@ -89,30 +99,45 @@ internal sealed unsafe class LocalPasses<T, TCarrier, TTuple, TTriangle>
             if (!_weightsKept || k >= _keptTiles)
                 _weigher.Weigh(_targets, T.Count, rows, first, count, weights);
 
-            // Most tiles need no continuation of ρ, and take a shorter loop.
-            if (opening)
+            // Only a single moment needs its third and fourth powers to open.
+            if (!opening)
+                AddAtLambda(weights, moments, stride, count, sources.Largest(tiles[k]));
+            else if (TTuple.Length == 1)
                 AddMoments(weights, moments, stride, count);
-            else if (StaysInside(sources.Largest(tiles[k])))
-                AddInside(weights, moments, stride, count);
             else
-                AddContinued(weights, moments, stride, count);
+                AddTerms(weights, weights, weights, moments, stride, count, continued: default);
         }
 
         _weightsKept = true;
     }
 
-    // Σ |λ_a|·max |g_a| bounds |λ'g| over a tile.
-    [MethodImpl(Inline)]
-    private bool StaysInside(ReadOnlySpan<double> largest)
+    [MethodImpl(HotLoop)]
+    private void AddAtLambda(T* weights, byte* moments, nint stride, int count, ReadOnlySpan<double> largest)
     {
+        // Σ |λ_a|·max |g_a| bounds |λ'g| over a tile. Most tiles need no continuation of ρ, and take a shorter loop.
         T bound = default;
         for (int a = 0; a < largest.Length; a++)
             bound = T.MultiplyAdd(T.Abs(Lambda[a]), T.Of(largest[a]), bound);
         T room = T.Min(T.Abs(Rho.Low), Rho.High);
-        return !T.AnyLess(room, bound);
+
+        WriteArguments(moments, stride, count);
+        T continued = default;
+        if (T.AnyLess(room, bound))
+        {
+            _tilter.Anywhere(weights, _values, _slopes, _bends, _sizes, count * T.Count);
+            for (int j = 0; j < count; j++)
+                continued += _sizes[j];
+        }
+        else
+        {
+            bool small = !T.AnyLess(T.Of(NearLogCarrier<T>.Limit), bound);
+            _tilter.Inside(weights, _values, _slopes, _bends, count * T.Count, small);
+        }
+
+        AddTerms(_values, _slopes, _bends, moments, stride, count, continued);
     }
 
-    // Each of these three sums a tile in registers, and then adds it to the totals with compensation.
+    // This and AddTerms sum a tile in registers, and then add it to the totals with compensation.
     [MethodImpl(HotLoop)]
     private void AddMoments(T* weights, byte* moments, nint stride, int count)
     {
@@ -128,34 +153,33 @@ internal sealed unsafe class LocalPasses<T, TCarrier, TTuple, TTriangle>
     }
 
     [MethodImpl(HotLoop)]
-    private void AddInside(T* weights, byte* moments, nint stride, int count)
+    private void WriteArguments(byte* moments, nint stride, int count)
     {
-        LocalSums<T, TTuple, TTriangle> sums = default;
         TTuple g = default;
         TTuple lambda = default;
         lambda.Read(new VectorSlots<T>(Lambda), 0);
-        for (int j = 0; j < count; j++, moments += stride)
+        T* end = _values + count;
+        for (T* argument = _values; argument < end; argument++, moments += stride)
         {
             g.Read(new BroadcastReader<T>(moments), 0);
-            sums.Add(weights[j], TCarrier.At(lambda.Dot(g), Rho), ref g);
+            *argument = lambda.Dot(g);
         }
-
-        sums.Write(new CompensatedSlots<T>(Totals, Totals + _slots));
     }
 
     [MethodImpl(HotLoop)]
-    private void AddContinued(T* weights, byte* moments, nint stride, int count)
+    private void AddTerms(T* values, T* slopes, T* bends, byte* moments, nint stride, int count, T continued)
     {
         LocalSums<T, TTuple, TTriangle> sums = default;
         TTuple g = default;
-        TTuple lambda = default;
-        lambda.Read(new VectorSlots<T>(Lambda), 0);
-        for (int j = 0; j < count; j++, moments += stride)
+        for (nint j = 0; j < count; j++, moments += stride)
         {
             g.Read(new BroadcastReader<T>(moments), 0);
-            sums.AddContinued(weights[j], Rho.At<TCarrier>(lambda.Dot(g)), ref g);
+            sums.Level += values[j];
+            sums.Gradient.AddScaled(slopes[j], g);
+            sums.Curvature.AddOuter(bends[j], g);
         }
 
+        sums.Extra = continued;
         sums.Write(new CompensatedSlots<T>(Totals, Totals + _slots));
     }
 }

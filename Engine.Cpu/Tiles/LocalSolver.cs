@@ -32,17 +32,37 @@ internal abstract class LocalSolver : IDisposable
         Span<double> records
     );
 
-    /// <summary>Solves every site of a tile against all the rows that it reaches.</summary>
-    public void SolveTile(Records targets, int tile, MomentRecords sources, double reach, Block result)
+    /// <summary>Solves the sites of a tile against all the rows that they reach, or one of so many parts.</summary>
+    [MethodImpl(HotLoop)]
+    public void SolveTile(
+        Records targets,
+        int tile,
+        MomentRecords sources,
+        double reach,
+        Block result,
+        int part = 0,
+        int parts = 1
+    )
     {
         int[] tiles = sources.Reached(targets.Points, tile, reach);
+        int[] nearer = new int[tiles.Length];
         Span<int> members = targets.Members(tile, stackalloc int[Points.TileSize]);
-        for (int first = 0; first < members.Length; first += Lanes)
+        for (int first = part * Lanes; first < members.Length; first += parts * Lanes)
         {
             int end = Math.Min(first + Lanes, members.Length);
             Span<int> batch = members[first..end];
+
+            // A vector's box is smaller than its tile's.
+            Box box = new(targets.Points, batch);
+            int count = 0;
+            foreach (int other in tiles)
+            {
+                nearer[count] = other;
+                count += sources.Records.Points.Reaches(other, box, reach) ? 1 : 0;
+            }
+
             Span<double> records = result.Slice(batch[0], batch[^1] + 1);
-            Solve(targets, batch, sources, tiles, series: null, records);
+            Solve(targets, batch, sources, nearer.AsSpan(0, count), series: null, records);
         }
     }
 

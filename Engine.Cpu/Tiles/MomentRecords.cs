@@ -9,18 +9,20 @@ namespace GpuEstim.Engine.Cpu.Tiles;
 internal sealed class MomentRecords : IDisposable
 {
     private readonly double[] _largest;
-    private readonly int _moments;
 
     public MomentRecords(Points rows, Block moments, bool single, bool withPowers, int[]? chosen = null)
     {
         Records = new(rows, moments, single, chosen);
-        _moments = moments.Width;
+        Moments = moments.Width;
         _largest = LargestByTile(Records.Points, moments, chosen);
-        if (withPowers && _moments == 1)
+        if (withPowers && Moments == 1)
             Powers = RaiseToPowers(rows, moments, single);
     }
 
     public Records Records { get; }
+
+    /// <summary>How many each row has.</summary>
+    public int Moments { get; }
 
     /// <summary>With one moment, its powers from the zeroth up, for <see cref="PowerSums{T}"/>.</summary>
     public Records? Powers { get; }
@@ -29,9 +31,10 @@ internal sealed class MomentRecords : IDisposable
     public static int PowerCount(bool single) => single ? 8 : 12;
 
     /// <summary>The largest |g| in a tile, for each moment.</summary>
-    public ReadOnlySpan<double> Largest(int tile) => _largest.AsSpan(tile * _moments, _moments);
+    public ReadOnlySpan<double> Largest(int tile) => _largest.AsSpan(tile * Moments, Moments);
 
     /// <summary>The tiles of rows that a tile of targets reaches.</summary>
+    [MethodImpl(HotLoop)]
     public int[] Reached(Points targets, int tile, double reach)
     {
         List<int> tiles = [];

@@ -8,12 +8,11 @@ using GpuEstim.Engine.Multipliers;
 namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>
-/// The <see cref="LocalSolver"/> for one kind of lanes, one form of ρ and one number of moments. It opens the search,
+/// The <see cref="LocalSolver"/> for one kind of lanes and one number of moments. It opens the search,
 /// then alternates passes over the pairs with Newton steps until every lane has its maximum.
 /// </summary>
-internal sealed unsafe class NewtonSolver<T, TCarrier, TTuple, TTriangle> : LocalSolver
+internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
     where T : unmanaged, IVector<T>
-    where TCarrier : struct, ICarrier<T>
     where TTuple : unmanaged, ITuple<T, TTuple>
     where TTriangle : unmanaged, ITriangle<T, TTuple>
 {
@@ -24,17 +23,34 @@ internal sealed unsafe class NewtonSolver<T, TCarrier, TTuple, TTriangle> : Loca
     private const int GradientSlot = 3;
     private const int CurvatureSlot = 4;
 
-    private readonly LocalPasses<T, TCarrier, TTuple, TTriangle> _passes;
+    // Bounds on the weights kept between passes, by one thread and by all. Those computed again are the same.
+    private const int MostKeptTiles = 2048;
+    private const long KeptBytes = 128 << 20;
+
+    private readonly LocalPasses<T, TTuple, TTriangle> _passes;
     private readonly PowerSums<T> _powers;
     private bool _powersSufficed = true;
 
-    public NewtonSolver(Weigher weigher, Divergence divergence, Points sources)
+    public NewtonSolver(PairFormulas formulas, Points sources, int threads)
     {
-        _passes = new(weigher, divergence, sources, Memory);
-        _powers = new(divergence, Memory);
+        long affordable = KeptBytes / threads / (Points.TileSize * sizeof(T));
+        int keptTiles = (int)Math.Min(Math.Min(sources.AllTiles.Count, MostKeptTiles), affordable);
+        _passes = new(formulas, sources.Dimensions, keptTiles, Memory);
+        _powers = new(formulas.Divergence, Memory);
     }
 
     public override int Lanes => T.Count;
+
+    /// <summary>A state begins with the fields of a record, one vector each. A target's record is its lane.</summary>
+    public static void WriteRecords(NewtonState<T, TTuple, TTriangle> state, Span<double> records)
+    {
+        int width = MultiplierRecord.Lambda + TTuple.Length;
+        for (int lane = 0; lane < records.Length / width; lane++)
+        {
+            for (int field = 0; field < width; field++)
+                records[lane * width + field] = Lane<T>.Get(&state, field * T.Count + lane);
+        }
+    }
 
     public override void Solve(
         Records targets,
@@ -74,13 +90,7 @@ internal sealed unsafe class NewtonSolver<T, TCarrier, TTuple, TTriangle> : Loca
             state.Advance(ref sums);
         }
 
-        // The state begins with the fields of a record, one vector each. A target's record is its lane of those.
-        int width = MultiplierRecord.Lambda + TTuple.Length;
-        for (int lane = 0; lane < members.Length; lane++)
-        {
-            for (int field = 0; field < width; field++)
-                records[lane * width + field] = Lane<T>.Get(&state, field * T.Count + lane);
-        }
+        WriteRecords(state, records);
     }
 
     // Places a search in one moment at a given λ.

@@ -49,18 +49,49 @@ internal sealed unsafe class TileProducts<T> : TileProducts
     [MethodImpl(HotLoop)]
     public override void Backward(void* tile, int count, void* values, int columns, double* totals)
     {
-        T* weights = (T*)tile;
-        for (int j = 0; j < count; j++, weights += Vectors)
+        T* column = (T*)values;
+        for (int c = 0; c < columns; c++, column += Vectors, totals++)
         {
-            T* column = (T*)values;
-            for (int c = 0; c < columns; c++, column += Vectors, totals++)
-            {
-                T sum = weights[0] * column[0];
-                for (int v = 1; v < Vectors; v++)
-                    sum = T.MultiplyAdd(weights[v], column[v], sum);
-                *totals += T.Sum(sum);
-            }
+            T* weights = (T*)tile;
+            double* total = totals;
+            int j = 0;
+            for (; j + 4 <= count; j += 4, weights += 4 * Vectors, total += 4 * columns)
+                FourSources(weights, column, total, columns);
+            for (; j < count; j++, weights += Vectors, total += columns)
+                OneSource(weights, column, total);
         }
+    }
+
+    // Each value is loaded once for four sources, and no sum waits for another.
+    [MethodImpl(Inline)]
+    private static void FourSources(T* weights, T* column, double* totals, nint stride)
+    {
+        T sum0 = default;
+        T sum1 = default;
+        T sum2 = default;
+        T sum3 = default;
+        for (T* end = column + Vectors; column < end; column++, weights++)
+        {
+            T value = *column;
+            sum0 = T.MultiplyAdd(weights[0], value, sum0);
+            sum1 = T.MultiplyAdd(weights[Vectors], value, sum1);
+            sum2 = T.MultiplyAdd(weights[2 * Vectors], value, sum2);
+            sum3 = T.MultiplyAdd(weights[3 * Vectors], value, sum3);
+        }
+
+        totals[0] += T.Sum(sum0);
+        totals[stride] += T.Sum(sum1);
+        totals[2 * stride] += T.Sum(sum2);
+        totals[3 * stride] += T.Sum(sum3);
+    }
+
+    [MethodImpl(Inline)]
+    private static void OneSource(T* weights, T* column, double* total)
+    {
+        T sum = default;
+        for (int v = 0; v < Vectors; v++)
+            sum = T.MultiplyAdd(weights[v], column[v], sum);
+        *total += T.Sum(sum);
     }
 
     // Each weight is loaded once for four columns, whose sums stay in registers.

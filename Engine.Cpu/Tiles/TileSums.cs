@@ -32,6 +32,20 @@ internal sealed unsafe class TileSums(
     // The weights of this many sources on a tile of targets stay in the first-level cache.
     private const int Strip = 32;
 
+    // A piece of a backward sum takes so many tiles of sources.
+    private const int BackwardTiles = 8;
+
+    // Sources that are few are far apart, so a tile of targets often reaches only some of a tile of them.
+    private readonly bool _sourcesAreFew = RowStripes.Suit(sources.Points, targets.Points);
+
+    /// <summary>Which ends of a pair get its term.</summary>
+    private enum Ends
+    {
+        Targets,
+        Sources,
+        Both,
+    }
+
     /// <summary>For each target, a source that it leaves out, or −1.</summary>
     public int[]? LeftOut { get; init; }
 
@@ -65,9 +79,38 @@ internal sealed unsafe class TileSums(
             (piece, space) =>
             {
                 int tile = range.First + piece;
-                AddRow(space, tile, SourcesOf(tile), skipped: mirrored, mirror: false, result);
+                AddRow(space, tile, SourcesOf(tile), skipped: mirrored, Ends.Targets, result);
             }
         );
+    }
+
+    /// <summary>
+    /// The transposed sum, for few sources among many targets: <paramref name="values"/> belong to the targets, and
+    /// the sources in <paramref name="range"/> get the result. The targets stay across the lanes, in stripes.
+    /// </summary>
+    public void AddBackward(Block values, Block result, TileRange range, Workers workers)
+    {
+        using Records staged = new(targets.Points, values, products.IsSingle, withCoordinates: false);
+        RowStripes stripes = new(targets.Points, sources.Points.Count);
+        using PartialSums parts = new(result, stripes.Count);
+        int blocks = (range.Count + BackwardTiles - 1) / BackwardTiles;
+        void AddPiece(int piece, Space space)
+        {
+            int stripe = piece / blocks;
+            int blockStart = range.First + piece % blocks * BackwardTiles;
+            int blockEnd = Math.Min(blockStart + BackwardTiles, range.End);
+            TileRange tiles = stripes.TilesOf(stripe);
+            for (int tile = tiles.First; tile < tiles.End; tile++)
+            {
+                TileRange group = SourcesOf(tile);
+                TileRange others = new(Math.Max(group.First, blockStart), Math.Min(group.End, blockEnd));
+                AddRow(space, tile, others, skipped: default, Ends.Sources, parts[stripe]);
+            }
+        }
+
+        double cost = (double)range.Count * Size * targets.Points.Count;
+        workers.For(stripes.Count * blocks, cost, () => new Space(targets.Width, staged), AddPiece);
+        parts.Join(sources.Points.TileStarts[range.First], sources.Points.TileStarts[range.End]);
     }
 
     // The tiles of sources in the same group as a tile of targets.
@@ -75,32 +118,29 @@ internal sealed unsafe class TileSums(
 
     private void AddMirrored(Records values, Block result, TileRange range, Workers workers, double cost)
     {
-        BandRounds rounds = new(range);
-        workers.For(
-            rounds.Bands * rounds.Bands,
-            cost,
-            () => new Space(targets.Width, values),
-            (piece, space) =>
+        double density = targets.Points.ShareWithinGroups();
+        BandRounds rounds = new(range, density, result.Rows * result.Width);
+        using PartialSums parts = new(result, rounds.RoundsAtOnce);
+        for (int first = 0; first < rounds.Bands; first += rounds.RoundsAtOnce)
+        {
+            void Meet(int piece, Space space)
             {
-                int round = piece / rounds.Bands;
+                int copy = piece / rounds.Bands;
                 int band = piece % rounds.Bands;
-                int partner = rounds.PartnerOf(band, round);
+                int partner = rounds.PartnerOf(band, round: first + copy);
 
                 // The lower band does the work of both.
-                if (band > partner)
-                    return;
-
-                rounds.Await(round, band, partner, workers);
-                try
-                {
-                    AddBands(space, rounds.TilesOf(band), rounds.TilesOf(partner), result);
-                }
-                finally
-                {
-                    rounds.Finish(round, band, partner);
-                }
+                if (band <= partner)
+                    AddBands(space, rounds.TilesOf(band), rounds.TilesOf(partner), parts[copy]);
             }
-        );
+
+            int count = Math.Min(rounds.RoundsAtOnce, rounds.Bands - first);
+            double share = (double)count / rounds.Bands;
+            Workers wave = workers.Part(done: (double)first / rounds.Bands, share);
+            wave.For(count * rounds.Bands, share * density * cost, () => new Space(targets.Width, values), Meet);
+        }
+
+        parts.Join(targets.Points.TileStarts[range.First], targets.Points.TileStarts[range.End]);
     }
 
     // Each pair of tiles comes up once, from the side of the lower one.
@@ -110,59 +150,78 @@ internal sealed unsafe class TileSums(
         {
             int first = Math.Max(tile, partner.First);
             int end = Math.Min(SourcesOf(tile).End, partner.End);
-            AddRow(space, tile, new(first, end), skipped: default, mirror: true, result);
+            AddRow(space, tile, new(first, end), skipped: default, Ends.Both, result);
         }
     }
 
-    // One tile of targets against a run of tiles of sources. With a mirror, the sources get their sums too.
+    // One tile of targets against a run of tiles of sources.
     [MethodImpl(HotLoop)]
-    private void AddRow(Space space, int tile, TileRange others, TileRange skipped, bool mirror, Block result)
+    private void AddRow(Space space, int tile, TileRange others, TileRange skipped, Ends ends, Block result)
     {
-        Span<int> members = targets.Members(tile, stackalloc int[Size]);
-        int columns = result.Width;
+        Span<int> members = stackalloc int[Size];
         bool opened = false;
-        fixed (double* output = result.Data)
+        for (int other = others.First; other < others.End; other++)
         {
-            for (int other = others.First; other < others.End; other++)
+            if (skipped.Contains(other) || !targets.Points.Reaches(tile, sources.Points, other, reach))
+                continue;
+
+            // Many rows reach no source at all, so the targets are laid out only once one does.
+            if (!opened)
             {
-                if (skipped.Contains(other) || !targets.Points.Reaches(tile, sources.Points, other, reach))
-                    continue;
-
-                // Many rows reach no source at all, so the targets are laid out only once one does.
-                if (!opened)
-                {
-                    Open(space, members, mirror);
-                    opened = true;
-                }
-
-                int end = sources.Points.TileStarts[other + 1];
-                for (int first = sources.Points.TileStarts[other]; first < end; first += Strip)
-                {
-                    int count = Math.Min(Strip, end - first);
-                    weigher.Weigh(space.Targets, Size, sources, first, count, space.Tile);
-                    if (space.LowestLeftOut < first + count && space.HighestLeftOut >= first)
-                        ClearLeftOut(space.Tile, members, first, count);
-                    products.Forward(space.Tile, count, space.Values.At(first), columns, space.Totals);
-                    if (mirror && other != tile)
-                        products.Backward(space.Tile, count, space.OwnValues, columns, output + (nint)first * columns);
-                }
+                members = targets.Members(tile, members);
+                Open(space, members, withValues: ends != Ends.Targets);
+                opened = true;
             }
+
+            // A tile's pairs with itself come up from both sides.
+            bool isOwn = ends == Ends.Both && other == tile;
+            AddTile(space, tile, members, other, isOwn ? Ends.Targets : ends, result);
         }
 
-        if (!opened)
+        if (!opened || ends == Ends.Sources)
             return;
         for (int lane = 0; lane < members.Length; lane++)
         {
-            for (int c = 0; c < columns; c++)
+            for (int c = 0; c < result.Width; c++)
                 result[members[lane], c] += space.Totals[c * Size + lane];
         }
     }
 
+    [MethodImpl(HotLoop)]
+    private void AddTile(Space space, int tile, ReadOnlySpan<int> members, int other, Ends ends, Block result)
+    {
+        int start = sources.Points.TileStarts[other];
+        int end = sources.Points.TileStarts[other + 1];
+        if (_sourcesAreFew)
+        {
+            while (start < end && !targets.Points.ReachesPoint(tile, sources.Points, start, reach))
+                start++;
+            while (end > start && !targets.Points.ReachesPoint(tile, sources.Points, end - 1, reach))
+                end--;
+        }
+
+        int columns = result.Width;
+        fixed (double* output = result.Data)
+        {
+            for (int first = start; first < end; first += Strip)
+            {
+                int count = Math.Min(Strip, end - first);
+                weigher.Weigh(space.Targets, Size, sources, first, count, space.Tile);
+                if (space.LowestLeftOut < first + count && space.HighestLeftOut >= first)
+                    ClearLeftOut(space.Tile, members, first, count);
+                if (ends != Ends.Sources)
+                    products.Forward(space.Tile, count, space.Values.At(first), columns, space.Totals);
+                if (ends != Ends.Targets)
+                    products.Backward(space.Tile, count, space.OwnValues, columns, output + (nint)first * columns);
+            }
+        }
+    }
+
     // Lays a tile of targets across the lanes, and clears their totals.
-    private void Open(Space space, ReadOnlySpan<int> members, bool mirror)
+    private void Open(Space space, ReadOnlySpan<int> members, bool withValues)
     {
         targets.Transpose(members, Size, space.Targets);
-        if (mirror)
+        if (withValues)
             space.Values.Transpose(members, Size, space.OwnValues, padWithZeros: true);
         new Span<double>(space.Totals, space.Values.Width * Size).Clear();
 
@@ -206,7 +265,7 @@ internal sealed unsafe class TileSums(
         public readonly void* OwnValues;
         public readonly double* Totals;
 
-        /// <summary>The values of all the sources.</summary>
+        /// <summary>The values that are summed.</summary>
         public readonly Records Values;
 
         // The sources that these targets leave out all lie between these two.
@@ -220,7 +279,7 @@ internal sealed unsafe class TileSums(
             Values = values;
             Tile = _memory.Take(Strip * Size, sizeof(double));
             Targets = _memory.Take(targetWidth * Size, sizeof(double));
-            OwnValues = _memory.Take(MostMirroredColumns * Size, sizeof(double));
+            OwnValues = _memory.Take(values.Width * Size, sizeof(double));
             Totals = (double*)_memory.Take(values.Width * Size, sizeof(double));
         }
 

@@ -1,12 +1,15 @@
+using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Cpu.Vectors;
 using GpuEstim.Engine.Multipliers;
 
 namespace GpuEstim.Engine.Cpu.Tiles;
 
 /// <summary>Kernel weights times ρ′ or −ρ″ at the inner product of the fields that follow the coordinates.</summary>
-internal sealed unsafe class TiltedWeigher<T, TCarrier>(Weigher kernel, Divergence divergence, bool bend) : Weigher
+internal sealed unsafe class TiltedWeigher<T, TCarrier, TTuple>(Weigher kernel, Divergence divergence, bool bend)
+    : Weigher
     where T : unmanaged, IVector<T>
     where TCarrier : struct, ICarrier<T>
+    where TTuple : unmanaged, ITuple<T, TTuple>
 {
     private readonly Rho<T> _rho = new(divergence);
 
@@ -17,25 +20,26 @@ internal sealed unsafe class TiltedWeigher<T, TCarrier>(Weigher kernel, Divergen
 
         nint vectors = lanes / T.Count;
         nint dimensions = sources.Points.Dimensions;
-        nint width = sources.Width;
+        nint stride = sources.Width * Lane<T>.Size;
+        byte* start = sources.At(first) + dimensions * Lane<T>.Size;
+        byte* end = start + count * stride;
         Rho<T> rho = _rho;
-        byte* source = sources.At(first);
-        T* weight = (T*)tile;
-        for (int j = 0; j < count; j++, source += width * Lane<T>.Size)
+        bool isBend = bend;
+        for (nint v = 0; v < vectors; v++)
         {
-            for (int v = 0; v < vectors; v++, weight++)
+            // One of the two holds λ and the other g.
+            TTuple own = default;
+            TTuple other = default;
+            own.Read(new StridedReader<T>((T*)targets + dimensions * vectors + v, vectors), 0);
+            T* weight = (T*)tile + v;
+            for (byte* source = start; source < end; source += stride, weight += vectors)
             {
-                // λ'g, whichever of the two belongs to the target.
-                T* field = (T*)targets + dimensions * vectors + v;
-                T product = *field * T.Broadcast(source, dimensions);
-                for (nint c = dimensions + 1; c < width; c++)
-                {
-                    field += vectors;
-                    product = T.MultiplyAdd(*field, T.Broadcast(source, c), product);
-                }
-
-                Tilt<T> tilt = rho.At<TCarrier>(product);
-                *weight *= bend ? tilt.Bend : tilt.Slope;
+                other.Read(new BroadcastReader<T>(source), 0);
+                Tilt<T> tilt = rho.At<TCarrier>(own.Dot(other));
+                if (isBend)
+                    *weight *= tilt.Bend;
+                else
+                    *weight *= tilt.Slope;
             }
         }
     }

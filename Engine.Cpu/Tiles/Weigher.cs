@@ -6,6 +6,9 @@ namespace GpuEstim.Engine.Cpu.Tiles;
 /// </summary>
 internal abstract unsafe class Weigher
 {
+    /// <summary>So many coordinates of the targets fit in the registers.</summary>
+    public const int MostAxes = 5;
+
     /// <param name="targets">For each field of the targets' records, <paramref name="lanes"/> numbers.</param>
     /// <param name="lanes">How many targets, padding included: a whole number of vectors.</param>
     /// <param name="sources">Holds the sources.</param>

@@ -21,6 +21,14 @@ internal readonly unsafe struct VectorSlots<T>(T* slots) : IReader<T>, IWriter<T
     public void Put(int slot, T value) => slots[slot] = value;
 }
 
+/// <summary>Reads each slot as a whole vector, with so many vectors from one to the next.</summary>
+internal readonly unsafe struct StridedReader<T>(T* first, nint stride) : IReader<T>
+    where T : unmanaged, IVector<T>
+{
+    [MethodImpl(Inline)]
+    public T Get(int slot) => first[slot * stride];
+}
+
 /// <summary>Adds to its slots, with a second array that keeps what rounding drops.</summary>
 internal readonly unsafe struct CompensatedSlots<T>(T* totals, T* errors) : IWriter<T>
     where T : unmanaged, IVector<T>

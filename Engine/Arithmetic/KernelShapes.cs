@@ -17,18 +17,18 @@ internal readonly struct GaussianShape<T> : IDensityShape<T>
     public static T Slope(T u) => (T.Of(0) - u) * Finish(u * u);
 }
 
-/// <summary>1 − u² on |u| ≤ 1. The state is the product so far.</summary>
+/// <summary>1 − u² on |u| ≤ 1. The state is the product of the u² − 1 so far, which spares negating u.</summary>
 internal readonly struct EpanechnikovShape<T> : IDensityShape<T>
     where T : unmanaged, ILanes<T>
 {
     [MethodImpl(Inline)]
-    public static T Begin(T u) => T.Max(T.MultiplyAdd(T.Of(0) - u, u, T.Of(1)), T.Of(0));
+    public static T Begin(T u) => T.Min(T.MultiplyAdd(u, u, T.Of(-1)), T.Of(0));
 
     [MethodImpl(Inline)]
     public static T Fold(T state, T u) => state * Begin(u);
 
     [MethodImpl(Inline)]
-    public static T Finish(T state) => state;
+    public static T Finish(T state) => T.Abs(state);
 
     [MethodImpl(Inline)]
     public static T Slope(T u) => T.IfLess(T.Abs(u), T.Of(1), u * T.Of(-2), T.Of(0));
@@ -48,7 +48,7 @@ internal readonly struct BiweightShape<T> : IDensityShape<T>
     public static T Finish(T state) => state * state;
 
     [MethodImpl(Inline)]
-    public static T Slope(T u) => Begin(u) * u * T.Of(-4);
+    public static T Slope(T u) => Begin(u) * u * T.Of(4);
 }
 
 /// <summary>1 − |u| on |u| ≤ 1. The state is the product so far.</summary>

@@ -11,13 +11,18 @@ internal sealed class Block : IDisposable
     // Vector loads may run this far past the last row.
     private const int Slack = 64;
 
+    private const int LeastSharedLength = 1 << 20;
+
     public Block(int rows, int width)
     {
         Rows = rows;
         Width = width;
         int length = checked(rows * width + Slack);
         Data = ArrayPool<double>.Shared.Rent(length);
-        Array.Clear(Data, 0, length);
+        if (length < LeastSharedLength)
+            Array.Clear(Data, 0, length);
+        else
+            ClearOnAllThreads(length);
     }
 
     public double[] Data { get; private set; }
@@ -40,4 +45,7 @@ internal sealed class Block : IDisposable
             ArrayPool<double>.Shared.Return(Data);
         Data = [];
     }
+
+    private void ClearOnAllThreads(int length) =>
+        Workers.Current.ForRows(length, rowCost: 1, (first, end) => Array.Clear(Data, first, end - first));
 }

@@ -33,6 +33,14 @@ internal sealed class Workers
         _quiet = progress is null ? this : new(threads, null, cancellation);
     }
 
+    private Workers(Workers whole, Action<double> progress)
+    {
+        Threads = whole.Threads;
+        _progress = progress;
+        _cancellation = whole._cancellation;
+        _quiet = whole._quiet;
+    }
+
     /// <summary>
     /// The threads and the cancellation of the run that this thread works for, or one thread outside any run. This is
     /// how work that is linear in the rows finds them. It reports no progress.
@@ -54,6 +62,10 @@ internal sealed class Workers
         _current = _quiet;
         return scope;
     }
+
+    /// <summary>The same threads, for a loop that begins with a share of an operation done and does another.</summary>
+    public Workers Part(double done, double share) =>
+        _progress is null ? this : new(this, own => _progress(done + share * own));
 
     public void ThrowIfCancelled() => _cancellation.ThrowIfCancellationRequested();
 

@@ -24,6 +24,8 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
     // Null where every site is one row.
     private readonly int[]? _starts = siteStarts?.Length == order.Length + 1 ? null : siteStarts;
 
+    private int[]? _siteOfRow;
+
     private int Sites => _starts is null ? order.Length : _starts.Length - 1;
 
     /// <summary>For each column, the power of two at or below its mean size.</summary>
@@ -53,7 +55,14 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
     public Block Total(double[][] columns, double[] units)
     {
         Block block = new(Sites, columns.Length);
-        ForStrips(columns.Length, (first, end) => TotalStrip(columns, units, block, first, end));
+        if (_starts is not null)
+        {
+            ForStrips(columns.Length, (first, end) => TotalStrip(columns, units, block, first, end));
+            return block;
+        }
+
+        int[] siteOfRow = SiteOfRow();
+        ForRowStrips(columns.Length, (first, end) => Scatter(columns, units, siteOfRow, block, first, end));
         return block;
     }
 
@@ -79,13 +88,20 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
         for (int c = 0; c < columns.Length; c++)
             columns[c] = GC.AllocateUninitializedArray<double>(order.Length);
 
+        int[] siteOfRow = SiteOfRow();
         void SpreadStrip(int first, int end)
         {
+            ReadOnlySpan<int> sites = siteOfRow.AsSpan(first..end);
             for (int c = 0; c < columns.Length; c++)
-                SpreadColumn(block, own, c, units[c], leftOut?[c], columns[c], first..end);
+            {
+                Span<double> column = columns[c].AsSpan(first..end);
+                Collect(block, c, units[c], sites, column);
+                if (own is not null)
+                    AddOwn(own, c, units[c], sites, leftOut is null ? default : leftOut[c].AsSpan(first..end), column);
+            }
         }
 
-        ForStrips(columns.Length, SpreadStrip);
+        ForRowStrips(columns.Length, SpreadStrip);
         return columns;
     }
 
@@ -104,6 +120,84 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
         for (int c = 0; c < count; c++)
             ones[c] = 1;
         return ones;
+    }
+
+    [MethodImpl(HotLoop)]
+    private static void Scatter(double[][] columns, double[] units, int[] siteOfRow, Block block, int first, int end)
+    {
+        double[] data = block.Data;
+        for (int c = 0; c < columns.Length; c++)
+        {
+            double[] column = columns[c];
+            double factor = 1 / units[c];
+            for (int row = first; row < end; row++)
+                data[siteOfRow[row] * columns.Length + c] = factor * column[row];
+        }
+    }
+
+    // Adding zero turns −0 into +0.
+    [MethodImpl(HotLoop)]
+    private static void Collect(Block block, int c, double unit, ReadOnlySpan<int> sites, Span<double> column)
+    {
+        double[] data = block.Data;
+        int width = block.Width;
+        for (int k = 0; k < column.Length; k++)
+            column[k] = data[sites[k] * width + c] * unit + 0.0;
+    }
+
+    [MethodImpl(HotLoop)]
+    private void AddOwn(
+        Block own,
+        int c,
+        double unit,
+        ReadOnlySpan<int> sites,
+        ReadOnlySpan<double> shares,
+        Span<double> column
+    )
+    {
+        for (int k = 0; k < column.Length; k++)
+        {
+            // A row that is alone at its site and left out adds exactly nothing, not a rounded difference.
+            int site = sites[k];
+            if (shares.IsEmpty)
+                column[k] += own[site, c] * unit;
+            else if (Start(site + 1) - Start(site) > 1)
+                column[k] += own[site, c] * unit - shares[k];
+        }
+    }
+
+    // Going by the caller's rows misses the cache once for each row. Going by sites would once for each number.
+    private int[] SiteOfRow()
+    {
+        if (_siteOfRow is not null)
+            return _siteOfRow;
+
+        int[] siteOfRow = GC.AllocateUninitializedArray<int>(order.Length);
+        ForStrips(width: 1, (first, end) => NoteSites(siteOfRow, first, end));
+        _siteOfRow = siteOfRow;
+        return siteOfRow;
+    }
+
+    [MethodImpl(HotLoop)]
+    private void NoteSites(int[] siteOfRow, int first, int end)
+    {
+        for (int site = first; site < end; site++)
+        {
+            for (int k = Start(site); k < Start(site + 1); k++)
+                siteOfRow[order[k]] = site;
+        }
+    }
+
+    // Runs a body on the first and the end of each strip of the caller's rows.
+    private void ForRowStrips(int width, Action<int, int> body)
+    {
+        void DoStripe(int first, int end)
+        {
+            for (int strip = first; strip < end; strip += StripSites)
+                body(strip, Math.Min(strip + StripSites, end));
+        }
+
+        Workers.Current.ForRows(order.Length, MoveCost * width, DoStripe);
     }
 
     // Runs a body on the first site and the end of each strip. A thread takes about a stripe of rows at a time.
@@ -131,7 +225,7 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
             double factor = 1 / units[c];
             int slot = first * columns.Length + c;
             for (int site = first; site < end; site++, slot += columns.Length)
-                data[slot] = factor * (_starts is null ? column[order[site]] : SiteTotal(column, site));
+                data[slot] = factor * SiteTotal(column, site);
         }
     }
 
@@ -145,41 +239,6 @@ internal sealed class ColumnPacker(int[] order, int[]? siteStarts, Precision pre
                 int leader = order[Start(site)];
                 block[site, c] = columns[c][leader] / units[c];
             }
-        }
-    }
-
-    [MethodImpl(HotLoop)]
-    private void SpreadColumn(
-        Block block,
-        Block? own,
-        int c,
-        double unit,
-        double[]? share,
-        double[] column,
-        Range sites
-    )
-    {
-        double[] data = block.Data;
-        double[]? owns = own?.Data;
-        int width = block.Width;
-        int end = sites.End.Value;
-        for (int site = sites.Start.Value; site < end; site++)
-        {
-            int slot = site * width + c;
-            int first = Start(site);
-            int next = Start(site + 1);
-            double others = data[slot] * unit;
-
-            // A row that is alone at its site and left out adds exactly nothing, not a rounded difference.
-            if (share is not null && next - first == 1)
-            {
-                column[order[first]] = others + 0.0;
-                continue;
-            }
-
-            double total = owns is null ? 0 : owns[slot] * unit;
-            for (int k = first; k < next; k++)
-                column[order[k]] = others + (share is null ? total : total - share[order[k]]);
         }
     }
 

@@ -60,6 +60,19 @@ internal sealed class Points
 
     public int SizeOf(int tile) => TileStarts[tile + 1] - TileStarts[tile];
 
+    /// <summary>The share of all pairs of points that have both in one group.</summary>
+    public double ShareWithinGroups()
+    {
+        double pairs = 0;
+        for (int group = 0; group < Groups; group++)
+        {
+            double size = GroupStarts[group + 1] - GroupStarts[group];
+            pairs += size * size;
+        }
+
+        return pairs / Count / Count;
+    }
+
     /// <summary>Runs a light <paramref name="body"/> on each tile. A point's cost is in pair terms.</summary>
     public void ForTiles(double pointCost, Action<int> body)
     {
@@ -92,6 +105,43 @@ internal sealed class Points
             if (low[own + c] - otherHigh[other + c] >= reach)
                 return false;
             if (otherLow[other + c] - high[own + c] >= reach)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Whether a tile's box is nearer than <paramref name="reach"/> to another in every coordinate.</summary>
+    [MethodImpl(HotLoop)]
+    public bool Reaches(int tile, Box box, double reach)
+    {
+        if (double.IsPositiveInfinity(reach))
+            return true;
+
+        (double[] low, double[] high) = _boxes ?? MeasureBoxes();
+        int own = tile * Dimensions;
+        for (int c = 0; c < Dimensions; c++)
+        {
+            if (low[own + c] - box.High[c] >= reach || box.Low[c] - high[own + c] >= reach)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Whether a tile's box is nearer than <paramref name="reach"/> to one of the others' points.</summary>
+    [MethodImpl(HotLoop)]
+    public bool ReachesPoint(int tile, Points others, int point, double reach)
+    {
+        if (double.IsPositiveInfinity(reach))
+            return true;
+
+        (double[] low, double[] high) = _boxes ?? MeasureBoxes();
+        int own = tile * Dimensions;
+        for (int c = 0; c < Dimensions; c++)
+        {
+            double x = others.Coordinates[c][point];
+            if (low[own + c] - x >= reach || x - high[own + c] >= reach)
                 return false;
         }
 
