@@ -9,6 +9,7 @@ Dictionary<string, Action<Simulation>> studies = new()
     ["sel"] = SelStudy.Run,
     ["smd"] = SmdStudy.Run,
     ["controls"] = ControlsStudy.Run,
+    ["anchors"] = AnchorsStudy.Run,
     ["local"] = LocalStudy.Run,
     ["sls"] = SlsStudy.Run,
     ["weakiv"] = WeakIvStudy.Run,

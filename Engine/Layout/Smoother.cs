@@ -18,6 +18,8 @@ internal sealed class Smoother(IEngine engine, Geometry geometry) : IDisposable
 
     public int Count => geometry.Order.Length;
 
+    public Precision Precision => engine.Precision;
+
     public Routes Routes => _session.Routes;
 
     /// <summary>Σ_j weight_ij v_j for each column v, with or without j = i.</summary>

@@ -27,13 +27,22 @@ internal static class EfficientWeights
         if (places.Count == kernel.Rows)
             return kernel;
 
-        KernelSpace distinct = BandwidthRule.Efficient(kernel.Select(places.FirstRows()), run.Host);
+        KernelSpace distinct = BandwidthRule.Efficient(kernel.Select(places.FirstRows()), run.Host, thinsCells: true);
         return kernel with { Bandwidths = distinct.Bandwidths };
+    }
+
+    /// <summary>The kernel with the anchors that the weights need, unless the user asked for every row.</summary>
+    public static KernelSpace Anchored(Run run, KernelSpace kernel, Anchors choice)
+    {
+        // On a line the exact sums are as quick.
+        if (kernel.Values.Length <= 1 || choice == Anchors.All)
+            return kernel;
+        return AnchorRule.OfVariances.Apply(kernel, Anchors.Auto, run.Host);
     }
 
     /// <param name="run">The run.</param>
     /// <param name="plain">Gives ω and the residuals û of two-stage least squares.</param>
-    /// <param name="kernel">Gives w.</param>
+    /// <param name="kernel">Gives w, at every row or at anchors.</param>
     public static double[] Of(Run run, ReducedModel plain, KernelSpace kernel)
     {
         run.Stage("estimating the local variance");
@@ -41,10 +50,15 @@ internal static class EfficientWeights
         double[] weighted = plain.Tsls.Residual.Times(weights);
         double[] squares = weighted.Times(weighted);
 
-        double[][] sums = run.With(kernel, smoother => smoother.Sums([squares, weights]));
+        double[][] sums = QuickSums.With(run, kernel, smoother => smoother.Sums([squares, weights]));
         double[] variances = sums[0].Over(sums[1]);
 
         double least = LeastVarianceShare * squares.Sum() / weights.Sum();
-        return Columns.Of(weights.Length, j => weights[j] / Math.Max(variances[j], least));
+        for (int i = 0; i < variances.Length; i++)
+            variances[i] = Math.Max(variances[i], least);
+
+        if (kernel.Anchors is not null)
+            variances = AnchoredVariances.AtRows(run, kernel, [variances])[0];
+        return weights.Over(variances);
     }
 }

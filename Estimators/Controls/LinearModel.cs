@@ -70,5 +70,7 @@ internal sealed class LinearModel
     }
 
     private KernelSpace WithBandwidth(KernelSpace space, Conditioning given, Bandwidth? bandwidth) =>
-        bandwidth?.Values is { } values ? space.With(values, given) : BandwidthRule.Efficient(space, _run.Host);
+        bandwidth?.Values is { } values
+            ? space.With(values, given)
+            : BandwidthRule.Efficient(space, _run.Host, thinsCells: true);
 }

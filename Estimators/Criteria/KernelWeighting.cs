@@ -22,16 +22,16 @@ internal sealed class KernelWeighting(
     /// </summary>
     public double[]? Apart { get; init; }
 
-    private double MeanMass => _meanMass ??= neighborhoods.Mass.Average();
+    private double MeanMass => _meanMass ??= neighborhoods.AtRows(neighborhoods.Mass).Average();
 
     public override double[][] Apply(double[][] fields)
     {
         double[][] rooted = Rooted(fields);
         if (Apart is null)
-            return Rooted(neighborhoods.Smoother.Sums(rooted, leaveOut: !keepDiagonal));
+            return Rooted(neighborhoods.RowSums(rooted, leaveOut: !keepDiagonal));
 
         double[] paired = Array.ConvertAll(Apart, apart => 1 - apart);
-        double[][] sums = neighborhoods.Smoother.Sums(rooted.Times(paired), leaveOut: !keepDiagonal).Times(paired);
+        double[][] sums = neighborhoods.RowSums(rooted.Times(paired), leaveOut: !keepDiagonal).Times(paired);
         for (int c = 0; c < sums.Length; c++)
             sums[c].Add(MeanMass, rooted[c].Times(Apart));
         return Rooted(sums);
@@ -44,6 +44,9 @@ internal sealed class KernelWeighting(
     /// </summary>
     public double[][] ApplyFindingMass(double[][] fields)
     {
+        if (neighborhoods.Smoothing.Anchors is not null)
+            return Apply(fields);
+
         double[] ones = Columns.Constant(fields[0].Length, 1);
         double[][] sums = neighborhoods.Smoother.Sums([.. Rooted(fields), ones], leaveOut: !keepDiagonal);
         double ownWeight = keepDiagonal ? 0 : 1;

@@ -20,9 +20,29 @@ internal static class Pilot
     // With more conditioning variables than this, the bandwidth grows so that rows keep their neighbours.
     private const double FewVariables = 8;
 
-    /// <summary>The pilot fit of a model on all its rows.</summary>
-    public static QuadraticFit Fit(Run run, BoundModel model, Constraints constraints, IEnumerable<Vector> starts) =>
-        QuadraticFit.From(run, model, WeightingOf(run, model, onHost: false), constraints, starts);
+    // The pilot's kernel is wide, so these few leave it all but unchanged.
+    private const int AnchorsPerVariable = 12;
+
+    /// <summary>The pilot fit of a model on all its rows, through anchors if they are allowed and save time.</summary>
+    public static QuadraticFit Fit(
+        Run run,
+        BoundModel model,
+        Constraints constraints,
+        IEnumerable<Vector> starts,
+        bool mayAnchor = false
+    )
+    {
+        KernelSpace space = SpaceOf(model);
+        if (mayAnchor && model.Rows > AnchorRule.OfBasis.SmallData && space.Values.Length > 0)
+        {
+            int cells = space.Groups is null ? 1 : Grouping.Of([space.Groups]).Count;
+            double wanted = (double)cells * AnchorsPerVariable * space.Values.Length;
+            if (AnchorRule.Worthwhile(Math.Min(wanted, AnchorRule.OfBasis.Most(space)), model.Rows) is { } count)
+                space = space.Anchored(count);
+        }
+
+        return QuadraticFit.From(run, model, WeightingOf(run, model, space, onHost: false), constraints, starts);
+    }
 
     /// <summary>
     /// Where to search from: a linear model's own start, or any other model's <see cref="Candidates"/>.
@@ -46,7 +66,7 @@ internal static class Pilot
         run.Stage("trying several starts");
         model.RequireFinite(model.Start, derivatives: true);
         BoundModel sample = Subsample(model);
-        Weighting weighting = WeightingOf(run, sample, onHost: true);
+        Weighting weighting = WeightingOf(run, sample, SpaceOf(sample), onHost: true);
         IEnumerable<Vector> starts = Starts.Around(sample, constraints, run.Seed);
         Minimum[] minima = QuadraticFit.From(run, sample, weighting, constraints, starts, QuadraticFit.FewSteps).Minima;
 
@@ -68,10 +88,14 @@ internal static class Pilot
         return sample;
     }
 
-    private static KernelWeighting WeightingOf(Run run, BoundModel model, bool onHost)
+    private static KernelSpace SpaceOf(BoundModel model)
     {
         double bandwidth = UsualBandwidth * Math.Max(1, Math.Sqrt(model.Given.Names.Length / FewVariables));
-        KernelSpace space = KernelSpace.Of(model.Given, model.Rows, Scale.Rank, Kernel.Gaussian).Times(bandwidth);
+        return KernelSpace.Of(model.Given, model.Rows, Scale.Rank, Kernel.Gaussian).Times(bandwidth);
+    }
+
+    private static KernelWeighting WeightingOf(Run run, BoundModel model, KernelSpace space, bool onHost)
+    {
         Neighborhoods neighborhoods = new(space, run.Smoother(space, auxiliary: true, onHost));
         return new(neighborhoods, model.MomentCount, InverseSizes(model), keepDiagonal: true);
     }

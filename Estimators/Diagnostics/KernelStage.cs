@@ -21,7 +21,7 @@ internal static class KernelStage
     public static double[] F(Run run, ReducedModel bent, KernelSpace kernel, Dependence dependence)
     {
         double[][] regressors = FirstStage.OwnParts(bent);
-        double[][] means = MeansOfOthers(run, regressors, bent.Weights, Cells.Coarsen(kernel), dependence);
+        double[][] means = MeansOfOthers(run, regressors, bent.Weights, QuickSums.Coarsen(kernel), dependence);
         double[][] rests = bent.Remover.Residuals(means);
 
         double[] statistics = new double[regressors.Length];
@@ -51,7 +51,7 @@ internal static class KernelStage
     )
     {
         double[][] columns = [.. regressors.Times(weights), weights];
-        double[][] sums = run.With(kernel, smoother => smoother.Sums(columns), auxiliary: true);
+        double[][] sums = QuickSums.With(run, kernel, smoother => smoother.Sums(columns), auxiliary: true);
 
         // A difference of sums that is this small beside the whole is rounding: no row is left.
         double rounding = run.Engine.Precision == Precision.Single ? 1e-4 : 1e-9;
@@ -89,7 +89,7 @@ internal static class KernelStage
                 groups = Grouping.Of([groups, exact]).AsColumn();
 
             KernelSpace within = kernel with { Groups = groups };
-            double[][] own = run.With(within, smoother => smoother.Sums(columns), auxiliary: true);
+            double[][] own = QuickSums.With(run, within, smoother => smoother.Sums(columns), auxiliary: true);
             for (int c = 0; c < sums.Length; c++)
                 sums[c].Add(-overlap.Sign, own[c]);
         }

@@ -41,7 +41,8 @@ internal sealed class ControlledProblem : Problem
         Reduced = UsesBends ? Bent(dependence) : _linear.Plain;
         if (approach == Approach.EfficientKernel)
         {
-            double[] weights = EfficientWeights.Of(run, _linear.Plain, VarianceKernel(dependence));
+            KernelSpace kernel = EfficientWeights.Anchored(run, VarianceKernel(dependence), Anchors);
+            double[] weights = EfficientWeights.Of(run, _linear.Plain, kernel);
             Reduced = Reduced.Reweighted(weights);
         }
 

@@ -37,6 +37,12 @@ internal abstract class Problem(Run run, SmoothingEstimator settings, Approach a
     /// <summary>Whether controls were removed by least squares, rather than smoothed over.</summary>
     public bool HasControls => this is ControlledProblem;
 
+    /// <summary>The user's choice, or else the usual one. Dense sums ask for every pair.</summary>
+    public Anchors Anchors => settings.Anchors ?? (HasControls && !settings.DenseSums ? Anchors.Auto : Anchors.All);
+
+    /// <summary>Whether steps beside the criterion may approximate, in order not to cost n² time either.</summary>
+    public bool AvoidsPairs => Anchors != Anchors.All;
+
     public SmoothingEstimator Settings => settings;
 
     protected Approach Approach => approach;

@@ -1,3 +1,4 @@
+using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Models.Expressions;
 using GpuEstim.Estimators.Models.Formulas;
 
@@ -9,6 +10,8 @@ internal sealed class Conditioning
     private readonly Table _table;
     private readonly Term[] _terms;
     private readonly KnownValues _known;
+    private double[][]? _ranks;
+    private int[]? _order;
 
     /// <param name="terms">The variables, perhaps with the intercept.</param>
     /// <param name="table">The rows.</param>
@@ -41,6 +44,12 @@ internal sealed class Conditioning
     public string[] Names { get; }
 
     public double[][] Values { get; }
+
+    /// <summary>(midrank − ½)/n for each of <see cref="Values"/>. Several kernels of one fit share them.</summary>
+    public double[][] Ranks => _ranks ??= Array.ConvertAll(Values, RanksOf);
+
+    /// <summary>The rows sorted by their exact columns, and then by their values.</summary>
+    public int[] Order => _order ??= Ordering.ByColumns(Groups is null ? Values : [Groups, .. Values]);
 
     /// <summary>For each variable as typed, whether it is smoothed over rather than matched exactly.</summary>
     public bool[] Smoothed { get; }
@@ -90,6 +99,14 @@ internal sealed class Conditioning
 
     /// <summary>Whether the conditioning variables fix a product of variables, as typed.</summary>
     public bool Determines(Term product) => _known.Determines(product);
+
+    private static double[] RanksOf(double[] column)
+    {
+        double[] ranks = Ordering.Midranks(column);
+        for (int row = 0; row < ranks.Length; row++)
+            ranks[row] = (ranks[row] - 0.5) / ranks.Length;
+        return ranks;
+    }
 
     private static Term[] ParseOne(string text)
     {

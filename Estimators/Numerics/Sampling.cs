@@ -34,9 +34,12 @@ internal static class Sampling
     }
 
     /// <summary>One row from each of <paramref name="count"/> equal runs of the rows sorted by some columns.</summary>
-    public static int[] Stratified(IReadOnlyList<double[]> keys, int count)
+    public static int[] Stratified(IReadOnlyList<double[]> keys, int count) =>
+        Stratified(Ordering.ByColumns(keys), count);
+
+    /// <summary>The same of rows that are sorted already.</summary>
+    public static int[] Stratified(int[] order, int count)
     {
-        int[] order = Ordering.ByColumns(keys);
         if (order.Length <= count)
             return order;
 

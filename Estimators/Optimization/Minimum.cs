@@ -39,11 +39,14 @@ internal sealed record Minimum(Vector Theta, double Value, Ending Ending, Matrix
         };
 
     /// <summary>Whether another point lies within a tenth of a standard error.</summary>
-    public bool IsNear(Vector other)
+    public bool IsNear(Vector other) => DistanceFrom(other) < 0.1;
+
+    /// <summary>In standard errors, as far as the curvature tells them.</summary>
+    public double DistanceFrom(Vector other)
     {
         if (Curvature is null)
-            return false;
+            return double.PositiveInfinity;
         Vector gap = other - Theta;
-        return Math.Abs(gap * (Curvature * gap)) < 0.01 * Unit;
+        return Math.Sqrt(Math.Abs(gap * (Curvature * gap)) / Unit);
     }
 }

@@ -73,6 +73,19 @@ internal sealed class Journal
         return values;
     }
 
+    /// <summary>
+    /// Whether to take a route that is newer than the checkpoint's format. It is taken and marked in the record, unless
+    /// the record goes on without that mark: an earlier release wrote it, and its steps are then retraced.
+    /// </summary>
+    public bool Takes(double mark)
+    {
+        bool goesOn = _file is not null && !_isInsideStep && _next < _entries.Count;
+        if (goesOn && _entries[_next].Key != Fingerprint.Of([mark], (ulong)_next))
+            return false;
+        Remember([mark], () => [mark]);
+        return true;
+    }
+
     public void Save()
     {
         if (!_isUnsaved || !_writes)

@@ -106,9 +106,11 @@ internal sealed class Run : IWarnings, IDisposable
     /// <param name="space">Defines the weights.</param>
     /// <param name="work">Uses it.</param>
     /// <param name="auxiliary">It only serves a check, so its route is not reported.</param>
-    public T With<T>(IKernelSpace space, Func<Smoother, T> work, bool auxiliary = false)
+    /// <param name="onHost">Use the CPU rather than the chosen engine, unless the sums are dense.</param>
+    public T With<T>(IKernelSpace space, Func<Smoother, T> work, bool auxiliary = false, bool onHost = false)
     {
-        using Smoother smoother = space.Open(Engine, _settings.DenseSums && !auxiliary);
+        bool dense = _settings.DenseSums && !auxiliary;
+        using Smoother smoother = space.Open(onHost && !dense ? Host : Engine, dense);
         T result = work(smoother);
         if (!auxiliary)
             _routes |= smoother.Routes;

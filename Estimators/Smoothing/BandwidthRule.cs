@@ -11,6 +11,7 @@ internal sealed class BandwidthRule
 {
     private const int SampleRows = 1024;
     private const int LeastSampledCell = 100;
+    private const int MostSampledCell = 512;
     private const int MostTrials = 20;
 
     // So wide that only exact cells and the limits on dummies keep rows apart.
@@ -28,14 +29,19 @@ internal sealed class BandwidthRule
     // The rows that the median row could have as neighbours.
     private readonly double _cell;
 
-    private BandwidthRule(KernelSpace smoothing, IEngine host, DummyLimits? dummies)
+    private BandwidthRule(KernelSpace smoothing, IEngine host, DummyLimits? dummies, bool thinsCells)
     {
         _host = host;
         _dummies = dummies;
         _unit = smoothing.Relative(1);
         _cell = smoothing.Groups is null ? smoothing.Rows : MedianCell(smoothing.Groups);
         bool cellsAreTooSmall = smoothing.Groups is not null && _cell * SampleRows / smoothing.Rows < LeastSampledCell;
-        _sample = cellsAreTooSmall ? _unit : _unit.Select(Sampling.Stratified(smoothing.Keys, SampleRows));
+        if (!cellsAreTooSmall)
+            _sample = _unit.Sample(SampleRows);
+        else if (thinsCells && _cell > MostSampledCell)
+            _sample = _unit.Sample((int)(smoothing.Rows * (MostSampledCell / _cell)));
+        else
+            _sample = _unit;
         if (dummies is { AnyIsCapped: true })
             _cell = Neighbors(BoundlessFactor);
     }
@@ -44,12 +50,15 @@ internal sealed class BandwidthRule
     /// For efficient estimation: 1.2 n^0.8 neighbours and at least 30, where n counts those that exact cells and
     /// <see cref="DummyLimits"/> leave the median row.
     /// </summary>
-    public static KernelSpace Efficient(KernelSpace smoothing, IEngine host)
+    /// <param name="smoothing">The variables.</param>
+    /// <param name="host">The processor.</param>
+    /// <param name="thinsCells">Sample within many large exact cells too. Otherwise they cost all their pairs.</param>
+    public static KernelSpace Efficient(KernelSpace smoothing, IEngine host, bool thinsCells = false)
     {
         if (smoothing.Values.Length == 0)
             return smoothing;
         DummyLimits dummies = new(smoothing);
-        BandwidthRule rule = new(smoothing, host, dummies);
+        BandwidthRule rule = new(smoothing, host, dummies, thinsCells);
         double usual = Math.Max(1.2 * Math.Pow(rule._cell, 0.8), 30);
         double target = Math.Min(usual, 0.75 * rule._cell);
         dummies.Expect(target);
@@ -63,13 +72,20 @@ internal sealed class BandwidthRule
     /// For a criterion that is consistent at any bandwidth: 0.4 on ranks and one standard deviation otherwise, or wider
     /// if that gives fewer than 15 neighbours.
     /// </summary>
-    public static KernelSpace Wide(KernelSpace smoothing, IEngine host)
+    public static KernelSpace Wide(KernelSpace smoothing, IEngine host, bool thinsCells = false)
     {
         if (smoothing.Values.Length == 0)
             return smoothing;
-        BandwidthRule rule = new(smoothing, host, null);
+        BandwidthRule rule = new(smoothing, host, null, thinsCells);
         double target = Math.Min(15, 0.5 * rule._cell);
         return rule.Reach(target, narrowest: smoothing.Scale == Scale.Rank ? 0.4 : 1);
+    }
+
+    /// <summary>About how many effective neighbours the median row has at the bandwidths as they are.</summary>
+    public static double MedianNeighbors(KernelSpace smoothing, IEngine host)
+    {
+        BandwidthRule rule = new(smoothing, host, null, thinsCells: true);
+        return rule.Neighbors(rule._sample with { Bandwidths = smoothing.Bandwidths });
     }
 
     /// <summary>Three digits are plenty, read well, and are the same on every device.</summary>
@@ -117,10 +133,12 @@ internal sealed class BandwidthRule
         return Limited(_unit.Times(Round(Math.Exp(best.LogFactor))));
     }
 
+    private double Neighbors(double factor) => Neighbors(Limited(_sample.Times(factor)));
+
     // The median row's effective neighbours in the sample, scaled up to all the rows.
-    private double Neighbors(double factor)
+    private double Neighbors(KernelSpace sample)
     {
-        using Smoother smoother = Limited(_sample.Times(factor)).Open(_host, dense: false);
+        using Smoother smoother = sample.Open(_host, dense: false);
         double inSample = new Neighborhoods(_sample, smoother).Effective.Quantiles(0.5)[0];
         return 1 + (inSample - 1) * (_unit.Rows - 1) / Math.Max(_sample.Rows - 1, 1);
     }

@@ -17,6 +17,12 @@ internal sealed record KernelSpace(
     double[] Bandwidths
 ) : IKernelSpace
 {
+    /// <summary>The only rows that get a neighbourhood, if not all do.</summary>
+    public AnchorSet? Anchors { get; private init; }
+
+    // The variables before they were scaled, while the rows are still theirs.
+    private Conditioning? Source { get; init; }
+
     /// <summary>The logarithm of K_ii. Engines leave this factor out of every weight.</summary>
     public double LogPeak => Bandwidths.Sum(bandwidth => Math.Log(Kernel.Peak() / bandwidth));
 
@@ -34,13 +40,16 @@ internal sealed record KernelSpace(
     public static KernelSpace Of(Conditioning given, int rows, Scale scale, Kernel kernel) =>
         new(
             given.Names,
-            Array.ConvertAll(given.Values, column => Transform(column, scale)),
+            Transformed(given, scale),
             given.Groups,
             rows,
             scale,
             kernel,
             Columns.Constant(given.Names.Length, 1)
-        );
+        )
+        {
+            Source = given,
+        };
 
     /// <summary>One variable as it stands.</summary>
     public static KernelSpace Line(double[] x, Kernel kernel, double bandwidth) =>
@@ -80,13 +89,46 @@ internal sealed record KernelSpace(
             Values = Array.ConvertAll(Values, column => Geometry.Gather(column, rows)),
             Groups = Groups is null ? null : Geometry.Gather(Groups, rows),
             Rows = rows.Length,
+            Anchors = null,
+            Source = null,
         };
+
+    /// <summary>So many rows, spread over the others in a way that does not depend on the file's order.</summary>
+    public KernelSpace Sample(int count)
+    {
+        bool isSorted = Source is { Values: [var column, ..] } && column.Length == Rows;
+        return Select(isSorted ? Sampling.Stratified(Source!.Order, count) : Sampling.Stratified(Keys, count));
+    }
+
+    /// <summary>With about so many anchors, or with none if that many would cover every distinct point.</summary>
+    public KernelSpace Anchored(int count)
+    {
+        Cells cells = (Anchors?.Cells ?? Cells.Of(this)).CutInto(count);
+        return this with { Anchors = cells.ArePoints ? null : new(this, cells) };
+    }
+
+    /// <summary>K_ij for one row i and every j, with its own weight 1. It needs no engine.</summary>
+    public double[] WeightsAround(int i)
+    {
+        Func<double, double> profile = Kernel.Profile();
+        double[] weights = new double[Rows];
+        for (int j = 0; j < weights.Length; j++)
+        {
+            weights[j] = Groups?[i] == Groups?[j] ? 1 : 0;
+            for (int c = 0; c < Values.Length; c++)
+                weights[j] *= profile((Values[c][i] - Values[c][j]) / Bandwidths[c]);
+        }
+
+        return weights;
+    }
 
     public Smoother Open(IEngine engine, bool dense)
     {
         // With nothing to smooth over, one constant variable gives every pair in a cell the same weight.
         if (Values.Length == 0)
             return new(engine, new([new double[Rows]], [1], Groups, Kernel, dense));
+        if (Anchors is not null)
+            return new(engine, new(Values, Bandwidths, Groups, Kernel, dense, Anchors.Layout));
         return new(engine, new(Values, Bandwidths, Groups, Kernel, dense));
     }
 
@@ -123,18 +165,23 @@ internal sealed record KernelSpace(
             Scale = Scale,
             Kernel = Kernel,
             Bandwidth = [.. Bandwidths],
+            Anchors = Anchors?.Count,
             LeastEffectiveNeighbors = quantiles?[0],
             MedianEffectiveNeighbors = quantiles?[1],
             Trimmed = trimmed,
         };
     }
 
-    private static double[] Transform(double[] column, Scale scale)
+    private static double[][] Transformed(Conditioning given, Scale scale) =>
+        scale switch
+        {
+            Scale.None => given.Values,
+            Scale.Rank => given.Ranks,
+            _ => Array.ConvertAll(given.Values, Standardized),
+        };
+
+    private static double[] Standardized(double[] column)
     {
-        if (scale == Scale.None)
-            return column;
-        if (scale == Scale.Rank)
-            return Array.ConvertAll(Ordering.Midranks(column), rank => (rank - 0.5) / column.Length);
         double unit = UnitOf(column);
         return Array.ConvertAll(column, value => value / unit);
     }

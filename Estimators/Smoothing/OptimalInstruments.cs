@@ -93,14 +93,20 @@ internal sealed class OptimalInstruments
         BoundModel model,
         Vector theta,
         Matrix variance,
-        bool keepExogenous
+        bool keepExogenous,
+        bool quickly = false
     )
     {
         OptimalInstruments Build(Smoother smoother) =>
             new(model, theta, columns => smoother.Sums(columns, leaveOut: true), keepExogenous);
 
+        // The loss of a few anchors would be mostly noise, so every row takes part.
+        KernelSpace tried = quickly ? QuickSums.Coarsen(rule) : rule;
+        bool onHost = quickly && QuickSums.PrefersHost(tried);
+        OptimalInstruments At(double candidate) => run.With(tried.Times(candidate), Build, onHost: onHost);
+
         double[] factors = Columns.Of(2 * StepsEachWay + 1, k => Math.Pow(2, (k - StepsEachWay) / 2.0));
-        double factor = Choose(run, factors, variance, candidate => run.With(rule.Times(candidate), Build));
+        double factor = Choose(run, factors, variance, At);
         if (factor == factors[0] || factor == factors[^1])
         {
             string end = factor < 1 ? "narrowest" : "widest";

@@ -13,6 +13,8 @@ internal sealed class Outcomes(double[] all)
 
     public double Rmse => Columns.RootMeanSquare(_values);
 
+    public double Largest => _values.Length == 0 ? double.NaN : _values.Max();
+
     public double Deviation => _values.StandardDeviation();
 
     public double MedianAbsolute => Array.ConvertAll(_values, Math.Abs).Quantiles(0.5)[0];

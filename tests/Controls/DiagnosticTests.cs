@@ -192,7 +192,7 @@ public class DiagnosticTests
         Draws draws = new(1);
         double[][] values = [Draws.Column(40_001, draws.Uniform), Draws.Column(40_001, draws.Uniform)];
         KernelSpace space = new(["a", "b"], values, null, 40_001, Scale.Rank, Kernel.Biweight, [0.2, 0.2]);
-        double[][] moved = Cells.Coarsen(space).Values;
+        double[][] moved = QuickSums.Coarsen(space).Values;
         Assert.InRange(Grouping.Of(moved).Count, 4000, 8192);
         Assert.True(values[0].Zip(moved[0], (from, to) => Math.Abs(from - to)).Max() < 0.03);
     }

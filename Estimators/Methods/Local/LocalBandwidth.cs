@@ -21,15 +21,23 @@ internal static class LocalBandwidth
             return space.With(values, problem.Model.Given);
 
         run.Stage("choosing the bandwidth");
-        space = BandwidthRule.Efficient(space, run.Host);
+        space = BandwidthRule.Efficient(space, run.Host, thinsCells: problem.HasControls || problem.AvoidsPairs);
         if (problem.HasControls)
             space = space.Times(WiderWithControls);
         if (settings.Bandwidth == Bandwidth.Auto)
             return space;
 
-        QuadraticFit first = Pilot.Fit(run, problem.Model, problem.Constraints, starts.Consistent);
+        QuadraticFit first = Pilot.Fit(run, problem.Model, problem.Constraints, starts.Consistent, problem.AvoidsPairs);
         Vector theta = first.Best.Theta;
         Matrix variance = Sandwich.OfFirstStep(first.Criterion, theta);
-        return OptimalInstruments.ChooseBandwidth(run, space, problem.Model, theta, variance, keepExogenous: false);
+        return OptimalInstruments.ChooseBandwidth(
+            run,
+            space,
+            problem.Model,
+            theta,
+            variance,
+            keepExogenous: false,
+            quickly: problem.AvoidsPairs
+        );
     }
 }

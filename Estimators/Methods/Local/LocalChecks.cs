@@ -32,8 +32,9 @@ internal static class LocalChecks
                 continue;
             bool isBeyond = criterion.Discrepancy.IsBeyond(solution.Value[i]);
             if (isBeyond || solution.Continued[i] > LeastContinuation)
-                continuedRows++;
-            continuedPart += isBeyond ? solution.Value[i] : Math.Min(solution.Continued[i], solution.Value[i]);
+                continuedRows += (int)kept[i];
+            double part = isBeyond ? solution.Value[i] : Math.Min(solution.Continued[i], solution.Value[i]);
+            continuedPart += kept[i] * part;
         }
 
         if (continuedRows > 0 && continuedPart > NotableContinuation * kept.Dot(solution.Value))
@@ -87,7 +88,7 @@ internal static class LocalChecks
             return;
 
         bool[] isSingular = information.InverseVariances.Singular;
-        int singular = Enumerable.Range(0, isSingular.Length).Count(i => isSingular[i] && neighborhoods.Kept[i] > 0);
+        int singular = RowsWhere(neighborhoods, i => isSingular[i]);
         if (singular == 0)
             return;
 
@@ -96,6 +97,13 @@ internal static class LocalChecks
             $"The local variance of the moments is singular around {Wording.Rows(singular)}. Drop any moment that "
                 + $"repeats another. {Remedy(neighborhoods)}"
         );
+    }
+
+    // Counts the kept rows whose centre meets a condition.
+    private static int RowsWhere(Neighborhoods neighborhoods, Func<int, bool> holds)
+    {
+        double[] kept = neighborhoods.Kept;
+        return (int)Columns.Of(kept.Length, i => holds(i) ? kept[i] : 0).Sum();
     }
 
     private static Phrase Remedy(Neighborhoods neighborhoods)
@@ -111,7 +119,7 @@ internal static class LocalChecks
         if (effective.Min() >= FewNeighborsAtMedian)
             return;
 
-        double median = effective.Quantiles(0.5)[0];
+        double median = neighborhoods.AtRows(effective).Quantiles(0.5)[0];
         if (median < FewNeighborsAtMedian)
         {
             run.Warn(
@@ -122,8 +130,7 @@ internal static class LocalChecks
             return;
         }
 
-        double[] kept = neighborhoods.Kept;
-        int sparse = Enumerable.Range(0, kept.Length).Count(i => kept[i] > 0 && effective[i] < FewNeighborsAnywhere);
+        int sparse = RowsWhere(neighborhoods, i => effective[i] < FewNeighborsAnywhere);
         if (sparse > 0)
         {
             run.Warn(

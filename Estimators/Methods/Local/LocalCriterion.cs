@@ -112,7 +112,7 @@ internal sealed class LocalCriterion(
     // Σ_i T_i f″ ∇P_i ∇P_i', from the slopes before they are divided by Σ_j K_ij.
     private Matrix OfDiscrepancy(LocalSolution solution, double[][] slopes)
     {
-        double[] bends = Columns.Of(model.Rows, i =>
+        double[] bends = Columns.Of(Kept.Length, i =>
             Kept[i] * discrepancy.At(solution.Value[i]).Bend / (solution.Mass[i] * solution.Mass[i])
         );
         return Columns.Cross(slopes, slopes.Times(bends));
@@ -155,7 +155,7 @@ internal sealed class LocalCriterion(
 
     // T_i f′(P_i) / Σ_j K_ij.
     private double[] Share(Point point) =>
-        Columns.Of(model.Rows, i => Kept[i] * discrepancy.At(point.Solution.Value[i]).Slope / point.Solution.Mass[i]);
+        Columns.Of(Kept.Length, i => Kept[i] * discrepancy.At(point.Solution.Value[i]).Slope / point.Solution.Mass[i]);
 
     // ∂Q/∂g_j.
     private double[][] Pull(Point point)

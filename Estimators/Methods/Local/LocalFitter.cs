@@ -18,14 +18,13 @@ internal static class LocalFitter
 
         LocalStarts starts = new(problem, settings, member);
         KernelSpace space = LocalBandwidth.Choose(problem, settings, starts);
-        Neighborhoods neighborhoods = new(space, run.Smoother(space), settings.Trim);
-        LocalCriterion criterion = LocalCriterion.Of(problem.Model, neighborhoods, member, run.Engine.Precision);
+        LocalSteps steps = new(problem, settings, member, starts);
         if (problem.At is { } point)
-            return CriterionAt(point, problem, member, criterion, starts);
+            return CriterionAt(point, problem, member, steps, space);
 
+        (LocalCriterion criterion, Minimizer minimizer, Minimum[] minima) = steps.Minimize(space);
+        Neighborhoods neighborhoods = criterion.Problems.Neighborhoods;
         neighborhoods.CheckCompany(run, fitting: true);
-        Minimizer minimizer = MinimizerOf(problem, member, criterion, starts);
-        Minimum[] minima = LocalSearch.Minima(problem, minimizer, neighborhoods, starts.OfSearch);
         Estimate estimate = problem.EstimateAt(minima[0], run);
 
         LocalFit result = Describe(problem, member, criterion, estimate);
@@ -53,24 +52,19 @@ internal static class LocalFitter
         Vector point,
         Problem problem,
         Member member,
-        LocalCriterion criterion,
-        LocalStarts starts
+        LocalSteps steps,
+        KernelSpace space
     )
     {
-        Minimizer minimizer = MinimizerOf(problem, member, criterion, starts);
+        KernelSpace anchored = AnchorRule.OfSums.Apply(space, problem.Anchors, problem.Run.Host);
+        LocalCriterion criterion = steps.CriterionOn(steps.Open(anchored));
+        Minimizer minimizer = steps.MinimizerOf(criterion);
         double value = minimizer.Evaluate([new(point, NeedsGradient: false)])[0].Value;
         Estimate estimate = problem.EstimateAt(new(point, value, Ending.Converged), problem.Run);
 
         LocalFit result = Describe(problem, member, criterion, estimate);
         criterion.Problems.Neighborhoods.CheckCompany(problem.Run, fitting: false);
         return problem.Report(result, estimate);
-    }
-
-    private static Minimizer MinimizerOf(Problem problem, Member member, LocalCriterion criterion, LocalStarts starts)
-    {
-        if (!member.IsGmm)
-            return new(problem.Run, criterion);
-        return new(problem.Run, LocalGmm.Criterion(problem, criterion.Problems.Neighborhoods, starts, member.Centred));
     }
 
     private static LocalFit Describe(Problem problem, Member member, LocalCriterion criterion, Estimate estimate)
@@ -101,11 +95,13 @@ internal static class LocalFitter
     {
         List<(string, double[])> columns = [];
         if (problem.At is null)
-            columns.Add(("effective_neighbors", neighborhoods.Effective));
+            columns.Add(("effective_neighbors", neighborhoods.AtRows(neighborhoods.Effective)));
         for (int a = 0; a < lambda.Length; a++)
-            columns.Add((lambda.Length == 1 ? "lambda" : $"lambda{a + 1}", lambda[a]));
+            columns.Add((lambda.Length == 1 ? "lambda" : $"lambda{a + 1}", neighborhoods.AtRows(lambda[a])));
         if (problem.Settings is LocalEstimator { Trim: not null })
-            columns.Add(("kept", neighborhoods.Kept));
+            columns.Add(
+                ("kept", neighborhoods.AtRows(Array.ConvertAll(neighborhoods.Kept, rows => Math.Min(rows, 1))))
+            );
         return columns;
     }
 }

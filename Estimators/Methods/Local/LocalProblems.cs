@@ -2,6 +2,7 @@ using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Engine.Multipliers;
 using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Local;
@@ -35,7 +36,7 @@ internal sealed class LocalProblems(Neighborhoods neighborhoods, double gamma)
         double[][] m = means[..g.Length];
         double[][] lambda = new RowMatrices(means[g.Length..]).Inverse().Apply(m);
         double[] maxima = Columns.RowDot(lambda, m).Times(0.5);
-        double[] none = new double[g[0].Length];
+        double[] none = new double[maxima.Length];
         return new(neighborhoods.Mass, maxima, none, none, lambda);
     }
 
@@ -46,40 +47,54 @@ internal sealed class LocalProblems(Neighborhoods neighborhoods, double gamma)
             return Smoother.TiltedSums(Divergence, solution.Lambda, g, columns, bend, transposed);
 
         // −ρ″ is 1, and ρ′ is 1 − λ_i'g_j, of which one factor belongs to the row and can leave the sum.
+        double[][] Sums(double[][] values) => transposed ? Smoother.TransposedSums(values) : Smoother.Sums(values);
         if (bend)
-            return Smoother.Sums(columns);
+            return Sums(columns);
 
         double[][] own = transposed ? g : solution.Lambda;
         double[][] other = transposed ? solution.Lambda : g;
-        double[][] sums = Smoother.Sums([.. columns, .. columns.SelectMany(other.Times)]);
+        double[][] sums = Sums([.. columns, .. columns.SelectMany(other.Times)]);
         double[][] tilts = Columns.RowDots(sums[columns.Length..], own);
         for (int c = 0; c < columns.Length; c++)
             sums[c].Add(-1, tilts[c]);
         return sums[..columns.Length];
     }
 
-    /// <summary>Gives w_ij ρ′(λ_i'g_j) over j for a row i, scaled to sum to one. It needs no engine.</summary>
+    /// <summary>Gives w_ij ρ′(λ_i'g_j) over j for a row i, scaled to sum to one. It outlives the run.</summary>
     public Func<int, double[]> Probabilities(double[][] lambda, double[][] g)
     {
         KernelSpace space = neighborhoods.Smoothing;
         Divergence divergence = Divergence;
-        return row => Tilted(space, divergence, lambda, g, row);
+        if (space.Anchors is not null)
+            return row => Tilted(space, divergence, MultiplierOf(row, space, divergence, g), g, row);
+        return row => Tilted(space, divergence, Array.ConvertAll(lambda, column => column[row]), g, row);
     }
 
-    private static double[] Tilted(KernelSpace space, Divergence divergence, double[][] lambda, double[][] g, int i)
+    // A row that is no anchor has its local problem solved when it is asked for, as the one anchor among its cell.
+    private static double[] MultiplierOf(int row, KernelSpace space, Divergence divergence, double[][] g)
     {
-        Func<double, double> profile = space.Kernel.Profile();
-        double[] tilted = new double[space.Rows];
+        int[] cell = Array.FindAll(Ordering.Identity(space.Rows), j => space.Groups?[j] == space.Groups?[row]);
+        KernelSpace within = space.Select(cell);
+        AnchorLayout layout = new([Array.IndexOf(cell, row)], Ordering.Identity(cell.Length));
+        Geometry geometry = new(within.Values, within.Bandwidths, groups: null, within.Kernel, dense: false, layout);
+
+        using Smoother smoother = new(EngineChoice.Host(new(threads: 1)), geometry);
+        LocalSolution solution = smoother.Solve(
+            divergence,
+            Array.ConvertAll(g, moment => Geometry.Gather(moment, cell))
+        );
+        return Array.ConvertAll(solution.Lambda, column => column[0]);
+    }
+
+    private static double[] Tilted(KernelSpace space, Divergence divergence, double[] lambda, double[][] g, int i)
+    {
+        double[] tilted = space.WeightsAround(i);
         for (int j = 0; j < tilted.Length; j++)
         {
-            double weight = space.Groups?[i] == space.Groups?[j] ? 1 : 0;
-            for (int c = 0; c < space.Values.Length; c++)
-                weight *= profile((space.Values[c][i] - space.Values[c][j]) / space.Bandwidths[c]);
-
             double argument = 0;
             for (int a = 0; a < g.Length; a++)
-                argument += lambda[a][i] * g[a][j];
-            tilted[j] = weight * divergence.At(argument).Slope.Value;
+                argument += lambda[a] * g[a][j];
+            tilted[j] *= divergence.At(argument).Slope.Value;
         }
 
         double total = tilted.Sum();

@@ -1,6 +1,7 @@
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Fitting;
 using GpuEstim.Estimators.Models;
+using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.Local;
 
@@ -9,13 +10,34 @@ namespace GpuEstim.Estimators.Methods.Local;
 /// </summary>
 internal sealed class LocalStarts(Problem problem, LocalEstimator settings, Member member)
 {
+    // Stands in a checkpoint for the choice to start from anchors.
+    private const double AnchoredStartMark = 1e-16;
+
     private Vector[]? _consistent;
+    private bool _startsFromAnchors;
 
     /// <summary>The best first. The user's own values come last.</summary>
     public Vector[] Consistent => _consistent ??= Find();
 
     /// <summary>Where the search begins. Linear GMM has one minimum, and needs no pilot.</summary>
     public Vector[] OfSearch => member.IsGmm && problem.Model.IsLinear ? [problem.Model.Start] : Consistent;
+
+    /// <summary>
+    /// For a fit on every row: anchors whose minimum is a start within a small part of a standard error. Null where
+    /// they would save little, or the user asked for no shortcut.
+    /// </summary>
+    public KernelSpace? AnchorsToStartFrom(KernelSpace space)
+    {
+        bool isQuick = member.IsGmm || (space.Values.Length == 1 && problem.Model.MomentCount == 1);
+        if (isQuick || settings.DenseSums || problem.Anchors != Anchors.All)
+            return null;
+        if (AnchorRule.OfSums.Count(space, Anchors.Auto, problem.Run.Host) is not { } count)
+            return null;
+
+        KernelSpace anchored = space.Anchored(count / 2);
+        _startsFromAnchors = anchored.Anchors is not null && problem.Run.Journal.Takes(AnchoredStartMark);
+        return _startsFromAnchors ? anchored : null;
+    }
 
     private Vector[] Find()
     {
@@ -29,7 +51,8 @@ internal sealed class LocalStarts(Problem problem, LocalEstimator settings, Memb
             return Pilot.Candidates(problem.Run, model, problem.Constraints, plausibleOnly: true);
         }
 
-        QuadraticFit pilot = Pilot.Fit(problem.Run, model, problem.Constraints, [model.Start]);
+        bool mayAnchor = problem.AvoidsPairs || _startsFromAnchors;
+        QuadraticFit pilot = Pilot.Fit(problem.Run, model, problem.Constraints, [model.Start], mayAnchor);
         List<Vector> starts = [.. pilot.Minima.Select(minimum => minimum.Theta)];
         if (settings.Start.Count > 0)
             starts.Add(model.Start);

@@ -8,7 +8,11 @@ namespace GpuEstim.Estimators.Methods.Local;
 internal sealed class NormalApproximation(Neighborhoods neighborhoods, double[] region, LocalInformation information)
 {
     private readonly double _centre = Centre(neighborhoods, region, information);
-    private readonly double _spread = Spread(neighborhoods.Smoothing, region, information.Moments.Length);
+    private readonly double _spread = Spread(
+        neighborhoods.Smoothing,
+        neighborhoods.AtRows(region),
+        information.Moments.Length
+    );
 
     /// <summary>∫(k∗k)², by the midpoint rule.</summary>
     public static double ConvolutionRoughness(Kernel kernel)

@@ -21,7 +21,7 @@ internal sealed class SpecificationTests(Problem problem, LocalProblems problems
 
     private readonly Discrepancy _discrepancy = new(problems.Divergence.Gamma, true, problem.Model.Rows);
 
-    // 1 for each row that is tested, and 0 for the others.
+    // T_i for each centre that is tested, and 0 for the others.
     private readonly double[] _region = RegionOf(problem, problems.Neighborhoods, settings.SpecificationRegion);
 
     private BoundModel Model => problem.Model;
@@ -79,7 +79,7 @@ internal sealed class SpecificationTests(Problem problem, LocalProblems problems
             $"[[SpecificationRegion]] may use only the conditioning variables, or the test loses its level. "
                 + $"Use [[Where]] to select on others."
         );
-        double[] truth = Graph.Evaluate(condition, problem.Run.Table);
+        double[] truth = neighborhoods.AtCentres(Graph.Evaluate(condition, problem.Run.Table));
         double[] region = neighborhoods.Kept.Times(Array.ConvertAll(truth, value => Math.Abs(value) > 0 ? 1.0 : 0));
         Require.That(region.Sum() > 0, "invalid_value", $"No row lies in [[SpecificationRegion]]. Widen it.");
         return region;

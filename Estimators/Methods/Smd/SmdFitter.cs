@@ -25,13 +25,15 @@ internal static class SmdFitter
             Resampling.RequireBlocks(problem.Dependence);
 
         SmdSteps steps = new(problem, settings);
-        Neighborhoods neighborhoods = steps.ChooseNeighborhoods();
+        KernelSpace space = steps.ChooseBandwidths();
         FitResult result = new("smd") { Title = TitleOf(settings) };
         if (problem.At is { } point)
-            return CriterionAt(point, result, problem, steps, neighborhoods);
+            return CriterionAt(point, result, problem, steps, steps.Open(space));
 
+        SmdMinimum minimum = steps.Minimize(space);
+        Neighborhoods neighborhoods = minimum.Neighborhoods;
         neighborhoods.CheckCompany(run, fitting: true);
-        SmdMinimum minimum = Repaired(problem, settings, steps.Minimize(neighborhoods));
+        minimum = Repaired(problem, settings, minimum);
         SmdVariance variance = SmdVariance.Of(problem, minimum.Fit, run);
         Estimate estimate = variance.Estimate;
         result = Describe(result, minimum, estimate);
@@ -108,7 +110,7 @@ internal static class SmdFitter
             Criterion = double.IsFinite(criterion) ? criterion : null,
             RivalMinima = fit.Criterion.IsSmooth ? estimate.Rivals(fit.Minima[1..], minimum.Factor) : [],
             Smoothing = minimum.Neighborhoods.Summarize(withEffective: true),
-            RowColumns = [("effective_neighbors", minimum.Neighborhoods.Effective)],
+            RowColumns = [("effective_neighbors", minimum.Neighborhoods.AtRows(minimum.Neighborhoods.Effective))],
         };
     }
 }

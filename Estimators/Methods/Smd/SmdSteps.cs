@@ -45,26 +45,45 @@ internal sealed class SmdSteps
     // The variance of a quantile's moment is known.
     private bool NeedsFirstStep => NeedsLocalVariance && _settings.Quantile is null;
 
-    public Neighborhoods ChooseNeighborhoods()
+    private bool ThinsCells => _problem.HasControls || _problem.AvoidsPairs;
+
+    public KernelSpace ChooseBandwidths()
     {
         if (_settings.Bandwidth.Values is { } values)
-            return Open(_space.With(values, Model.Given));
+            return _space.With(values, Model.Given);
         if (NeedsLocalVariance)
-            return Open(BandwidthRule.Efficient(_space, Run.Host));
+            return BandwidthRule.Efficient(_space, Run.Host, ThinsCells);
 
-        KernelSpace wide = BandwidthRule.Wide(_space, Run.Host);
+        KernelSpace wide = BandwidthRule.Wide(_space, Run.Host, ThinsCells);
         if (!_problem.HasControls)
-            return Open(wide);
+            return wide;
 
         // The terms i = j pull the estimate towards least squares, the more so the more instruments share the kernel.
         // Widening by √d keeps the weight between two typical rows, and so that pull, as with one instrument.
         double widening = Math.Sqrt(wide.Bandwidths.Length);
-        return Open(
-            wide with
-            {
-                Bandwidths = Array.ConvertAll(wide.Bandwidths, h => BandwidthRule.Round(widening * h)),
-            }
-        );
+        return wide with { Bandwidths = Array.ConvertAll(wide.Bandwidths, h => BandwidthRule.Round(widening * h)) };
+    }
+
+    /// <summary>The neighbourhoods of a space, with the anchors that the rule or the user gives it.</summary>
+    public Neighborhoods Open(KernelSpace space) =>
+        OpenAsItIs(AnchorRule.OfBasis.Apply(space, _problem.Anchors, Run.Host));
+
+    /// <summary>The minimum on enough anchors, or on every row.</summary>
+    public SmdMinimum Minimize(KernelSpace space)
+    {
+        AnchorLadder ladder = new(Run, space, _problem.Anchors, AnchorRule.OfBasis);
+        Minimum? previous = ladder.Coarse is { } coarse ? Minimize(OpenAsItIs(coarse)).Fit.Best : null;
+        while (true)
+        {
+            Neighborhoods neighborhoods = OpenAsItIs(ladder.Current);
+            if (previous is null)
+                neighborhoods.CheckCompany(Run, fitting: true);
+            SmdMinimum found = Minimize(neighborhoods);
+            bool canCompare = previous is { Converged: true } && found.Fit.Best.Converged;
+            if (!canCompare || !ladder.Refines(Distance(found.Fit, previous!.Theta)))
+                return found;
+            previous = found.Fit.Best;
+        }
     }
 
     public SmdMinimum Minimize(Neighborhoods neighborhoods)
@@ -88,7 +107,7 @@ internal sealed class SmdSteps
         if (!NeedsFirstStep)
             return null;
         if (_settings.Bandwidth.Values is null)
-            neighborhoods = Open(BandwidthRule.Wide(_space, Run.Host));
+            neighborhoods = Open(BandwidthRule.Wide(_space, Run.Host, ThinsCells));
         return Search(Unweighted(neighborhoods), start: null);
     }
 
@@ -120,14 +139,7 @@ internal sealed class SmdSteps
         if (!NeedsLocalVariance)
             return Unweighted(neighborhoods);
 
-        double[][] squares = Squares(first);
-        KernelSpace space = VarianceSpace() ?? neighborhoods.Smoothing;
-        double[][] sums = _settings.WeightBandwidth is null
-            ? neighborhoods.Smoother.Sums(squares)
-            : Run.With(space, smoother => smoother.Sums(squares));
-        double height = Math.Exp(space.LogPeak) / Model.Rows;
-        RowMatrices roots = new RowMatrices(Array.ConvertAll(sums, sum => sum.Times(height))).InverseRoot();
-
+        RowMatrices roots = LocalVariances(neighborhoods, Squares(first)).InverseRoot();
         int singular = roots.Singular.AsSpan().Count(true);
         if (singular > 0)
         {
@@ -155,7 +167,34 @@ internal sealed class SmdSteps
         return WeightedModel.Of(quantile, problem.Run.Weights);
     }
 
-    private Neighborhoods Open(KernelSpace space) => new(space, Run.Smoother(space));
+    private Neighborhoods OpenAsItIs(KernelSpace space) => new(space, Run.Smoother(space));
+
+    // In standard errors of independent rows.
+    private static double Distance(QuadraticFit fit, Vector other)
+    {
+        Vector gap = other - fit.Best.Theta;
+        Symmetric variance = new(Sandwich.OfFirstStep(fit.Criterion, fit.Best.Theta));
+        return Math.Sqrt(Math.Abs(gap * (variance.Inverse() * gap)));
+    }
+
+    private RowMatrices LocalVariances(Neighborhoods neighborhoods, double[][] squares)
+    {
+        KernelSpace space = neighborhoods.Smoothing;
+        double[][] sums;
+        if (VarianceSpace() is { } own)
+        {
+            space = AnchorRule.OfBasis.Apply(own, _problem.Anchors, Run.Host);
+            sums = Run.With(space, smoother => smoother.Sums(squares));
+        }
+        else
+        {
+            sums = neighborhoods.Smoother.Sums(squares);
+        }
+
+        double height = Math.Exp(space.LogPeak) / Model.Rows;
+        RowMatrices variances = new(Array.ConvertAll(sums, sum => sum.Times(height)));
+        return space.Anchors is null ? variances : AnchoredVariances.AtRows(Run, space, variances);
+    }
 
     // Once controls are removed, leaving out i = j would over-correct.
     private KernelWeighting Unweighted(Neighborhoods neighborhoods) =>
@@ -176,7 +215,7 @@ internal sealed class SmdSteps
             return null;
         return bandwidth.Values is { } values
             ? _space.With(values, Model.Given)
-            : BandwidthRule.Efficient(_space, Run.Host);
+            : BandwidthRule.Efficient(_space, Run.Host, ThinsCells);
     }
 
     private QuadraticFit Search(KernelWeighting weighting, Vector? start)
@@ -191,7 +230,7 @@ internal sealed class SmdSteps
         // A quantile starts from the mean, and from the user's own values if there are any.
         BoundModel mean = _problem.Model;
         Vector[] starts = mean.IsLinear
-            ? [Pilot.Fit(Run, mean, constraints, [mean.Start]).Best.Theta, mean.Start]
+            ? [Pilot.Fit(Run, mean, constraints, [mean.Start], _problem.AvoidsPairs).Best.Theta, mean.Start]
             : Pilot.Candidates(Run, mean, constraints);
         return QuadraticFit.From(Run, Model, weighting, constraints, starts);
     }

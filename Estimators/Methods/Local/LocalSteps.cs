@@ -1,0 +1,70 @@
+using GpuEstim.Estimators.Fitting;
+using GpuEstim.Estimators.Optimization;
+using GpuEstim.Estimators.Running;
+using GpuEstim.Estimators.Smoothing;
+
+namespace GpuEstim.Estimators.Methods.Local;
+
+/// <summary>Minimises on few anchors first, and then from that minimum on more, or on every row.</summary>
+internal sealed class LocalSteps(Problem problem, LocalEstimator settings, Member member, LocalStarts starts)
+{
+    private Run Run => problem.Run;
+
+    public LocalMinimum Minimize(KernelSpace space)
+    {
+        AnchorLadder ladder = new(Run, space, problem.Anchors, AnchorRule.OfSums);
+        KernelSpace? coarse = ladder.Coarse ?? starts.AnchorsToStartFrom(space);
+        Minimum? previous = coarse is null ? null : Roughly(coarse);
+        while (true)
+        {
+            LocalMinimum found = Search(Open(ladder.Current), previous);
+            bool canCompare = previous is not null && found.Best.Converged;
+            if (!canCompare || !ladder.Refines(found.Best.DistanceFrom(previous!.Theta)))
+                return found;
+            previous = found.Best;
+        }
+    }
+
+    public Neighborhoods Open(KernelSpace space) => new(space, Run.Smoother(space), settings.Trim);
+
+    public LocalCriterion CriterionOn(Neighborhoods neighborhoods) =>
+        LocalCriterion.Of(problem.Model, neighborhoods, member, Run.Engine.Precision);
+
+    public Minimizer MinimizerOf(LocalCriterion criterion)
+    {
+        if (!member.IsGmm)
+            return new(Run, criterion);
+        return new(Run, LocalGmm.Criterion(problem, criterion.Problems.Neighborhoods, starts, member.Centred));
+    }
+
+    // Null if there is no minimum to be found.
+    private Minimum? Roughly(KernelSpace coarse)
+    {
+        Minimum Best(Neighborhoods neighborhoods)
+        {
+            Minimizer minimizer = MinimizerOf(CriterionOn(neighborhoods));
+            return LocalSearch.Minima(problem, minimizer, neighborhoods, starts.OfSearch)[0];
+        }
+
+        Minimum best = Run.With(coarse, smoother => Best(new(coarse, smoother, settings.Trim)), auxiliary: true);
+        return best.Converged ? best : null;
+    }
+
+    private LocalMinimum Search(Neighborhoods neighborhoods, Minimum? nearby)
+    {
+        if (nearby is null)
+            neighborhoods.CheckCompany(IWarnings.Ignored, fitting: true);
+
+        LocalCriterion criterion = CriterionOn(neighborhoods);
+        Minimizer minimizer = MinimizerOf(criterion);
+        if (nearby is not null)
+        {
+            Run.Stage("searching");
+            Minimum minimum = minimizer.From(nearby.Theta, problem.Constraints, nearby.Curvature);
+            if (minimum.Converged)
+                return new(criterion, minimizer, [minimum]);
+        }
+
+        return new(criterion, minimizer, LocalSearch.Minima(problem, minimizer, neighborhoods, starts.OfSearch));
+    }
+}
