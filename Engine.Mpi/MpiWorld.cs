@@ -23,7 +23,7 @@ internal sealed class MpiWorld : IRanks, IDisposable
             _mpi.Finish();
             string remedy =
                 launch.Starter == Starter.Slurm
-                    ? "Give srun --mpi=pmix or --mpi=pmi2, whichever your MPI was built for, or"
+                    ? "Set SLURM_MPI_TYPE to pmix or pmi2, whichever your MPI was built for, or"
                     : "They come from different MPIs:";
             throw new DeviceException(
                 $"The launcher started {launch.Size} processes, but the MPI library sees {Size}. "

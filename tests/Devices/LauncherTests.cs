@@ -63,14 +63,14 @@ public sealed class LauncherTests : IDisposable
     }
 
     [Fact]
-    public void TasksThatSrunDidNotJoinAreToldOfItsOption()
+    public void TasksThatSrunDidNotJoinAreToldHowToJoinThem()
     {
         _folder.Library("libmpi.so.40", LoneRank);
 
         Outcome outcome = Run([.. Job, "--mpi"], "SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4");
 
         Assert.Equal(4, outcome.Status);
-        Assert.Contains("Give srun --mpi=pmix or --mpi=pmi2", outcome.Error, StringComparison.Ordinal);
+        Assert.Contains("Set SLURM_MPI_TYPE to pmix or pmi2", outcome.Error, StringComparison.Ordinal);
     }
 
     private void HideMpich()
