@@ -4,44 +4,30 @@ using ILGPU.Runtime;
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>Device memory that is reused from call to call, and grows when it must.</summary>
-internal sealed class DeviceArray<T>(Accelerator accelerator) : IDisposable
-    where T : unmanaged
+/// <param name="accelerator">Where it lies.</param>
+/// <param name="leastBytes">Its first size, if that suffices.</param>
+internal sealed class DeviceArray(Accelerator accelerator, long leastBytes = 0) : IDisposable
 {
-    private MemoryBuffer1D<T, Stride1D.Dense> _buffer = accelerator.Allocate1D<T>(1);
+    private MemoryBuffer1D<byte, Stride1D.Dense>? _buffer;
 
-    public ArrayView<T> View => _buffer.View;
-
-    public ArrayView<T> Upload(T[] values)
+    /// <summary>Room for so many elements. Growing discards the contents.</summary>
+    public ArrayView<T> Reserve<T>(long length)
+        where T : unmanaged
     {
-        if (values.Length > 0)
-            Reserve(values.Length).CopyFromCPU(values);
-        return View;
-    }
-
-    public ArrayView<T> Zeroed(int length)
-    {
-        Reserve(length).MemSetToZero();
-        return View;
-    }
-
-    public T[] Download(int length)
-    {
-        var values = new T[length];
-        View.SubView(0, length).CopyToCPU(values);
-        return values;
-    }
-
-    public void Dispose() => DeviceFaults.Release(_buffer);
-
-    // Growing discards the contents.
-    private ArrayView<T> Reserve(int length)
-    {
-        if (_buffer.Length < length)
+        long bytes = length * Interop.SizeOf<T>();
+        if (_buffer is null || _buffer.Length < bytes)
         {
-            _buffer.Dispose();
-            _buffer = accelerator.Allocate1D<T>(length);
+            Dispose();
+            _buffer = accelerator.Allocate1D<byte>(Math.Max(bytes, leastBytes));
         }
 
-        return View.SubView(0, length);
+        return _buffer.View.BaseView.SubView(0, bytes).Cast<T>();
+    }
+
+    public void Dispose()
+    {
+        if (_buffer is not null)
+            DeviceFaults.Release(_buffer);
+        _buffer = null;
     }
 }

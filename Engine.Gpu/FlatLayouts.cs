@@ -21,22 +21,15 @@ internal static class FlatLayouts
         foreach (BasicValueType number in numbers)
         {
             for (int count = 2; count <= MostNumbers; count++)
-            {
-                Declare(types, number, count, targets: 0);
-                Declare(types, number, count, targets: 1);
-                Declare(types, number, count, targets: 2);
-            }
+                Declare(types, number, count);
         }
     }
 
-    // A reduction is some numbers followed by the indices of its target.
-    private static void Declare(IRContext types, BasicValueType number, int count, int targets)
+    private static void Declare(IRContext types, BasicValueType number, int count)
     {
-        StructureType.Builder layout = types.CreateStructureType(count + targets);
+        StructureType.Builder layout = types.CreateStructureType(count);
         for (int field = 0; field < count; field++)
             layout.Add(types.GetPrimitiveType(number));
-        for (int field = 0; field < targets; field++)
-            layout.Add(types.GetPrimitiveType(BasicValueType.Int32));
         layout.Seal();
     }
 }

@@ -1,4 +1,5 @@
 using System.Reflection;
+using GpuEstim.Engine.Gpu.Kernels;
 using ILGPU;
 using ILGPU.Backends.EntryPoints;
 using ILGPU.Backends.PTX;
@@ -56,6 +57,7 @@ internal static class GpuDevices
                 .Optimize(OptimizationLevel.O2)
                 .Inlining(InliningMode.Aggressive)
                 .DebugSymbols(DebugSymbolsMode.Disabled);
+            CardArithmetic.Enable(builder);
         });
         FlatLayouts.Declare(context);
         return context;

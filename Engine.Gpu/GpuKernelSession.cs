@@ -24,8 +24,8 @@ internal sealed class GpuKernelSession<T> : IKernelSession
         _geometry = geometry;
         _kernels = new(typeof(T), geometry.Sites.Dimensions);
         _workspace = new(launcher);
-        _sites = new(launcher.Accelerator, geometry.Sites);
-        _rows = geometry.Rows == geometry.Sites ? _sites : new(launcher.Accelerator, geometry.Rows);
+        _sites = new(launcher, geometry.Sites);
+        _rows = geometry.Rows == geometry.Sites ? _sites : new(launcher, geometry.Rows);
     }
 
     public Routes Routes => _geometry.Dense ? Routes.Dense : Routes.Tiles;
@@ -35,7 +35,7 @@ internal sealed class GpuKernelSession<T> : IKernelSession
     public void Sums(PairWeight weight, Block values, Block result, TileRange sites)
     {
         Pairing<T> pairing = new(_sites, _sites, sites, _geometry.Reach(weight));
-        Operation<T> operation = new(pairing);
+        Operation<T> operation = new(pairing) { LeavesOut = true };
         MethodInfo KernelFor(int columns) => _kernels.Sums(_geometry.Kernel, weight, columns);
         _launcher.Guard(() => _workspace.Sum(operation, KernelFor, values, result));
     }
@@ -46,7 +46,7 @@ internal sealed class GpuKernelSession<T> : IKernelSession
         Resident<T> from = transposed ? _sites : _rows;
         Pairing<T> pairing = new(to, from, targets, Reach);
         Operation<T> operation = new(pairing);
-        MethodInfo KernelFor(int columns) => _kernels.Sums(_geometry.Kernel, weight, columns, leaveOut: false);
+        MethodInfo KernelFor(int columns) => _kernels.Sums(_geometry.Kernel, weight, columns);
         _launcher.Guard(() => _workspace.Sum(operation, KernelFor, values, result));
     }
 
@@ -65,9 +65,10 @@ internal sealed class GpuKernelSession<T> : IKernelSession
         Iteration newton = new(
             Opening: _kernels.Moments(_geometry.Kernel, q),
             Pass: _kernels.Trial(_geometry.Kernel, divergence, q),
+            AddParts: KernelCatalog.AddParts(typeof(T)),
             Step: _kernels.NewtonStep(q),
             Fields: MultiplierRecord.Lambda + 2 * q + 2,
-            Totals: 3 + q + q * (q + 1) / 2,
+            Sums: 3 + q + q * (q + 1) / 2,
             NewtonState.MostPasses
         );
         _launcher.Guard(() => _workspace.Iterate(operation, newton, result));

@@ -10,21 +10,27 @@ internal sealed class GpuNeighborSession(Launcher launcher, NeighborLayout layou
 {
     private readonly KernelCatalog _kernels = new(typeof(DoubleLane), layout.Rows.Dimensions);
     private readonly Workspace<DoubleLane> _workspace = new(launcher);
-    private readonly Resident<DoubleLane> _rows = new(launcher.Accelerator, layout.Rows);
+    private readonly Resident<DoubleLane> _rows = new(launcher, layout.Rows);
 
     public void Limits(int neighbors, Block result, TileRange rows)
     {
         using Block offsets = Fields(limits: null);
-        Operation<DoubleLane> operation = new(WithAllRows(rows)) { Mode = neighbors, OfTargets = offsets };
+        Operation<DoubleLane> operation = new(WithAllRows(rows))
+        {
+            Mode = neighbors,
+            LeavesOut = true,
+            OfTargets = offsets,
+        };
 
-        // Each target keeps its offset and a LimitSearch, and each pass finds a PivotCount. A search always ends.
+        // Each target keeps a LimitSearch, and each pass finds a PivotCount. A search always ends.
         Iteration search = new(
             Opening: null,
             Pass: _kernels.NeighborCounts,
+            AddParts: null,
             Step: KernelCatalog.NeighborStep,
-            Fields: NeighborFields.Search + LimitSearch.Length,
-            Totals: 3,
-            MostPasses: int.MaxValue - 1
+            Fields: LimitSearch.Length,
+            Sums: NeighborKernels.SumCount,
+            MostPasses: int.MaxValue
         );
         launcher.Guard(() => _workspace.Iterate(operation, search, result));
     }
@@ -35,6 +41,7 @@ internal sealed class GpuNeighborSession(Launcher launcher, NeighborLayout layou
         Operation<DoubleLane> operation = new(WithAllRows(rows))
         {
             Mode = (int)relation,
+            LeavesOut = true,
             OfTargets = fields,
             OfSources = fields,
         };

@@ -1,40 +1,36 @@
-using GpuEstim.Engine.Layout;
-
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>How much work one launch of a kernel may take, learned from the time that its earlier ones took.</summary>
+/// <remarks>Work is counted in batches: a tile of targets with a batch of sources is at most 8,192 pairs.</remarks>
 internal sealed class LaunchPace
 {
     // Windows ends a launch after 2 s. The first launch is small enough for any device, and later ones aim at this.
     private const double LaunchSeconds = 0.1;
-    private const double FirstPairs = 1 << 22;
+    private const double FirstBatches = 2048;
     private const double MostGrowth = 4;
-    private const int MostBlocks = 4096;
 
-    private double _pairs = FirstPairs;
+    // A block is no faster for having the card to itself, so its own work has a limit too.
+    private const int MostBatchesOfBlock = 1024;
 
-    /// <summary>How many of the blocks that are left to launch together, so that each can take a whole tile.</summary>
-    public int Blocks(int blocksLeft, int tileRows)
+    private double _batches = FirstBatches;
+
+    /// <summary>How many of the parts that are left to launch together. The last launch gets an equal share.</summary>
+    public int Blocks(int partsLeft)
     {
-        double affordable = _pairs / Points.TileSize / tileRows;
-        return (int)Math.Clamp(affordable, 1, Math.Min(blocksLeft, MostBlocks));
+        double launches = Math.Ceiling(partsLeft / _batches);
+        return (int)Math.Ceiling(partsLeft / launches);
     }
 
-    /// <summary>How many sources each of those blocks takes in the next launch: a whole number of tiles.</summary>
-    public int SliceLength(int blocks, int tileRows, int mostSources)
-    {
-        double affordable = _pairs / Points.TileSize / blocks;
-        double tiles = Math.Min(affordable, mostSources + tileRows) / tileRows;
-        return Math.Max((int)tiles, 1) * tileRows;
-    }
+    /// <summary>How many batches each of those blocks takes in the next launch.</summary>
+    public int BatchesOfEach(int blocks) => (int)Math.Clamp(_batches / blocks, 1, MostBatchesOfBlock);
 
-    public void Observe(double pairs, TimeSpan elapsed)
+    public void Observe(double batches, TimeSpan elapsed)
     {
         // A small launch shows the overhead rather than the speed.
-        if (pairs <= _pairs / MostGrowth)
+        if (batches <= _batches / MostGrowth)
             return;
 
         double growth = Math.Clamp(LaunchSeconds / elapsed.TotalSeconds, 1 / MostGrowth, MostGrowth);
-        _pairs = pairs * growth;
+        _batches = Math.Max(batches * growth, 1);
     }
 }

@@ -16,6 +16,10 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
 
     public Accelerator Accelerator => accelerator;
 
+    public Transfers Transfers { get; } = new(accelerator);
+
+    public Scratch Scratch { get; } = Scratch.On(accelerator);
+
     /// <summary>Reports any failure of the driver or compiler as a failure of the device.</summary>
     public static TResult Guard<TResult>(string device, Func<TResult> action)
     {
@@ -38,46 +42,54 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
             return true;
         });
 
-    /// <summary>Runs a kernel that has no pair loop over all the blocks.</summary>
-    public void Step<T>(MethodInfo kernel, Launch<T> launch, int blocks)
-        where T : unmanaged, ILanes<T> => Run(Load<T>(kernel), launch, blocks);
-
-    /// <summary>Runs a pair loop, on some blocks and a slice of their sources at a time.</summary>
-    /// <remarks>Slices end on whole tiles, so their length, which depends on timing, never changes a result.</remarks>
-    public void Reduce<T>(MethodInfo kernel, Launch<T> launch, int blocks, int mostSources)
+    /// <summary>Queues a kernel on a grid with so many rows, such as one for each tile.</summary>
+    public void Run<T>(MethodInfo kernel, Launch<T> launch, int rows, int blocksEach = 1)
         where T : unmanaged, ILanes<T>
     {
-        Compiled compiled = Load<T>(kernel);
-        int recordWidth = launch.Dimensions + launch.SourceWidth;
-        launch.TileRows = Math.Min(PairKernel.MostTileRows, PairKernel.SharedScalars / recordWidth);
-        while (launch.FirstBlock < blocks)
+        var start = (Action<AcceleratorStream, KernelConfig, Launch<T>>)Load<T>(kernel).Start;
+        KernelConfig grid = new(new Index2D(rows, blocksEach), new Index2D(Points.TileSize, 1));
+        start(accelerator.DefaultStream, grid, launch);
+    }
+
+    /// <summary>Runs a pair loop over parts with so many batches each, on some parts and batches at a time.</summary>
+    /// <remarks>A part's batches keep their order, so the cuts, which depend on timing, never change a result.</remarks>
+    public void Reduce<T>(MethodInfo kernel, Launch<T> launch, int[] batches)
+        where T : unmanaged, ILanes<T>
+    {
+        LaunchPace pace = Load<T>(kernel).Pace;
+        while (launch.FirstPart < batches.Length)
         {
-            int taken = compiled.Pace.Blocks(blocks - launch.FirstBlock, launch.TileRows);
-            for (launch.SliceStart = 0; launch.SliceStart < mostSources; launch.SliceStart += launch.SliceLength)
+            int blocks = pace.Blocks(batches.Length - launch.FirstPart);
+            int[] taken = batches[launch.FirstPart..(launch.FirstPart + blocks)];
+            int longest = taken.Max();
+            for (launch.FirstBatch = 0; launch.FirstBatch < longest; launch.FirstBatch = launch.EndBatch)
             {
-                double blocksDone = launch.FirstBlock + (double)taken * launch.SliceStart / mostSources;
-                workers.Checkpoint(blocksDone / blocks);
+                double partsDone = launch.FirstPart + (double)blocks * launch.FirstBatch / longest;
+                workers.Checkpoint(partsDone / batches.Length);
 
-                launch.SliceLength = compiled.Pace.SliceLength(taken, launch.TileRows, mostSources);
-                int sources = Math.Min(launch.SliceLength, mostSources - launch.SliceStart);
-                double pairs = (double)taken * Points.TileSize * sources;
-
+                launch.EndBatch = launch.FirstBatch + pace.BatchesOfEach(blocks);
                 long started = Stopwatch.GetTimestamp();
-                Run(compiled, launch, taken);
-                compiled.Pace.Observe(pairs, Stopwatch.GetElapsedTime(started));
+                Run(kernel, launch, blocks);
+
+                // A pass that fits in one launch needs no timing, and so no wait.
+                if (blocks == batches.Length && launch.FirstBatch == 0 && launch.EndBatch >= longest)
+                    return;
+
+                Transfers.Wait();
+                pace.Observe(BatchesRun(taken, launch), Stopwatch.GetElapsedTime(started));
             }
 
-            launch.FirstBlock += taken;
+            launch.FirstPart += blocks;
         }
     }
 
-    private void Run<T>(Compiled compiled, Launch<T> launch, int blocks)
+    private static double BatchesRun<T>(int[] batches, in Launch<T> launch)
         where T : unmanaged, ILanes<T>
     {
-        var start = (Action<AcceleratorStream, KernelConfig, Launch<T>>)compiled.Start;
-        KernelConfig threads = new(blocks, Points.TileSize);
-        start(accelerator.DefaultStream, threads, launch);
-        accelerator.Synchronize();
+        double total = 0;
+        foreach (int count in batches)
+            total += Math.Clamp(count, launch.FirstBatch, launch.EndBatch) - launch.FirstBatch;
+        return total;
     }
 
     private Compiled Load<T>(MethodInfo method)
@@ -86,7 +98,9 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
         if (_kernels.TryGetValue(method, out Compiled? known))
             return known;
 
-        ILGPU.Runtime.Kernel kernel = KernelCompiler.Load(accelerator, method);
+        ILGPU.Runtime.Kernel kernel = PtxCache.Serves(accelerator)
+            ? accelerator.LoadKernel(PtxCache.Get(method))
+            : KernelCompiler.Load(accelerator, method);
         Delegate start = kernel.CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, Launch<T>>>();
         Compiled compiled = new(start, new LaunchPace());
         _kernels[method] = compiled;

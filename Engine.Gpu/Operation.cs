@@ -2,6 +2,7 @@ using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu.Kernels;
 using GpuEstim.Engine.Multipliers;
+using ILGPU;
 
 namespace GpuEstim.Engine.Gpu;
 
@@ -12,49 +13,84 @@ internal sealed record Operation<T>(Pairing<T> Pairing)
     /// <summary>The <see cref="Launch{T}.Mode"/>. In an iteration it holds for the first step only.</summary>
     public int Mode { get; init; }
 
+    /// <summary>Whether the targets are the sources, and none counts itself.</summary>
+    public bool LeavesOut { get; init; }
+
     public Rho<T> Rho { get; init; }
 
-    /// <summary>The first fields of each target.</summary>
+    /// <summary>The fields of each target.</summary>
     public Block? OfTargets { get; init; }
 
     /// <summary>The first fields of each source.</summary>
     public Block? OfSources { get; init; }
 
-    public int TargetWidth => OfTargets?.Width ?? 0;
+    private int Targets => Pairing.Targets.Points.Count;
 
-    public int SourceWidth => OfSources?.Width ?? 0;
+    private int Sources => Pairing.Sources.Points.Count;
 
-    /// <summary>The targets' fields as a device holds them: field by field, and zero after the given ones.</summary>
-    public T[] TargetFields(int fields)
+    /// <summary>Sends all the fields in one copy, and returns a launch that lacks only a plan and outputs.</summary>
+    /// <param name="launcher">Has the memory.</param>
+    /// <param name="values">The sources' fields end with a panel of these, if given.</param>
+    /// <param name="firstColumn">Where the panel begins.</param>
+    /// <param name="panelWidth">Columns beyond the last of the values are zero.</param>
+    public Launch<T> Upload(Launcher launcher, Block? values = null, int firstColumn = 0, int panelWidth = 0)
     {
-        int targets = Pairing.Targets.Points.Count;
-        var byField = new T[checked(fields * targets)];
-        for (int c = 0; c < TargetWidth; c++)
-        {
-            for (int i = 0; i < targets; i++)
-                byField[c * targets + i] = T.Of(OfTargets![i, c]);
-        }
+        int targetWidth = OfTargets?.Width ?? 0;
+        int leading = OfSources?.Width ?? 0;
+        int sourcesAt = checked(targetWidth * Targets);
+        int valuesAt = checked(sourcesAt + leading * Sources);
+        int boundsAt = checked(valuesAt + panelWidth * Sources);
 
-        return byField;
+        T[] inputs = Transfers.Pinned<T>(checked(boundsAt + PairKernel.BatchesIn(Sources)));
+        Transpose(OfTargets, firstColumn: 0, targetWidth, inputs);
+        Transpose(OfSources, firstColumn: 0, leading, inputs.AsSpan(sourcesAt));
+        Transpose(values, firstColumn, panelWidth, inputs.AsSpan(valuesAt));
+        if (values is null && OfSources is not null)
+            Bound(OfSources, inputs.AsSpan(boundsAt));
+
+        ArrayView<T> onDevice = launcher.Transfers.Upload(inputs, launcher.Scratch.Inputs);
+        return new()
+        {
+            Mode = Mode,
+            LeavesOut = LeavesOut ? 1 : 0,
+            Rho = Rho,
+            Targets = Targets,
+            Sources = Sources,
+            Dimensions = Pairing.Sources.Points.Dimensions,
+            SourceWidth = leading + panelWidth,
+            TargetPoints = Pairing.Targets.Coordinates,
+            SourcePoints = Pairing.Sources.Coordinates,
+            TargetFields = onDevice,
+            SourceFields = onDevice.SubView(sourcesAt),
+            SourceBounds = onDevice.SubView(boundsAt),
+        };
     }
 
-    /// <summary>The sources' fields as a device holds them: source by source, each with a panel of values.</summary>
-    /// <remarks>A panel that runs past the last column of the values is padded with zeros.</remarks>
-    public T[] SourceFields(Block? values, int firstColumn, int panelWidth)
+    // From the host's order, row by row, to the device's, field by field.
+    private static void Transpose(Block? block, int firstColumn, int width, Span<T> byField)
     {
-        int sources = Pairing.Sources.Points.Count;
-        int leading = SourceWidth;
-        int width = leading + panelWidth;
-        int columns = values is null ? 0 : Math.Min(panelWidth, values.Width - firstColumn);
-        var bySource = new T[checked(width * sources)];
-        for (int j = 0; j < sources; j++)
-        {
-            for (int c = 0; c < leading; c++)
-                bySource[j * width + c] = T.Of(OfSources![j, c]);
-            for (int c = 0; c < columns; c++)
-                bySource[j * width + leading + c] = T.Of(values![j, firstColumn + c]);
-        }
+        if (block is null)
+            return;
 
-        return bySource;
+        int columns = Math.Min(width, block.Width - firstColumn);
+        for (int i = 0; i < block.Rows; i++)
+        {
+            for (int c = 0; c < columns; c++)
+                byField[c * block.Rows + i] = T.Of(block[i, firstColumn + c]);
+        }
+    }
+
+    // Fills Launch.SourceBounds.
+    private static void Bound(Block fields, Span<T> bounds)
+    {
+        for (int i = 0; i < fields.Rows; i++)
+        {
+            double squares = 0;
+            for (int c = 0; c < fields.Width; c++)
+                squares += fields[i, c] * fields[i, c];
+
+            int stretch = i / PairKernel.BatchRows;
+            bounds[stretch] = T.Max(bounds[stretch], T.Of(squares));
+        }
     }
 }

@@ -1,6 +1,5 @@
 using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
-using GpuEstim.Engine.Gpu.Kernels;
 
 namespace GpuEstim.Engine.Gpu;
 
@@ -8,24 +7,12 @@ namespace GpuEstim.Engine.Gpu;
 internal sealed record Pairing<T>(Resident<T> Targets, Resident<T> Sources, TileRange Range, double Reach)
     where T : unmanaged, IScalarLane<T>
 {
-    /// <summary>Each tile's entry in <see cref="Launch{T}.Blocks"/>.</summary>
-    public int[][] Blocks()
+    public TilePlan[] Tiles()
     {
-        int[][] blocks = new int[Range.Count][];
-        for (int k = 0; k < blocks.Length; k++)
-            blocks[k] = BlockOf(Range.First + k);
-        return blocks;
-    }
-
-    // Sources that are out of reach at either end are skipped.
-    private int[] BlockOf(int tile)
-    {
-        TileRange reached = Targets.Points.Hull(tile, Sources.Points, Reach);
-        int[] block = new int[Launch<T>.BlockFields];
-        block[Launch<T>.FirstTarget] = Targets.Points.TileStarts[tile];
-        block[Launch<T>.EndTarget] = Targets.Points.TileStarts[tile + 1];
-        block[Launch<T>.FirstSource] = Sources.Points.TileStarts[reached.First];
-        block[Launch<T>.EndSource] = Sources.Points.TileStarts[reached.End];
-        return block;
+        var tiles = new TilePlan[Range.Count];
+        void PlanTile(int k) => tiles[k] = TilePlan.Of(Targets.Points, Range.First + k, Sources.Points, Reach);
+        double boxTests = (double)tiles.Length * Sources.Points.AllTiles.Count;
+        Workers.Current.For(tiles.Length, boxTests, PlanTile);
+        return tiles;
     }
 }

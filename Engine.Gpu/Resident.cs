@@ -1,6 +1,6 @@
 using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Layout;
-using ILGPU.Runtime;
+using ILGPU;
 
 namespace GpuEstim.Engine.Gpu;
 
@@ -8,23 +8,25 @@ namespace GpuEstim.Engine.Gpu;
 internal sealed class Resident<T> : IDisposable
     where T : unmanaged, IScalarLane<T>
 {
-    public Resident(Accelerator accelerator, Points points)
+    private readonly DeviceArray _memory;
+
+    public Resident(Launcher launcher, Points points)
     {
         Points = points;
-        var byDimension = new T[checked(points.Dimensions * points.Count)];
+        T[] byDimension = Transfers.Pinned<T>(checked(points.Dimensions * points.Count));
         for (int c = 0; c < points.Dimensions; c++)
         {
             for (int i = 0; i < points.Count; i++)
                 byDimension[c * points.Count + i] = T.Of(points.Coordinates[c][i]);
         }
 
-        Coordinates = new(accelerator);
-        Coordinates.Upload(byDimension);
+        _memory = new(launcher.Accelerator);
+        Coordinates = launcher.Transfers.Upload(byDimension, _memory);
     }
 
     public Points Points { get; }
 
-    public DeviceArray<T> Coordinates { get; }
+    public ArrayView<T> Coordinates { get; }
 
-    public void Dispose() => Coordinates.Dispose();
+    public void Dispose() => _memory.Dispose();
 }

@@ -3,20 +3,17 @@ using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu.Kernels;
 using GpuEstim.Engine.Layout;
+using ILGPU;
+using ILGPU.Runtime;
 
 namespace GpuEstim.Engine.Gpu;
 
-/// <summary>The device buffers of a session, and the two patterns in which every operation uses them.</summary>
+/// <summary>The plans of a session, and the two patterns that every operation follows.</summary>
 internal sealed class Workspace<T>(Launcher launcher) : IDisposable
     where T : unmanaged, IScalarLane<T>
 {
-    private readonly DeviceArray<int> _blocks = new(launcher.Accelerator);
-    private readonly DeviceArray<int> _unfinished = new(launcher.Accelerator);
-    private readonly DeviceArray<T> _targetFields = new(launcher.Accelerator);
-    private readonly DeviceArray<T> _sourceFields = new(launcher.Accelerator);
-    private readonly DeviceArray<T> _totals = new(launcher.Accelerator);
-    private readonly DeviceArray<T> _errors = new(launcher.Accelerator);
-    private readonly Dictionary<Pairing<T>, int[][]> _plans = [];
+    private readonly Dictionary<Pairing<T>, Plan> _plans = [];
+    private readonly List<DeviceArray> _planMemory = [];
 
     /// <summary>Weighted sums of the values, a panel of columns at a time.</summary>
     /// <param name="operation">The points, and what the weight reads of them.</param>
@@ -25,122 +22,128 @@ internal sealed class Workspace<T>(Launcher launcher) : IDisposable
     /// <param name="result">The sums.</param>
     public void Sum(Operation<T> operation, Func<int, MethodInfo> kernelFor, Block values, Block result)
     {
-        int[][] blocks = Plan(operation.Pairing);
-        if (blocks.Length == 0)
+        if (operation.Pairing.Range.Count == 0)
             return;
 
+        Plan plan = PlanOf(operation.Pairing);
         int column = 0;
         while (column < values.Width)
         {
             int width = KernelCatalog.PanelWidth(values.Width - column);
-            Launch<T> launch = Prepare(operation, operation.TargetWidth, totals: width);
-            launch.SourceWidth = operation.SourceWidth + width;
-            launch.SourceFields = _sourceFields.Upload(operation.SourceFields(values, column, width));
-            launch.Blocks = Upload(blocks);
-            launcher.Reduce(kernelFor(width), launch, blocks.Length, MostSources(blocks));
+            Launch<T> launch = operation.Upload(launcher, values, column, width);
+            ReserveOutputs(ref launch, plan, sums: width, fields: 0);
+            Pass(kernelFor(width), KernelCatalog.AddParts(typeof(T)), launch, plan);
 
-            // The host applies the last compensation, in double precision.
-            T[] totals = _totals.Download(width * launch.Targets);
-            T[] errors = _errors.Download(width * launch.Targets);
             int filled = Math.Min(width, values.Width - column);
-            CopyOut(operation.Pairing, filled, slot => totals[slot].Value - errors[slot].Value, result, column);
+            T[] totals = launcher.Transfers.Download(launch.Totals.SubView(0, filled * launch.Targets));
+            CopyOut(operation.Pairing, totals, result, column);
             column += width;
         }
     }
 
     /// <summary>
-    /// Alternates a pass over the pairs with a step for each target, until no target asks for more. In between, the
-    /// host reads only one flag for each block, and drops the blocks that are done.
+    /// Alternates a pass over the pairs with a step for each target, until no target asks for more. Tiles that are done
+    /// drop out of the plan.
     /// </summary>
     public void Iterate(Operation<T> operation, Iteration iteration, Block result)
     {
-        int[][] blocks = Plan(operation.Pairing);
-        Launch<T> launch = Prepare(operation, iteration.Fields, iteration.Totals);
-        launch.SourceWidth = operation.SourceWidth;
-        launch.SourceFields = _sourceFields.Upload(operation.SourceFields(values: null, firstColumn: 0, panelWidth: 0));
-        for (int pass = 0; blocks.Length > 0 && pass <= iteration.MostPasses; pass++)
+        if (operation.Pairing.Range.Count == 0)
+            return;
+
+        Plan plan = PlanOf(operation.Pairing);
+        Launch<T> launch = operation.Upload(launcher);
+        ReserveOutputs(ref launch, plan, iteration.Sums, iteration.Fields);
+        if (iteration.Opening is not null)
+            Pass(iteration.Opening, iteration.AddParts, launch, plan);
+        launcher.Run(iteration.Step, launch, plan.Tiles.Length);
+        launch.Mode = Modes.Continuing;
+
+        // The results follow the flags, so one copy brings both. It is slight beside a pass.
+        ArrayView<T> flagsAndResults = launch.Unfinished.SubView(0, (1 + result.Width) * launch.Targets);
+        for (int pass = 1; ; pass++)
         {
-            launch.Blocks = Upload(blocks);
-            MethodInfo? kernel = pass == 0 ? iteration.Opening : iteration.Pass;
-            if (kernel is not null)
-                launcher.Reduce(kernel, launch, blocks.Length, MostSources(blocks));
+            Pass(iteration.Pass, iteration.AddParts, launch, plan);
+            launcher.Run(iteration.Step, launch, plan.Tiles.Length);
 
-            launch.Unfinished = _unfinished.Zeroed(blocks.Length);
-            launcher.Step(iteration.Step, launch, blocks.Length);
-            launch.Mode = Modes.Continuing;
+            T[] report = launcher.Transfers.Download(flagsAndResults);
+            TilePlan[] left = Array.FindAll(plan.Tiles, tile => IsUnfinished(tile, report));
+            if (left.Length == 0 || pass == iteration.MostPasses)
+            {
+                CopyOut(operation.Pairing, report.AsSpan(launch.Targets), result, firstColumn: 0);
+                return;
+            }
 
-            int[] unfinished = _unfinished.Download(blocks.Length);
-            blocks = [.. blocks.Where((_, k) => unfinished[k] == 1)];
+            if (left.Length < plan.Tiles.Length)
+            {
+                plan = new(left, launcher.Transfers, launcher.Scratch.Plan);
+                plan.Enter(ref launch);
+            }
         }
-
-        // The result follows the fields that were given.
-        int given = operation.TargetWidth * launch.Targets;
-        T[] fields = _targetFields.Download(given + result.Width * launch.Targets);
-        CopyOut(operation.Pairing, result.Width, slot => fields[given + slot].Value, result, firstColumn: 0);
     }
 
     public void Dispose()
     {
-        _blocks.Dispose();
-        _unfinished.Dispose();
-        _targetFields.Dispose();
-        _sourceFields.Dispose();
-        _totals.Dispose();
-        _errors.Dispose();
+        foreach (DeviceArray memory in _planMemory)
+            memory.Dispose();
+    }
+
+    private static bool IsUnfinished(TilePlan tile, T[] flags)
+    {
+        for (int target = tile.FirstTarget; target < tile.EndTarget; target++)
+        {
+            if (flags[target].Value > 0)
+                return true;
+        }
+
+        return false;
     }
 
     // From the device's order, field by field, to the rows of the targets in range.
-    private static void CopyOut(Pairing<T> pairing, int columns, Func<int, double> field, Block result, int firstColumn)
+    private static void CopyOut(Pairing<T> pairing, ReadOnlySpan<T> byField, Block result, int firstColumn)
     {
         Points targets = pairing.Targets.Points;
         int firstRow = targets.TileStarts[pairing.Range.First];
         int endRow = targets.TileStarts[pairing.Range.End];
-        for (int c = 0; c < columns; c++)
+        int columns = byField.Length / targets.Count;
+        for (int i = firstRow; i < endRow; i++)
         {
-            for (int i = firstRow; i < endRow; i++)
-                result[i, firstColumn + c] = field(c * targets.Count + i);
+            for (int c = 0; c < columns; c++)
+                result[i, firstColumn + c] = byField[c * targets.Count + i].Value;
         }
     }
 
-    private static int MostSources(int[][] blocks) =>
-        blocks.Max(block => block[Launch<T>.EndSource] - block[Launch<T>.FirstSource]);
+    // At least one part's worth, since a view cannot be empty.
+    private static int PartSumsLength(Plan plan, int sums) =>
+        checked(Math.Max(plan.Parts, 1) * sums * PartSlots<T>.NumbersPerSum * Points.TileSize);
 
-    private int[][] Plan(Pairing<T> pairing)
+    private void Pass(MethodInfo kernel, MethodInfo? addParts, Launch<T> launch, Plan plan)
     {
-        if (!_plans.TryGetValue(pairing, out int[][]? blocks))
-        {
-            blocks = pairing.Blocks();
-            _plans[pairing] = blocks;
-        }
-
-        return blocks;
+        launch.PartSums.SubView(0, PartSumsLength(plan, launch.SumCount)).MemSetToZero();
+        launcher.Reduce(kernel, launch, plan.Batches);
+        if (addParts is not null)
+            launcher.Run(addParts, launch, plan.Tiles.Length, blocksEach: launch.SumCount);
     }
 
-    private ILGPU.ArrayView<int> Upload(int[][] blocks)
+    private Plan PlanOf(Pairing<T> pairing)
     {
-        int[] endToEnd = [.. blocks.SelectMany(block => block)];
-        return _blocks.Upload(endToEnd);
+        if (_plans.TryGetValue(pairing, out Plan? known))
+            return known;
+
+        DeviceArray memory = new(launcher.Accelerator);
+        _planMemory.Add(memory);
+        Plan plan = new(pairing.Tiles(), launcher.Transfers, memory);
+        _plans[pairing] = plan;
+        return plan;
     }
 
-    // Everything but the blocks and the sources' fields.
-    private Launch<T> Prepare(Operation<T> operation, int fields, int totals)
+    // The outputs lie end to end: the flags, the states and the totals.
+    private void ReserveOutputs(ref Launch<T> launch, Plan plan, int sums, int fields)
     {
-        Resident<T> targets = operation.Pairing.Targets;
-        Resident<T> sources = operation.Pairing.Sources;
-        int totalSlots = checked(totals * targets.Points.Count);
-        return new()
-        {
-            Mode = operation.Mode,
-            Rho = operation.Rho,
-            Targets = targets.Points.Count,
-            Sources = sources.Points.Count,
-            Dimensions = sources.Points.Dimensions,
-            TargetPoints = targets.Coordinates.View,
-            SourcePoints = sources.Coordinates.View,
-            TargetFields = _targetFields.Upload(operation.TargetFields(fields)),
-            Unfinished = _unfinished.View,
-            Totals = _totals.Zeroed(totalSlots),
-            Errors = _errors.Zeroed(totalSlots),
-        };
+        plan.Enter(ref launch);
+        launch.SumCount = sums;
+        launch.PartSums = launcher.Scratch.PartSums.Reserve<T>(PartSumsLength(plan, sums));
+        launch.Unfinished = launcher.Scratch.Outputs.Reserve<T>(checked((1 + fields + sums) * launch.Targets));
+        launch.States = launch.Unfinished.SubView(launch.Targets);
+        launch.Totals = launch.States.SubView(fields * launch.Targets);
     }
 }

@@ -40,6 +40,9 @@ internal readonly unsafe struct Lanes128<TScalar>(Vector128<TScalar> value) : IV
     public static Lanes128<TScalar> operator /(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v / b._v);
 
     [MethodImpl(Inline)]
+    public static Lanes128<TScalar> Quotient(Lanes128<TScalar> a, Lanes128<TScalar> b) => new(a._v / b._v);
+
+    [MethodImpl(Inline)]
     public static Lanes128<TScalar> MultiplyAdd(Lanes128<TScalar> a, Lanes128<TScalar> b, Lanes128<TScalar> c) =>
         new(
             typeof(TScalar) == typeof(float)
@@ -54,6 +57,10 @@ internal readonly unsafe struct Lanes128<TScalar>(Vector128<TScalar> value) : IV
     [MethodImpl(Inline)]
     public static Lanes128<TScalar> Max(Lanes128<TScalar> a, Lanes128<TScalar> b) =>
         new(Vector128.MaxNative(a._v, b._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes128<TScalar> NotFarBelow(Lanes128<TScalar> a, Lanes128<TScalar> floor) =>
+        new(Vector128.MaxNative(a._v, floor._v));
 
     [MethodImpl(Inline)]
     public static Lanes128<TScalar> Abs(Lanes128<TScalar> a) => new(Vector128.Abs(a._v));

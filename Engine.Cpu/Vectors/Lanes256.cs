@@ -40,6 +40,9 @@ internal readonly unsafe struct Lanes256<TScalar>(Vector256<TScalar> value) : IV
     public static Lanes256<TScalar> operator /(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v / b._v);
 
     [MethodImpl(Inline)]
+    public static Lanes256<TScalar> Quotient(Lanes256<TScalar> a, Lanes256<TScalar> b) => new(a._v / b._v);
+
+    [MethodImpl(Inline)]
     public static Lanes256<TScalar> MultiplyAdd(Lanes256<TScalar> a, Lanes256<TScalar> b, Lanes256<TScalar> c) =>
         new(
             typeof(TScalar) == typeof(float)
@@ -54,6 +57,10 @@ internal readonly unsafe struct Lanes256<TScalar>(Vector256<TScalar> value) : IV
     [MethodImpl(Inline)]
     public static Lanes256<TScalar> Max(Lanes256<TScalar> a, Lanes256<TScalar> b) =>
         new(Vector256.MaxNative(a._v, b._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes256<TScalar> NotFarBelow(Lanes256<TScalar> a, Lanes256<TScalar> floor) =>
+        new(Vector256.MaxNative(a._v, floor._v));
 
     [MethodImpl(Inline)]
     public static Lanes256<TScalar> Abs(Lanes256<TScalar> a) => new(Vector256.Abs(a._v));

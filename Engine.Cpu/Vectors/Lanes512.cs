@@ -40,6 +40,9 @@ internal readonly unsafe struct Lanes512<TScalar>(Vector512<TScalar> value) : IV
     public static Lanes512<TScalar> operator /(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v / b._v);
 
     [MethodImpl(Inline)]
+    public static Lanes512<TScalar> Quotient(Lanes512<TScalar> a, Lanes512<TScalar> b) => new(a._v / b._v);
+
+    [MethodImpl(Inline)]
     public static Lanes512<TScalar> MultiplyAdd(Lanes512<TScalar> a, Lanes512<TScalar> b, Lanes512<TScalar> c) =>
         new(
             typeof(TScalar) == typeof(float)
@@ -54,6 +57,10 @@ internal readonly unsafe struct Lanes512<TScalar>(Vector512<TScalar> value) : IV
     [MethodImpl(Inline)]
     public static Lanes512<TScalar> Max(Lanes512<TScalar> a, Lanes512<TScalar> b) =>
         new(Vector512.MaxNative(a._v, b._v));
+
+    [MethodImpl(Inline)]
+    public static Lanes512<TScalar> NotFarBelow(Lanes512<TScalar> a, Lanes512<TScalar> floor) =>
+        new(Vector512.MaxNative(a._v, floor._v));
 
     [MethodImpl(Inline)]
     public static Lanes512<TScalar> Abs(Lanes512<TScalar> a) => new(Vector512.Abs(a._v));

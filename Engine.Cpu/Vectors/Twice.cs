@@ -35,6 +35,9 @@ internal readonly unsafe struct Twice<T>(T low, T high) : IVector<Twice<T>>
     public static Twice<T> operator /(Twice<T> a, Twice<T> b) => new(a._low / b._low, a._high / b._high);
 
     [MethodImpl(Inline)]
+    public static Twice<T> Quotient(Twice<T> a, Twice<T> b) => new(a._low / b._low, a._high / b._high);
+
+    [MethodImpl(Inline)]
     public static Twice<T> MultiplyAdd(Twice<T> a, Twice<T> b, Twice<T> c) =>
         new(T.MultiplyAdd(a._low, b._low, c._low), T.MultiplyAdd(a._high, b._high, c._high));
 
@@ -43,6 +46,10 @@ internal readonly unsafe struct Twice<T>(T low, T high) : IVector<Twice<T>>
 
     [MethodImpl(Inline)]
     public static Twice<T> Max(Twice<T> a, Twice<T> b) => new(T.Max(a._low, b._low), T.Max(a._high, b._high));
+
+    [MethodImpl(Inline)]
+    public static Twice<T> NotFarBelow(Twice<T> a, Twice<T> floor) =>
+        new(T.Max(a._low, floor._low), T.Max(a._high, floor._high));
 
     [MethodImpl(Inline)]
     public static Twice<T> Abs(Twice<T> a) => new(T.Abs(a._low), T.Abs(a._high));

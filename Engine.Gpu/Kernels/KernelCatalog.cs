@@ -12,12 +12,6 @@ internal sealed class KernelCatalog(Type lanes, int dimensions)
 {
     public const int MostColumns = 16;
 
-    // So many coordinates of a target stay in registers: see ShapeWeight.
-    private const int MostHeldDimensions = 4;
-
-    // A sum of so few columns has a loop short enough to gain from taking two sources a turn.
-    private const int MostColumnsInTwos = 2;
-
     public static MethodInfo NeighborStep => typeof(NeighborKernels).GetMethod(nameof(NeighborKernels.Step))!;
 
     public MethodInfo NeighborCounts => Reduce(typeof(CountReduction<>).MakeGenericType(Distance));
@@ -31,11 +25,13 @@ internal sealed class KernelCatalog(Type lanes, int dimensions)
         return (int)Math.Min(powerOfTwo, MostColumns);
     }
 
-    public MethodInfo Sums(Kernel kernel, PairWeight weight, int columns, bool leaveOut = true)
+    public static MethodInfo AddParts(Type lanes) =>
+        typeof(PairKernel).GetMethod(nameof(PairKernel.AddParts))!.MakeGenericMethod(lanes);
+
+    public MethodInfo Sums(Kernel kernel, PairWeight weight, int columns)
     {
-        Type ofPair = Weight(Specialize.Shape(lanes, kernel, weight));
-        bool inTwos = dimensions <= MostHeldDimensions && columns <= MostColumnsInTwos;
-        return Sum(leaveOut ? Others(ofPair) : ofPair, columns, inTwos);
+        Type shape = Specialize.Shape(lanes, kernel, weight);
+        return Sum(Weight(shape), columns);
     }
 
     public MethodInfo TiltedSums(Kernel kernel, Divergence divergence, int moments, int columns)
@@ -69,7 +65,7 @@ internal sealed class KernelCatalog(Type lanes, int dimensions)
     public MethodInfo NeighborSums(int columns)
     {
         Type membership = typeof(MembershipWeight<>).MakeGenericType(Distance);
-        return Sum(Others(membership), columns);
+        return Sum(membership, columns);
     }
 
     private Type Tuple(int length) => Specialize.Tuple(lanes, length);
@@ -80,22 +76,16 @@ internal sealed class KernelCatalog(Type lanes, int dimensions)
 
     private Type Weight(Type shape)
     {
-        Type count = Tuple(Math.Min(dimensions, MostHeldDimensions + 1));
-        return typeof(ShapeWeight<,,>).MakeGenericType(lanes, shape, count);
+        Type point = Tuple(Math.Min(dimensions, PairKernel.MostHeldDimensions));
+        return typeof(ShapeWeight<,,>).MakeGenericType(lanes, shape, point);
     }
 
-    private Type Others(Type weight) => typeof(OthersWeight<,>).MakeGenericType(lanes, weight);
+    private MethodInfo Sum(Type weight, int columns) =>
+        Reduce(typeof(SumReduction<,,>).MakeGenericType(lanes, weight, Tuple(columns)));
 
-    private MethodInfo Sum(Type weight, int columns, bool inTwos = false)
+    private MethodInfo Reduce(Type reduction)
     {
-        Type reduction = typeof(SumReduction<,,>).MakeGenericType(lanes, weight, Tuple(columns));
-        return Reduce(reduction, inTwos);
-    }
-
-    private MethodInfo Reduce(Type reduction, bool inTwos = false)
-    {
-        string name = inTwos ? nameof(PairKernel.ReduceInTwos) : nameof(PairKernel.Reduce);
-        MethodInfo loop = typeof(PairKernel).GetMethod(name)!;
+        MethodInfo loop = typeof(PairKernel).GetMethod(nameof(PairKernel.Reduce))!;
         return loop.MakeGenericMethod(lanes, reduction);
     }
 }

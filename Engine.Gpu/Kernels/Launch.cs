@@ -5,39 +5,42 @@ using ILGPU;
 namespace GpuEstim.Engine.Gpu.Kernels;
 
 /// <summary>The one argument of every kernel.</summary>
-/// <remarks>Targets' numbers lie field by field, so that neighbouring threads read neighbouring words.</remarks>
+/// <remarks>Points' numbers lie field by field, so that neighbouring threads read neighbouring words.</remarks>
 internal struct Launch<T>
     where T : unmanaged, ILanes<T>
 {
-    // The fields of an entry in Blocks.
-    public const int BlockFields = 4;
-    public const int FirstTarget = 0;
-    public const int EndTarget = 1;
-    public const int FirstSource = 2;
-    public const int EndSource = 3;
+    /// <summary>An <see cref="Entry"/> for each tile of targets, which lists its parts.</summary>
+    public ArrayView<int> Tiles;
 
-    /// <summary>For each group of threads: its targets, and the sources that they reach.</summary>
-    public ArrayView<int> Blocks;
+    /// <summary>An <see cref="Entry"/> for each part of a tile's sources, which lists its runs.</summary>
+    public ArrayView<int> Parts;
 
-    /// <summary>For each block, set to 1 by any of its threads that needs another pass.</summary>
-    public ArrayView<int> Unfinished;
+    /// <summary>The first source of each run of consecutive ones, and its end.</summary>
+    public ArrayView<int> Runs;
 
     public ArrayView<T> TargetPoints;
 
-    /// <summary>Whatever else is known of each target, such as its λ or the state of its search.</summary>
+    /// <summary>Whatever else is given of each target, such as its λ.</summary>
     public ArrayView<T> TargetFields;
 
-    /// <summary>Each target's running sums.</summary>
-    public ArrayView<T> Totals;
-
-    /// <summary>What rounding has added to those sums.</summary>
-    public ArrayView<T> Errors;
-
-    /// <summary>The sources' coordinates, which lie field by field as the targets' do.</summary>
     public ArrayView<T> SourcePoints;
 
-    /// <summary>Their other fields, which lie source by source.</summary>
     public ArrayView<T> SourceFields;
+
+    /// <summary>In a search, the largest sum of squared fields in each stretch of a batch's length.</summary>
+    public ArrayView<T> SourceBounds;
+
+    /// <summary>What each part has added up so far: see <see cref="PartSlots{T}"/>.</summary>
+    public ArrayView<T> PartSums;
+
+    /// <summary>Each target's sums over all its parts.</summary>
+    public ArrayView<T> Totals;
+
+    /// <summary>In a search, 1 for each target that needs another pass, and else 0.</summary>
+    public ArrayView<T> Unfinished;
+
+    /// <summary>The state of each target's search.</summary>
+    public ArrayView<T> States;
 
     public int Targets;
     public int Sources;
@@ -46,22 +49,45 @@ internal struct Launch<T>
     /// <summary>How many fields a source has besides its coordinates.</summary>
     public int SourceWidth;
 
-    /// <summary>How many sources lie in shared memory at a time.</summary>
-    public int TileRows;
+    /// <summary>How many sums a target has.</summary>
+    public int SumCount;
 
-    /// <summary>This launch takes the blocks from here on.</summary>
-    public int FirstBlock;
+    /// <summary>1 if the targets are the sources, and none counts itself; else 0.</summary>
+    public int LeavesOut;
 
-    /// <summary>Of each block's sources, it skips so many.</summary>
-    public int SliceStart;
+    /// <summary>This launch takes the parts from here on, one to a block of threads.</summary>
+    public int FirstPart;
 
-    /// <summary>And it takes so many at most.</summary>
-    public int SliceLength;
+    /// <summary>Of each part, it takes the batches from here on.</summary>
+    public int FirstBatch;
+
+    /// <summary>And it stops before this one.</summary>
+    public int EndBatch;
 
     /// <summary>One of the <see cref="Modes"/>; or, for neighbours, their number or their relation.</summary>
     public int Mode;
 
     public Rho<T> Rho;
+}
+
+/// <summary>A row of the table of tiles or of parts: a range of targets, and a range of rows of the next table.</summary>
+internal readonly struct Entry(ArrayView<int> table, int row)
+{
+    public const int Length = 4;
+
+    public int First => table[Length * row + 2];
+
+    public int End => table[Length * row + 3];
+
+    /// <summary>Whether the tile has too few targets for this thread to have one.</summary>
+    public bool IsSpare => FirstTarget + Group.IdxX >= EndTarget;
+
+    /// <summary>This thread's target. Spare threads shadow the last one.</summary>
+    public int Target => Math.Min(FirstTarget + Group.IdxX, EndTarget - 1);
+
+    private int FirstTarget => table[Length * row];
+
+    private int EndTarget => table[Length * row + 1];
 }
 
 /// <summary>Values of <see cref="Launch{T}.Mode"/>.</summary>

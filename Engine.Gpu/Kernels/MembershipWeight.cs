@@ -1,5 +1,4 @@
 using GpuEstim.Engine.Contract;
-using ILGPU;
 using Lane = GpuEstim.Engine.Arithmetic.DoubleLane;
 using Rule = GpuEstim.Engine.Neighbors.NeighborRule<GpuEstim.Engine.Arithmetic.DoubleLane>;
 
@@ -15,6 +14,8 @@ internal struct MembershipWeight<TDistance> : IPairWeight<Lane>
     private Lane _limit;
     private Lane _keyLimit;
 
+    public static int Slots => TDistance.Slots + NeighborFields.Count;
+
     public void Begin(in Launch<Lane> launch, int target)
     {
         Slots<Lane> fields = new(launch.TargetFields, target, launch.Targets);
@@ -25,26 +26,25 @@ internal struct MembershipWeight<TDistance> : IPairWeight<Lane>
         _distance.Begin(launch, target);
     }
 
-    public Lane Of(in Launch<Lane> launch, ArrayView<Lane> tile, int offset, int source)
+    public Lane Of(in Launch<Lane> launch, in Pair<Lane> pair)
     {
-        Lane distance = _distance.Of(launch, tile, offset, source);
+        Lane distance = _distance.Of(launch, pair);
         Lane rows = new(launch.Sources);
         Lane inside = new(1);
-        Slots<Lane> fields = new(tile, offset + launch.Dimensions, stride: 1);
 
         // Is the source among the target's nearest?
         if (launch.Mode != (int)NeighborRelation.Transposed)
         {
-            Lane key = Rule.TieKey(new(source), _offset, rows);
+            Lane key = Rule.TieKey(new(pair.Source), _offset, rows);
             inside = Rule.Within(distance, key, _limit, _keyLimit);
         }
 
         // Is the target among the source's?
         if (launch.Mode != (int)NeighborRelation.Nearest)
         {
-            Lane key = Rule.TieKey(_row, fields.Get(NeighborFields.Offset), rows);
-            Lane limit = fields.Get(NeighborFields.Limit);
-            Lane keyLimit = fields.Get(NeighborFields.KeyLimit);
+            Lane key = Rule.TieKey(_row, pair.Get(TDistance.Slots + NeighborFields.Offset), rows);
+            Lane limit = pair.Get(TDistance.Slots + NeighborFields.Limit);
+            Lane keyLimit = pair.Get(TDistance.Slots + NeighborFields.KeyLimit);
             inside *= Rule.Within(distance, key, limit, keyLimit);
         }
 

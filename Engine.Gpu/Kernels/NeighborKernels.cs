@@ -5,16 +5,13 @@ using Rule = GpuEstim.Engine.Neighbors.NeighborRule<GpuEstim.Engine.Arithmetic.D
 
 namespace GpuEstim.Engine.Gpu.Kernels;
 
-/// <summary>The fields of a row in the kernels for nearest neighbours.</summary>
+/// <summary>The fields of a row in the kernels for nearest neighbours. A search has only the first.</summary>
 internal static class NeighborFields
 {
     public const int Offset = 0;
-
-    /// <summary>A <see cref="LimitSearch"/> lies from here on. It begins with its answer, the two limits.</summary>
-    public const int Search = 1;
-
-    public const int Limit = Search;
-    public const int KeyLimit = Search + 1;
+    public const int Limit = 1;
+    public const int KeyLimit = 2;
+    public const int Count = 3;
 }
 
 /// <summary>One pass of a <see cref="LimitSearch"/>.</summary>
@@ -26,82 +23,99 @@ internal struct CountReduction<TDistance> : IReduction<Lane>
     private Lane _offset;
     private Lane _pivot;
     private Lane _tied;
-    private int _target;
-    private int _stage;
+    private Lane _stage;
 
-    public void Begin(in Launch<Lane> launch, int target)
+    public static int Slots => TDistance.Slots;
+
+    public void Begin(in Launch<Lane> launch, int target, in PartSlots<Lane> part)
     {
-        Slots<Lane> fields = new(launch.TargetFields, target, launch.Targets);
-        LimitSearch search = LimitSearch.Read(fields, NeighborFields.Search);
-        _offset = fields.Get(NeighborFields.Offset);
+        LimitSearch search = LimitSearch.Read(new Slots<Lane>(launch.States, target, launch.Targets), 0);
+        _offset = launch.TargetFields[target];
         _pivot = new(search.Pivot);
         _tied = new(search.Distance);
-        _target = target;
-        _stage = search.Stage;
-
-        // Carry on from the earlier slices of this pass.
-        _found = NeighborKernels.Read(launch, target);
+        _stage = new(search.Stage);
         _distance.Begin(launch, target);
+
+        // A later launch carries on from the earlier ones of its pass.
+        _found = PivotCount<Lane>.Empty();
+        if (launch.FirstBatch > 0)
+            _found = NeighborKernels.Read(part);
     }
 
-    public void Add(in Launch<Lane> launch, ArrayView<Lane> tile, int offset, int source)
+    /// <summary>Most passes go by distance, and only a tie needs the keys.</summary>
+    public readonly bool IsPlain(in Launch<Lane> launch, int firstSource, int lastSource) =>
+        _stage.Value != LimitSearch.ByKey;
+
+    public void Add(in Launch<Lane> launch, in Pair<Lane> pair, bool plain)
     {
-        Lane distance = source == _target ? new(Rule.Never) : _distance.Of(launch, tile, offset, source);
-        if (_stage == LimitSearch.ByDistance)
+        Lane distance = _distance.Of(launch, pair);
+        if (plain || _stage.Value != LimitSearch.ByKey)
         {
             _found.Add(distance, _pivot);
         }
         else
         {
-            Lane key = Rule.TieKey(new(source), _offset, rows: new(launch.Sources));
+            Lane key = Rule.TieKey(new(pair.Source), _offset, rows: new(launch.Sources));
             _found.AddTied(distance, _tied, key, _pivot);
         }
     }
 
-    public readonly void Flush(in Launch<Lane> launch, int target) => NeighborKernels.Write(launch, target, _found);
+    public readonly void Flush(in PartSlots<Lane> part) => NeighborKernels.Write(part, _found);
 }
 
-/// <summary>The step between two passes, and the counts that a pass leaves in the totals.</summary>
+/// <summary>The step between two passes, and the counts that a pass leaves in its parts.</summary>
 internal static class NeighborKernels
 {
+    /// <summary>The numbers in a <see cref="PivotCount{T}"/>.</summary>
+    public const int SumCount = 3;
+
     /// <summary>Advances each target's search, or begins it if the mode gives the number of neighbours.</summary>
     public static void Step(Launch<Lane> launch)
     {
-        int target = PairKernel.OwnTarget(launch);
-        if (target < 0)
+        Entry tile = new(launch.Tiles, Grid.IdxX);
+        if (tile.IsSpare)
             return;
 
-        Slots<Lane> fields = new(launch.TargetFields, target, launch.Targets);
+        int target = tile.Target;
+        Slots<Lane> stored = new(launch.States, target, launch.Targets);
         LimitSearch search = LimitSearch.Begin(launch.Mode, launch.Sources, guess: 1);
         if (launch.Mode == Modes.Continuing)
         {
-            PivotCount<Lane> found = Read(launch, target);
-            search = LimitSearch.Read(fields, NeighborFields.Search);
+            PivotCount<Lane> found = OverParts(launch, tile);
+            search = LimitSearch.Read(stored, 0);
             search.Advance(found.Count.Value, found.Below.Value, found.Above.Value);
         }
 
-        search.Write(fields, NeighborFields.Search);
-        Write(launch, target, PivotCount<Lane>.Empty());
-        if (search.Stage != LimitSearch.Done)
-            launch.Unfinished[Grid.IdxX] = 1;
+        search.Write(stored, 0);
+        launch.Unfinished[target] = new(search.Stage == LimitSearch.Done ? 0 : 1);
     }
 
-    public static PivotCount<Lane> Read(in Launch<Lane> launch, int target)
-    {
-        Slots<Lane> totals = new(launch.Totals, target, launch.Targets);
-        return new()
+    public static PivotCount<Lane> Read(in PartSlots<Lane> part) =>
+        new()
         {
-            Count = totals.Get(0),
-            Below = totals.Get(1),
-            Above = totals.Get(2),
+            Count = part.Sum(0),
+            Below = part.Sum(1),
+            Above = part.Sum(2),
         };
+
+    public static void Write(in PartSlots<Lane> part, PivotCount<Lane> found)
+    {
+        part.Sum(0) = found.Count;
+        part.Sum(1) = found.Below;
+        part.Sum(2) = found.Above;
     }
 
-    public static void Write(in Launch<Lane> launch, int target, PivotCount<Lane> found)
+    private static PivotCount<Lane> OverParts(in Launch<Lane> launch, Entry tile)
     {
-        Slots<Lane> totals = new(launch.Totals, target, launch.Targets);
-        totals.Put(0, found.Count);
-        totals.Put(1, found.Below);
-        totals.Put(2, found.Above);
+        PivotCount<Lane> all = PivotCount<Lane>.Empty();
+        for (int part = tile.First; part < tile.End; part++)
+        {
+            PivotCount<Lane> found = Read(new(launch, part));
+            all.Count += found.Count;
+            all.Below = Lane.Max(all.Below, found.Below);
+            all.Above = Lane.Min(all.Above, found.Above);
+        }
+
+        return all;
     }
 }

@@ -13,47 +13,26 @@ internal static class NewtonKernels
         where TTuple : unmanaged, ITuple<T, TTuple>
         where TTriangle : unmanaged, ITriangle<T, TTuple>
     {
-        int target = PairKernel.OwnTarget(launch);
-        if (target < 0)
+        Entry tile = new(launch.Tiles, Grid.IdxX);
+        if (tile.IsSpare)
             return;
 
-        Slots<T> fields = new(launch.TargetFields, target, launch.Targets);
-        Slots<T> totals = new(launch.Totals, target, launch.Targets);
+        int target = tile.Target;
+        Slots<T> stored = new(launch.States, target, launch.Targets);
         NewtonState<T, TTuple, TTriangle> state = default;
         LocalSums<T, TTuple, TTriangle> sums = default;
-        sums.Read(totals);
+        sums.Read(new Slots<T>(launch.Totals, target, launch.Targets));
         if (launch.Mode == Modes.Opening)
         {
             state.Open(ref sums, launch.Rho.MinusGamma);
         }
         else
         {
-            state.Read(fields);
+            state.Read(stored);
             state.Advance(ref sums);
         }
 
-        state.Write(fields);
-
-        // Clear the totals for the next pass.
-        sums = default;
-        sums.Write(totals);
-        sums.Write(new Slots<T>(launch.Errors, target, launch.Targets));
-
-        if (T.AnyLess(T.Of(0), state.Searching))
-            launch.Unfinished[Grid.IdxX] = 1;
-    }
-
-    /// <summary>Adds a tile's sums to the totals, and starts them again.</summary>
-    public static void Flush<T, TTuple, TTriangle>(
-        ref LocalSums<T, TTuple, TTriangle> sums,
-        in Launch<T> launch,
-        int target
-    )
-        where T : unmanaged, ILanes<T>
-        where TTuple : unmanaged, ITuple<T, TTuple>
-        where TTriangle : unmanaged, ITriangle<T, TTuple>
-    {
-        sums.Write(new TotalSlots<T>(launch.Totals, launch.Errors, target, launch.Targets));
-        sums = default;
+        state.Write(stored);
+        launch.Unfinished[target] = state.Searching;
     }
 }

@@ -1,6 +1,5 @@
 using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Multipliers;
-using ILGPU;
 
 namespace GpuEstim.Engine.Gpu.Kernels;
 
@@ -14,20 +13,27 @@ internal struct MomentReduction<T, TKernel, TTuple, TTriangle> : IReduction<T>
     private LocalSums<T, TTuple, TTriangle> _sums;
     private TKernel _kernel;
 
-    public void Begin(in Launch<T> launch, int target) => _kernel.Begin(launch, target);
+    public static int Slots => TKernel.Slots + TTuple.Length;
 
-    public void Add(in Launch<T> launch, ArrayView<T> tile, int offset, int source)
+    public void Begin(in Launch<T> launch, int target, in PartSlots<T> part) => _kernel.Begin(launch, target);
+
+    public readonly bool IsPlain(in Launch<T> launch, int firstSource, int lastSource) => true;
+
+    public void Add(in Launch<T> launch, in Pair<T> pair, bool plain)
     {
         TTuple g = default;
-        g.Read(new Slots<T>(tile, offset + launch.Dimensions, stride: 1), 0);
-        T weight = _kernel.Of(launch, tile, offset, source);
-        _sums.AddMoments(weight, ref g);
+        g.Read(pair, TKernel.Slots);
+        _sums.AddMoments(_kernel.Of(launch, pair), ref g);
     }
 
-    public void Flush(in Launch<T> launch, int target) => NewtonKernels.Flush(ref _sums, launch, target);
+    public void Flush(in PartSlots<T> part)
+    {
+        _sums.Write(part);
+        _sums = default;
+    }
 }
 
-/// <summary>A pass at each target's trial multiplier. The targets' fields hold the state of their search.</summary>
+/// <summary>A pass at each target's trial multiplier.</summary>
 internal struct TrialReduction<T, TKernel, TCarrier, TTuple, TTriangle> : IReduction<T>
     where T : unmanaged, ILanes<T>
     where TKernel : struct, IPairWeight<T>
@@ -39,22 +45,41 @@ internal struct TrialReduction<T, TKernel, TCarrier, TTuple, TTriangle> : IReduc
     private LocalSums<T, TTuple, TTriangle> _sums;
     private TKernel _kernel;
 
-    public void Begin(in Launch<T> launch, int target)
+    public static int Slots => TKernel.Slots + TTuple.Length;
+
+    public void Begin(in Launch<T> launch, int target, in PartSlots<T> part)
     {
         NewtonState<T, TTuple, TTriangle> state = default;
-        state.Read(new Slots<T>(launch.TargetFields, target, launch.Targets));
+        state.Read(new Slots<T>(launch.States, target, launch.Targets));
         _lambda = state.Trial();
         _kernel.Begin(launch, target);
     }
 
-    public void Add(in Launch<T> launch, ArrayView<T> tile, int offset, int source)
+    /// <summary>Most batches need no continuation of ρ, since |λ|·|g| bounds |λ'g|.</summary>
+    public bool IsPlain(in Launch<T> launch, int firstSource, int lastSource)
     {
-        TTuple g = default;
-        g.Read(new Slots<T>(tile, offset + launch.Dimensions, stride: 1), 0);
-        T weight = _kernel.Of(launch, tile, offset, source);
-        Tilt<T> tilt = launch.Rho.At<TCarrier>(_lambda.Dot(g));
-        _sums.AddContinued(weight, tilt, ref g);
+        T atFirst = launch.SourceBounds[firstSource / PairKernel.BatchRows];
+        T atLast = launch.SourceBounds[lastSource / PairKernel.BatchRows];
+        T squaredBound = _lambda.Dot(_lambda) * T.Max(atFirst, atLast);
+        T room = T.Min(T.Abs(launch.Rho.Low), launch.Rho.High);
+        return T.AnyLess(squaredBound, room * room);
     }
 
-    public void Flush(in Launch<T> launch, int target) => NewtonKernels.Flush(ref _sums, launch, target);
+    public void Add(in Launch<T> launch, in Pair<T> pair, bool plain)
+    {
+        TTuple g = default;
+        g.Read(pair, TKernel.Slots);
+        T weight = _kernel.Of(launch, pair);
+        T argument = _lambda.Dot(g);
+        if (plain)
+            _sums.Add(weight, TCarrier.At(argument, launch.Rho), ref g);
+        else
+            _sums.AddContinued(weight, launch.Rho.At<TCarrier>(argument), ref g);
+    }
+
+    public void Flush(in PartSlots<T> part)
+    {
+        _sums.Write(part);
+        _sums = default;
+    }
 }

@@ -4,91 +4,134 @@ using ILGPU;
 
 namespace GpuEstim.Engine.Gpu.Kernels;
 
-/// <summary>The one pair loop: a thread for each target, a tile of sources in shared memory.</summary>
+/// <summary>
+/// The one pair loop. A block of threads takes a tile of targets, one to a thread, and a part of their sources, which
+/// pass through shared memory a batch at a time.
+/// </summary>
 internal static class PairKernel
 {
-    // The size of a tile, in numbers and in sources.
-    public const int SharedScalars = 1024;
-    public const int MostTileRows = 128;
+    public const int BatchRows = 128;
+
+    /// <summary>So many coordinates of a target stay in registers, and so many of a source in shared memory.</summary>
+    public const int MostHeldDimensions = 8;
 
     public static void Reduce<T, TReduction>(Launch<T> launch)
         where T : unmanaged, ILanes<T>
-        where TReduction : struct, IReduction<T> => Loop<T, TReduction>(launch, inTwos: false);
-
-    /// <summary>
-    /// Two sources a turn, which halves a short loop's overhead and lets a compiler pair their arithmetic. An odd tile
-    /// gains a source whose fields are zero, so the reduction must be a plain sum, and
-    /// <see cref="Launch{T}.TileRows"/> must be even.
-    /// </summary>
-    public static void ReduceInTwos<T, TReduction>(Launch<T> launch)
-        where T : unmanaged, ILanes<T>
-        where TReduction : struct, IReduction<T> => Loop<T, TReduction>(launch, inTwos: true);
-
-    /// <summary>The target of this thread in a kernel that has no pair loop, or −1 for a spare thread.</summary>
-    public static int OwnTarget<T>(in Launch<T> launch)
-        where T : unmanaged, ILanes<T>
-    {
-        int block = Grid.IdxX * Launch<T>.BlockFields;
-        int target = launch.Blocks[block + Launch<T>.FirstTarget] + Group.IdxX;
-        return target < launch.Blocks[block + Launch<T>.EndTarget] ? target : -1;
-    }
-
-    private static void Loop<T, TReduction>(in Launch<T> launch, bool inTwos)
-        where T : unmanaged, ILanes<T>
         where TReduction : struct, IReduction<T>
     {
-        ArrayView<T> tile = SharedMemory.Allocate<T>(SharedScalars);
-        int block = (launch.FirstBlock + Grid.IdxX) * Launch<T>.BlockFields;
-        int wanted = launch.Blocks[block + Launch<T>.FirstTarget] + Group.IdxX;
-
-        // Spare threads shadow the last target, since all must reach the barriers.
-        int target = Math.Min(wanted, launch.Blocks[block + Launch<T>.EndTarget] - 1);
-
-        // This launch's slice of the block's sources.
-        int start = launch.Blocks[block + Launch<T>.FirstSource] + launch.SliceStart;
-        int end = Math.Min(launch.Blocks[block + Launch<T>.EndSource], start + launch.SliceLength);
-        int width = launch.Dimensions + launch.SourceWidth;
+        ArrayView<T> batch = SharedMemory.Allocate<T>(TReduction.Slots * BatchRows);
+        Entry part = new(launch.Parts, launch.FirstPart + Grid.IdxX);
+        PartSlots<T> sums = new(launch, launch.FirstPart + Grid.IdxX);
+        int target = part.Target;
 
         TReduction reduction = default;
-        reduction.Begin(launch, target);
-        for (int first = start; first < end; first += launch.TileRows)
+        reduction.Begin(launch, target, sums);
+        int batchesBefore = 0;
+        for (int run = part.First; run < part.End; run++)
         {
-            int count = Math.Min(launch.TileRows, end - first);
-            LoadTile(launch, tile, first, count, width);
-            if (inTwos && (count & 1) == 1 && Group.IdxX < width)
-                tile[count * width + Group.IdxX] = T.Of(0);
-
-            // Once the whole tile is there, every thread reads all of it.
-            Group.Barrier();
-            int turn = inTwos ? 2 : 1;
-            int offset = 0;
-            for (int row = 0; row < count; row += turn, offset += turn * width)
+            // Of this run's batches, those that fall to this launch.
+            int start = launch.Runs[2 * run];
+            int end = launch.Runs[2 * run + 1];
+            int batches = BatchesIn(end - start);
+            int endBatch = Math.Min(launch.EndBatch - batchesBefore, batches);
+            for (int k = Math.Max(launch.FirstBatch - batchesBefore, 0); k < endBatch; k++)
             {
-                reduction.Add(launch, tile, offset, first + row);
-                if (inTwos)
-                    reduction.Add(launch, tile, offset + width, first + row + 1);
+                int first = start + k * BatchRows;
+                int count = Math.Min(BatchRows, end - first);
+                Load(launch, batch, first, count);
+
+                // Once the whole batch is there, every thread reads all of it.
+                Group.Barrier();
+                AddBatch(ref reduction, launch, batch, target, first, count);
+                reduction.Flush(sums);
+
+                // No thread may load the next batch while another still reads this one.
+                Group.Barrier();
             }
 
-            if (wanted == target)
-                reduction.Flush(launch, target);
-
-            // No thread may load the next tile while another still reads this one.
-            Group.Barrier();
+            batchesBefore += batches;
         }
     }
 
-    // The threads share the copying. A source's record is its coordinates, and then its other fields.
-    private static void LoadTile<T>(in Launch<T> launch, ArrayView<T> tile, int first, int count, int width)
+    /// <summary>Adds up the parts of each target, in their order. The grid has a block for each tile and sum.</summary>
+    public static void AddParts<T>(Launch<T> launch)
         where T : unmanaged, ILanes<T>
     {
+        Entry tile = new(launch.Tiles, Grid.IdxX);
+        if (tile.IsSpare)
+            return;
+
+        int slot = Grid.IdxY;
+        T total = T.Of(0);
+        T error = T.Of(0);
+        for (int part = tile.First; part < tile.End; part++)
+        {
+            PartSlots<T> sums = new(launch, part);
+            error += sums.Error(slot);
+            Compensated.Add(ref total, ref error, sums.Sum(slot));
+        }
+
+        launch.Totals[slot * launch.Targets + tile.Target] = total - error;
+    }
+
+    public static int BatchesIn(int sources) => (sources + BatchRows - 1) / BatchRows;
+
+    private static void AddBatch<T, TReduction>(
+        ref TReduction reduction,
+        in Launch<T> launch,
+        ArrayView<T> batch,
+        int target,
+        int first,
+        int count
+    )
+        where T : unmanaged, ILanes<T>
+        where TReduction : struct, IReduction<T>
+    {
+        int ownRow = launch.LeavesOut == 1 ? target - first : -1;
+        bool holdsOwn = ownRow >= 0 && ownRow < count;
+        bool isPlain = !holdsOwn && reduction.IsPlain(launch, first, first + count - 1);
+
+        // A turn takes as many sources as fill two loads of 16 bytes from shared memory.
+        int perTurn = T.IsSingle ? 8 : 4;
+        int plainRows = isPlain ? count / perTurn * perTurn : 0;
+        for (int row = 0; row < plainRows; row += perTurn)
+        {
+            Pair<T> pair = new(batch.SubView(row), target, first + row);
+            AddFour(ref reduction, launch, pair);
+            if (T.IsSingle)
+                AddFour(ref reduction, launch, pair.Later(4));
+        }
+
+        // The careful loop takes whatever is left.
+        for (int row = plainRows; row < count; row++)
+        {
+            if (row != ownRow)
+                reduction.Add(launch, new(batch.SubView(row), target, first + row), plain: false);
+        }
+    }
+
+    private static void AddFour<T, TReduction>(ref TReduction reduction, in Launch<T> launch, in Pair<T> pair)
+        where T : unmanaged, ILanes<T>
+        where TReduction : struct, IReduction<T>
+    {
+        reduction.Add(launch, pair, plain: true);
+        reduction.Add(launch, pair.Later(1), plain: true);
+        reduction.Add(launch, pair.Later(2), plain: true);
+        reduction.Add(launch, pair.Later(3), plain: true);
+    }
+
+    // The threads share the copying.
+    private static void Load<T>(in Launch<T> launch, ArrayView<T> batch, int first, int count)
+        where T : unmanaged, ILanes<T>
+    {
+        int held = Math.Min(launch.Dimensions, MostHeldDimensions);
         for (int row = Group.IdxX; row < count; row += Points.TileSize)
         {
             int source = first + row;
-            int record = row * width;
-            for (int c = 0; c < launch.Dimensions; c++)
-                tile[record + c] = launch.SourcePoints[c * launch.Sources + source];
+            for (int c = 0; c < held; c++)
+                batch[c * BatchRows + row] = launch.SourcePoints[c * launch.Sources + source];
             for (int c = 0; c < launch.SourceWidth; c++)
-                tile[record + launch.Dimensions + c] = launch.SourceFields[source * launch.SourceWidth + c];
+                batch[(held + c) * BatchRows + row] = launch.SourceFields[c * launch.Sources + source];
         }
     }
 }

@@ -1,4 +1,5 @@
 using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Layout;
 using ILGPU;
 
 namespace GpuEstim.Engine.Gpu.Kernels;
@@ -12,17 +13,46 @@ internal readonly struct Slots<T>(ArrayView<T> view, int first, int stride) : IR
     public void Put(int slot, T value) => view[first + slot * stride] = value;
 }
 
-/// <summary>Adds to a target's totals with compensation, so that single precision needs no doubles.</summary>
-internal readonly struct TotalSlots<T>(ArrayView<T> totals, ArrayView<T> errors, int target, int stride) : IWriter<T>
+/// <summary>A target and a source. Its slots are the source's in shared memory: coordinates, and then fields.</summary>
+/// <remarks>Every offset from the start of the turn is a constant, so a load needs no arithmetic.</remarks>
+internal readonly struct Pair<T>(ArrayView<T> turn, int target, int firstSource, int place = 0) : IReader<T>
+    where T : unmanaged
+{
+    public int Target => target;
+
+    public int Source => firstSource + place;
+
+    public T Get(int slot) => turn[place + slot * PairKernel.BatchRows];
+
+    /// <summary>The pair with a source so many places further on.</summary>
+    public Pair<T> Later(int places) => new(turn, target, firstSource, place + places);
+}
+
+/// <summary>This thread's sums over one part of its sources. Each is followed by what rounding has added to it.</summary>
+internal readonly struct PartSlots<T> : IWriter<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>A sum and its error.</summary>
+    public const int NumbersPerSum = 2;
+
+    private const int SlotLength = NumbersPerSum * Points.TileSize;
+
+    private readonly ArrayView<T> _sums;
+
+    public PartSlots(in Launch<T> launch, int part) =>
+        _sums = launch.PartSums.SubView(part * launch.SumCount * SlotLength + Group.IdxX);
+
+    public ref T Sum(int slot) => ref _sums[slot * SlotLength];
+
+    public ref T Error(int slot) => ref _sums[slot * SlotLength + Points.TileSize];
+
+    /// <summary>Adds with compensation, so that single precision needs no doubles.</summary>
     public void Put(int slot, T value)
     {
-        int index = target + slot * stride;
-        T total = totals[index];
-        T error = errors[index];
-        Compensated.Add(ref total, ref error, value);
-        totals[index] = total;
-        errors[index] = error;
+        T sum = Sum(slot);
+        T error = Error(slot);
+        Compensated.Add(ref sum, ref error, value);
+        Sum(slot) = sum;
+        Error(slot) = error;
     }
 }

@@ -1,5 +1,4 @@
 using GpuEstim.Engine.Arithmetic;
-using ILGPU;
 
 namespace GpuEstim.Engine.Gpu.Kernels;
 
@@ -12,20 +11,22 @@ internal struct SumReduction<T, TWeight, TColumns> : IReduction<T>
     private TColumns _sums;
     private TWeight _weight;
 
-    public void Begin(in Launch<T> launch, int target) => _weight.Begin(launch, target);
+    public static int Slots => TWeight.Slots + TColumns.Length;
 
-    public void Add(in Launch<T> launch, ArrayView<T> tile, int offset, int source)
+    public void Begin(in Launch<T> launch, int target, in PartSlots<T> part) => _weight.Begin(launch, target);
+
+    public readonly bool IsPlain(in Launch<T> launch, int firstSource, int lastSource) => true;
+
+    public void Add(in Launch<T> launch, in Pair<T> pair, bool plain)
     {
-        int firstValue = launch.Dimensions + launch.SourceWidth - TColumns.Length;
         TColumns values = default;
-        values.Read(new Slots<T>(tile, offset + firstValue, stride: 1), 0);
-        T weight = _weight.Of(launch, tile, offset, source);
-        _sums.AddScaled(weight, values);
+        values.Read(pair, TWeight.Slots);
+        _sums.AddScaled(_weight.Of(launch, pair), values);
     }
 
-    public void Flush(in Launch<T> launch, int target)
+    public void Flush(in PartSlots<T> part)
     {
-        _sums.Write(new TotalSlots<T>(launch.Totals, launch.Errors, target, launch.Targets), 0);
+        _sums.Write(part, 0);
         _sums = default;
     }
 }

@@ -28,6 +28,9 @@ internal readonly struct DoubleLane(double value) : IScalarLane<DoubleLane>
     public static DoubleLane operator /(DoubleLane a, DoubleLane b) => new(a._value / b._value);
 
     [MethodImpl(Inline)]
+    public static DoubleLane Quotient(DoubleLane a, DoubleLane b) => new(a._value / b._value);
+
+    [MethodImpl(Inline)]
     public static DoubleLane MultiplyAdd(DoubleLane a, DoubleLane b, DoubleLane c) =>
         new(a._value * b._value + c._value);
 
@@ -36,6 +39,9 @@ internal readonly struct DoubleLane(double value) : IScalarLane<DoubleLane>
 
     [MethodImpl(Inline)]
     public static DoubleLane Max(DoubleLane a, DoubleLane b) => new(Math.Max(a._value, b._value));
+
+    [MethodImpl(Inline)]
+    public static DoubleLane NotFarBelow(DoubleLane a, DoubleLane floor) => new(Math.Max(a._value, floor._value));
 
     [MethodImpl(Inline)]
     public static DoubleLane Abs(DoubleLane a) => new(Math.Abs(a._value));

@@ -2,7 +2,8 @@ namespace GpuEstim.Engine.Arithmetic;
 
 /// <summary>
 /// Branch-free exp and log, good to about 1e-15 (2e-7 in single precision). The coefficients are Chebyshev fits.
-/// ILGPU would turn the library versions into CORDIC loops many times as long.
+/// ILGPU would turn the library versions into CORDIC loops many times as long. A GPU has instructions of its own for
+/// single precision, which its engine puts in their place.
 /// </summary>
 internal static class Elementary<T>
     where T : unmanaged, ILanes<T>
@@ -56,7 +57,7 @@ internal static class Elementary<T>
         T mantissaLessOne = T.MultiplyAdd(v, scale, scale - T.Of(1));
 
         // log(m) = 2·atanh(s) for s = (m − 1)/(m + 1), and that series is short.
-        T s = mantissaLessOne / (mantissaLessOne + T.Of(2));
+        T s = T.Quotient(mantissaLessOne, mantissaLessOne + T.Of(2));
         return T.MultiplyAdd(exponent, T.Of(Ln2), s * AtanhRatio(s * s));
     }
 
@@ -67,7 +68,7 @@ internal static class Elementary<T>
         T rounder = T.Of(T.IsSingle ? 1.5 * SingleShift + SingleBias : 1.5 * DoubleShift + DoubleBias);
 
         // At this floor the exponent field is zero, and so is the power.
-        y = T.Max(y, T.Of(T.IsSingle ? -SingleBias : -DoubleBias));
+        y = T.NotFarBelow(y, T.Of(T.IsSingle ? -SingleBias : -DoubleBias));
 
         // Adding 1.5·2^52 rounds y to an integer, and leaves its exponent field in the low bits.
         T shifted = y + rounder;

@@ -19,12 +19,18 @@ internal interface ILanes<T>
 
     static abstract T operator /(T a, T b);
 
+    /// <summary>a/b for a b that is far from zero and from overflow, which a GPU finds without a branch.</summary>
+    static abstract T Quotient(T a, T b);
+
     /// <summary>a·b + c, fused where the hardware can.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
     static abstract T Min(T a, T b);
 
     static abstract T Max(T a, T b);
+
+    /// <summary>The greater of a and a negative floor. A GPU may let it fall a millionth of the floor lower.</summary>
+    static abstract T NotFarBelow(T a, T floor);
 
     static abstract T Abs(T a);
 

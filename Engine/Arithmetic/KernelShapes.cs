@@ -103,7 +103,7 @@ internal readonly struct LogisticShape<T> : IDensityShape<T>
     {
         T decay = LaplaceShape<T>.Finish(T.Abs(u));
         T halfSum = T.MultiplyAdd(decay, T.Of(0.5), T.Of(0.5));
-        return decay / (halfSum * halfSum);
+        return T.Quotient(decay, halfSum * halfSum);
     }
 
     [MethodImpl(Inline)]

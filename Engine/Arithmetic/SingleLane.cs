@@ -12,6 +12,8 @@ internal readonly struct SingleLane(float value) : IScalarLane<SingleLane>
 
     public double Value => _value;
 
+    public float AsFloat => _value;
+
     [MethodImpl(Inline)]
     public static SingleLane Of(double value) => new((float)value);
 
@@ -28,6 +30,9 @@ internal readonly struct SingleLane(float value) : IScalarLane<SingleLane>
     public static SingleLane operator /(SingleLane a, SingleLane b) => new(a._value / b._value);
 
     [MethodImpl(Inline)]
+    public static SingleLane Quotient(SingleLane a, SingleLane b) => new(a._value / b._value);
+
+    [MethodImpl(Inline)]
     public static SingleLane MultiplyAdd(SingleLane a, SingleLane b, SingleLane c) =>
         new(a._value * b._value + c._value);
 
@@ -36,6 +41,9 @@ internal readonly struct SingleLane(float value) : IScalarLane<SingleLane>
 
     [MethodImpl(Inline)]
     public static SingleLane Max(SingleLane a, SingleLane b) => new(MathF.Max(a._value, b._value));
+
+    [MethodImpl(Inline)]
+    public static SingleLane NotFarBelow(SingleLane a, SingleLane floor) => new(MathF.Max(a._value, floor._value));
 
     [MethodImpl(Inline)]
     public static SingleLane Abs(SingleLane a) => new(MathF.Abs(a._value));

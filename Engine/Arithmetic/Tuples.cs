@@ -31,6 +31,16 @@ internal interface ITuple<T, TSelf>
 
     /// <summary>Takes <paramref name="other"/> in the lanes where a &lt; b.</summary>
     void TakeIfLess(T a, T b, in TSelf other);
+
+    /// <summary>A shape's state at this point less another, whose coordinates lie in consecutive slots.</summary>
+    T Begin<TShape, TReader>(in TReader other, int slot)
+        where TShape : struct, IShape<T>
+        where TReader : struct, IReader<T>;
+
+    /// <summary>The same, carrying on from the state after earlier coordinates.</summary>
+    T Fold<TShape, TReader>(T state, in TReader other, int slot)
+        where TShape : struct, IShape<T>
+        where TReader : struct, IReader<T>;
 }
 
 /// <summary>A tuple of one element, where the recursion ends.</summary>
@@ -65,6 +75,16 @@ internal struct One<T> : ITuple<T, One<T>>
 
     [MethodImpl(Inline)]
     public void TakeIfLess(T a, T b, in One<T> other) => Head = T.IfLess(a, b, other.Head, Head);
+
+    [MethodImpl(Inline)]
+    public readonly T Begin<TShape, TReader>(in TReader other, int slot)
+        where TShape : struct, IShape<T>
+        where TReader : struct, IReader<T> => TShape.Begin(Head - other.Get(slot));
+
+    [MethodImpl(Inline)]
+    public readonly T Fold<TShape, TReader>(T state, in TReader other, int slot)
+        where TShape : struct, IShape<T>
+        where TReader : struct, IReader<T> => TShape.Fold(state, Head - other.Get(slot));
 }
 
 /// <summary>One element in front of a shorter tuple.</summary>
@@ -128,5 +148,23 @@ internal struct Longer<T, TTail> : ITuple<T, Longer<T, TTail>>
     {
         Head = T.IfLess(a, b, other.Head, Head);
         Tail.TakeIfLess(a, b, other.Tail);
+    }
+
+    [MethodImpl(Inline)]
+    public T Begin<TShape, TReader>(in TReader other, int slot)
+        where TShape : struct, IShape<T>
+        where TReader : struct, IReader<T>
+    {
+        T state = TShape.Begin(Head - other.Get(slot));
+        return Tail.Fold<TShape, TReader>(state, other, slot + 1);
+    }
+
+    [MethodImpl(Inline)]
+    public T Fold<TShape, TReader>(T state, in TReader other, int slot)
+        where TShape : struct, IShape<T>
+        where TReader : struct, IReader<T>
+    {
+        T next = TShape.Fold(state, Head - other.Get(slot));
+        return Tail.Fold<TShape, TReader>(next, other, slot + 1);
     }
 }

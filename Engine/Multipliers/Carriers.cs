@@ -16,7 +16,7 @@ internal readonly struct LogCarrier<T> : ICarrier<T>
     [MethodImpl(Inline)]
     public static Tilt<T> At(T v, in Rho<T> rho)
     {
-        T slope = T.Of(1) / (T.Of(1) + v);
+        T slope = T.Quotient(T.Of(1), T.Of(1) + v);
         return new()
         {
             Value = Elementary<T>.Log1P(v),
@@ -52,7 +52,7 @@ internal readonly struct PowerCarrier<T> : ICarrier<T>
     {
         // With t = 1 − γv, one power t^((γ+1)/γ) gives ρ. Dividing it by t gives ρ′, and again −ρ″.
         T shift = rho.MinusGamma * v;
-        T inverse = T.Of(1) / (T.Of(1) + shift);
+        T inverse = T.Quotient(T.Of(1), T.Of(1) + shift);
 
         // The exponent has no name, because one more local here costs calls in the pair loops of several moments.
         T slope = Elementary<T>.Exp2(Elementary<T>.Log1P(shift) * rho.PowerLog2, out T lessOne) * inverse;

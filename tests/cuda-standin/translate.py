@@ -22,6 +22,7 @@ FLOAT = {
     "mul": "{0} * {1}",
     "div.rn": "{0} / {1}",
     "fma.rn": "fma{f}({0}, {1}, {2})",
+    "fma.rn.sat": "fminf(fmaxf(fmaf({0}, {1}, {2}), 0), 1)",
     "neg": "-{0}",
     "abs": "fabs{f}({0})",
     "copysign": "copysign{f}({1}, {0})",
@@ -29,9 +30,15 @@ FLOAT = {
     "rcp.rn": "1 / {0}",
     "min": "{0} < {1} || {1} != {1} ? {0} : {1}",
     "max": "{0} > {1} || {1} != {1} ? {0} : {1}",
-    "ex2.approx": "exp2{f}({0})",
-    "lg2.approx": "log2{f}({0})",
-    "rsqrt.approx": "1 / sqrt{f}({0})",
+}
+# Approximate instructions lose about as many bits as a card's may, and flush subnormal results to zero.
+APPROXIMATE = {
+    "ex2.approx.ftz.f32": "rough(exp2f({0}))",
+    "lg2.approx.ftz.f32": "floor(log2({0}) * 0x1p22) * 0x1p-22",
+    "rcp.approx.ftz.f32": "rough(1 / {0})",
+    "div.approx.ftz.f32": "{0} * rough(1 / {1})",
+    "sqrt.approx.ftz.f32": "rough(sqrtf({0}))",
+    "rcp.approx.ftz.f64": "upper_half(1 / upper_half({0}))",
 }
 INTEGER = {
     "add": "{0} + {1}",
@@ -80,6 +87,11 @@ PRELUDE = """#include <math.h>
 #define LOCAL(a, n, line) within(t, local, LOCAL_BYTES, LOCAL_SLOT, a, n, line)
 #define GENERIC(a, n, line) \\
     (SLOT(a) == SHARED_SLOT ? SHARED(a, n, line) : SLOT(a) == LOCAL_SLOT ? LOCAL(a, n, line) : GLOBAL(a, n, line))
+static inline float rough(float x)
+{
+    return fabsf(x) < 0x1p-126f ? 0 : CAST(float, uint32_t, CAST(uint32_t, float, x) & ~1u);
+}
+static inline double upper_half(double x) { return CAST(double, uint64_t, CAST(uint64_t, double, x) >> 32 << 32); }
 """
 
 
@@ -143,7 +155,7 @@ class Translator:
         return f"{{ {TYPES[kind]} *at = (void *){pointer}; {' '.join(moves)} }}"
 
     def instruction(self, opcode, operands):
-        stem, _, kind = opcode.rpartition(".")
+        stem, _, kind = opcode.replace(".ftz", "").rpartition(".")
         if opcode in ("ret", "ret.uni", "exit"):
             return "return;"
         if opcode in ("bra", "bra.uni"):
@@ -181,6 +193,8 @@ class Translator:
             value, lane, clamp = (self.read(source, "u32") for source in sources[:3])
             return self.write(target, kind, f"t->shuffle({self.line}, '{found[1][0]}', {value}, {lane}, {clamp})")
         values = [self.read(source, kind) for source in sources]
+        if opcode in APPROXIMATE:
+            return self.write(target, kind, APPROXIMATE[opcode].format(*values))
         if stem.startswith("setp."):
             return self.write(target, "pred", COMPARE[stem[5:]].format(*values))
         if stem.startswith("testp."):
