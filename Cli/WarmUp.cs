@@ -16,16 +16,31 @@ internal static class WarmUp
             return;
 
         bool local = args[0] != "smd";
-        Thread spare = new(() => Rehearse(local)) { IsBackground = true };
-        spare.Start();
-    }
-
-    private static void Rehearse(bool local)
-    {
-        try
+        OnSpareCore(() =>
         {
             Rehearsal.Run(local);
             new Grid([Numbers.To(1, 1), Numbers.PValue(0.5)]).AsText();
+        });
+    }
+
+    /// <summary>Begins to compile a GPU's kernels, if the fit names one.</summary>
+    public static void CompileFor(Estimator estimator, Model model)
+    {
+        if (DeviceRehearsal.KindOf(estimator) is { } kind)
+            OnSpareCore(() => DeviceRehearsal.Run(kind, estimator, model));
+    }
+
+    private static void OnSpareCore(Action work)
+    {
+        Thread spare = new(() => Try(work)) { IsBackground = true };
+        spare.Start();
+    }
+
+    private static void Try(Action work)
+    {
+        try
+        {
+            work();
         }
         catch (Exception)
         {

@@ -1,8 +1,6 @@
 using System.Reflection;
 using GpuEstim.Engine.Gpu.Kernels;
 using ILGPU;
-using ILGPU.Backends.EntryPoints;
-using ILGPU.Backends.PTX;
 using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
@@ -48,9 +46,8 @@ internal static class GpuDevices
 
     // O2 removes generic pointers, which lets the kernels run on drivers that lack them.
     // A context needs no list of devices, and under WSL2 ILGPU can give one to only the first context of a process.
-    public static Context CreateContext(bool withDevices = true)
+    public static Context CreateContext()
     {
-        _ = withDevices;
         Context context = Context.Create(builder =>
         {
             builder
@@ -74,15 +71,6 @@ internal static class GpuDevices
         }
 
         return device.CreateAccelerator(context);
-    }
-
-    /// <summary>A kernel's CUDA assembly, which needs no device.</summary>
-    public static string CompileToPtx(Context context, MethodInfo kernel)
-    {
-        using PTXBackend backend = new(context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, nvvmAPI: null!);
-        EntryPointDescription entry = EntryPointDescription.FromExplicitlyGroupedKernel(kernel);
-        var compiled = (PTXCompiledKernel)backend.Compile(entry, KernelSpecialization.Empty);
-        return compiled.PTXAssembly;
     }
 
     private static GpuDevice[] FindCuda()

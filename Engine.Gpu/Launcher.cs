@@ -52,7 +52,7 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
     }
 
     /// <summary>Runs a pair loop over parts with so many batches each, on some parts and batches at a time.</summary>
-    /// <remarks>A part's batches keep their order, so the cuts, which depend on timing, never change a result.</remarks>
+    /// <remarks>The cuts depend on timing, but a part's batches keep their order, so no result changes.</remarks>
     public void Reduce<T>(MethodInfo kernel, Launch<T> launch, int[] batches)
         where T : unmanaged, ILanes<T>
     {

@@ -3,7 +3,7 @@ using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Engine.Gpu;
 
-/// <summary>A tile of targets, and the sources within its reach, cut into parts for several blocks of threads.</summary>
+/// <summary>A tile of targets, and the sources within its reach, cut into a part for each block of threads.</summary>
 /// <remarks>
 /// The parts fix the order of addition. They follow from the points alone, and never from the card or from the range of
 /// tiles in hand, so that any number of cards gives the same answer.

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using GpuEstim.Cli.Options;
 using GpuEstim.Cli.Output;
 using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Gpu.Projection;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Cli.Commands;
@@ -47,7 +48,11 @@ internal static class BenchCommand
         string version = typeof(Model).Assembly.GetName().Version!.ToString(3);
         string machine = $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}";
         const string Problem = "Dense Gaussian weights, four conditioning variables, one moment.";
-        terminal.Output.Write($"GpuEstim {version} on {machine}. {Problem}\n\n{Tabulate(trials).AsMarkdown()}");
+        const string Caution =
+            "Projected rows are reckoned from counts of machine instructions, and were not measured.";
+        Grid grid = Tabulate(trials);
+        AddProjections(grid);
+        terminal.Output.Write($"GpuEstim {version} on {machine}. {Problem}\n\n{grid.AsMarkdown()}\n{Caution}\n");
 
         bool passed = trials.TrueForAll(trial => trial.Check is { Passed: true });
         return passed ? ExitStatus.Done : ExitStatus.DeviceFailed;
@@ -110,6 +115,21 @@ internal static class BenchCommand
         }
 
         return grid;
+    }
+
+    // On a large problem of this kind, a solve is the opening pass and one of Newton's.
+    private static void AddProjections(Grid grid)
+    {
+        foreach (Card card in Card.Known)
+        {
+            foreach (Precision precision in Enum.GetValues<Precision>())
+            {
+                BenchCounts counts = BenchCounts.Of(precision);
+                string sumRate = $"{card.PairsPerSecond(precision, counts.Sum):0.0e0}";
+                string solveRate = $"{card.PairsPerSecond(precision, counts.Opening, counts.Newton):0.0e0}";
+                grid.Add($"projected: {card.Name}", Wording.Name(precision), "", sumRate, solveRate, "", "", "");
+            }
+        }
     }
 
     private static string Label(DeviceInfo device)

@@ -22,6 +22,7 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         if (writes)
             CheckDestinations();
 
+        WarmUp.CompileFor(estimator, model);
         ReadOptions reading = new()
         {
             Columns = estimator.ColumnsFor(model),

@@ -33,7 +33,7 @@ internal static class CardArithmetic
         Replace(typeof(DoubleLane).GetMethod("op_Division")!, ((Delegate)Divide).Method);
     }
 
-    /// <summary>Only in its fast mode does ILGPU write the card's instructions without a guard for subnormals.</summary>
+    /// <summary>Only in its fast mode does ILGPU write the card's instructions with no guard for subnormals.</summary>
     public static void Enable(Context.Builder builder)
     {
         builder.Math(MathMode.Fast).EnableAlgorithms();

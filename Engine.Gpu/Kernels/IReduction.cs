@@ -19,6 +19,6 @@ internal interface IReduction<T>
     /// <summary>Takes in a source. <paramref name="plain"/> is a constant at each call, so it costs nothing.</summary>
     void Add(in Launch<T> launch, in Pair<T> pair, bool plain);
 
-    /// <summary>Moves a batch's sums to those of the part. Batches come in a fixed order, so runs repeat exactly.</summary>
+    /// <summary>Moves a batch's sums to those of the part. Their order is fixed, so runs repeat exactly.</summary>
     void Flush(in PartSlots<T> part);
 }

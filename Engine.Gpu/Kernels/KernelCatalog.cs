@@ -25,6 +25,9 @@ internal sealed class KernelCatalog(Type lanes, int dimensions)
         return (int)Math.Min(powerOfTwo, MostColumns);
     }
 
+    public static Type LanesOf(Precision precision) =>
+        precision == Precision.Single ? typeof(SingleLane) : typeof(DoubleLane);
+
     public static MethodInfo AddParts(Type lanes) =>
         typeof(PairKernel).GetMethod(nameof(PairKernel.AddParts))!.MakeGenericMethod(lanes);
 

@@ -70,7 +70,7 @@ internal struct Launch<T>
     public Rho<T> Rho;
 }
 
-/// <summary>A row of the table of tiles or of parts: a range of targets, and a range of rows of the next table.</summary>
+/// <summary>A row of the table of tiles or of parts: a range of targets, and one of the next table's rows.</summary>
 internal readonly struct Entry(ArrayView<int> table, int row)
 {
     public const int Length = 4;

@@ -28,7 +28,7 @@ internal readonly struct Pair<T>(ArrayView<T> turn, int target, int firstSource,
     public Pair<T> Later(int places) => new(turn, target, firstSource, place + places);
 }
 
-/// <summary>This thread's sums over one part of its sources. Each is followed by what rounding has added to it.</summary>
+/// <summary>This thread's sums over one part of its sources. Each is followed by its rounding error.</summary>
 internal readonly struct PartSlots<T> : IWriter<T>
     where T : unmanaged, ILanes<T>
 {

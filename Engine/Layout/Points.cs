@@ -148,17 +148,6 @@ internal sealed class Points
         return true;
     }
 
-    /// <summary>The tiles of <paramref name="sources"/> from the first to the last that a tile reaches.</summary>
-    public TileRange Hull(int tile, Points sources, double reach)
-    {
-        (int first, int end) = sources.TilesOf(GroupOf(tile));
-        while (first < end && !Reaches(tile, sources, first, reach))
-            first++;
-        while (end > first && !Reaches(tile, sources, end - 1, reach))
-            end--;
-        return new(first, end);
-    }
-
     /// <summary>The least and the greatest value.</summary>
     public static (double Low, double High) Extent(ReadOnlySpan<double> values)
     {

@@ -27,6 +27,12 @@ public abstract class Model
     /// <summary>The effects that the model absorbs.</summary>
     internal virtual Term[] Effects => [];
 
+    /// <summary>A guess at the number of conditioning variables, for work before the data are read.</summary>
+    internal virtual int LikelyGiven => 1;
+
+    /// <summary>And at the number of moments.</summary>
+    internal virtual int LikelyMoments => 1;
+
     /// <summary>
     /// A linear model. In <c>y ~ x + w | z + w</c>, the part after | gives the conditioning variables.
     /// <c>y ~ w | firm | x ~ z</c> is a model with controls, which also absorbs an effect for each firm.

@@ -22,6 +22,10 @@ internal sealed class ExpressionModel : ParametricModel
     internal override IEnumerable<string> ColumnNames =>
         _moments.SelectMany(moment => moment.Names()).Except(Parameters).Concat(Formulas.Formula.NamesIn(_given));
 
+    internal override int LikelyGiven => _given.Length;
+
+    internal override int LikelyMoments => _moments.Length;
+
     public override string ToString() => _description;
 
     internal override void Check(Table table) => CheckNames(table, _moments);

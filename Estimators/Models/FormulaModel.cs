@@ -59,6 +59,8 @@ internal sealed class FormulaModel : Model
 
     internal override Term[] Effects => _formula.Effects;
 
+    internal override int LikelyGiven => (_formula.Given ?? _formula.Regressors).Count(term => !term.IsIntercept);
+
     public override string ToString() => _description;
 
     /// <summary>Refuses columns that are linearly dependent, naming those involved.</summary>

@@ -13,7 +13,7 @@ internal static class SpeedCommands
           speed GPUESTIM [--only JOB,JOB]  a published command against its targets
           compare OLD NEW [--only JOB,JOB] [--seconds PER_JOB]
                                            two published commands against each other
-          ptx                              operations per pair in the CUDA pair loops
+          ptx                              machine instructions in the CUDA pair loops, and projected speeds
           fixest GPUESTIM [--only JOB,JOB] [--rounds N] [--rows N] [--old GPUESTIM] [--rscript PATH] [--files FOLDER]
                                            large models with controls against fixest
           scaling GPUESTIM PICTURE.png [--rscript PATH] [--files FOLDER]

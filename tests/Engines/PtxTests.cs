@@ -8,7 +8,7 @@ using GpuEstim.Engine.Multipliers;
 
 namespace GpuEstim.Tests.Engines;
 
-/// <summary>CUDA is compiled and read here, never run.</summary>
+/// <summary>What the PTX must not hold. These need none of NVIDIA's tools.</summary>
 [Trait("Speed", "Slow")]
 public partial class PtxTests
 {
@@ -25,10 +25,9 @@ public partial class PtxTests
         int moments = 1 + turn % 4;
         int dimensions = 1 + turn % 5;
         Divergence divergence = new(Gammas[turn % Gammas.Length], rows: 1000);
-        Type lanes = precision == Precision.Single ? typeof(SingleLane) : typeof(DoubleLane);
+        Type lanes = KernelCatalog.LanesOf(precision);
         KernelCatalog catalog = new(lanes, dimensions);
 
-        using ILGPU.Context context = GpuDevices.CreateContext(withDevices: false);
         List<MethodInfo> kernels =
         [
             catalog.TiltedSums(kernel, divergence, moments, columns: 4),
@@ -41,7 +40,7 @@ public partial class PtxTests
 
         foreach (MethodInfo method in kernels)
         {
-            string ptx = GpuDevices.CompileToPtx(context, method);
+            string ptx = PtxCache.Get(method).PTXAssembly;
             AssertLean(ptx);
             if (precision == Precision.Single)
                 Assert.DoesNotMatch(DoubleInstruction(), ptx);
@@ -51,7 +50,7 @@ public partial class PtxTests
         if (kernel is not (Kernel.Logistic or Kernel.Student))
         {
             MethodInfo plainSum = catalog.Sums(kernel, PairWeight.Kernel, columns: 1);
-            Assert.DoesNotMatch(Division(), GpuDevices.CompileToPtx(context, plainSum));
+            Assert.DoesNotMatch(Division(), PtxCache.Get(plainSum).PTXAssembly);
         }
     }
 
@@ -59,10 +58,9 @@ public partial class PtxTests
     public void NeighbourKernelsAreLeanToo()
     {
         KernelCatalog catalog = new(typeof(DoubleLane), dimensions: 4);
-        using ILGPU.Context context = GpuDevices.CreateContext(withDevices: false);
         MethodInfo[] kernels = [catalog.NeighborCounts, catalog.NeighborSums(4), KernelCatalog.NeighborStep];
         foreach (MethodInfo kernel in kernels)
-            AssertLean(GpuDevices.CompileToPtx(context, kernel));
+            AssertLean(PtxCache.Get(kernel).PTXAssembly);
     }
 
     private static void AssertLean(string ptx)
