@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using GpuEstim.Engine.Arithmetic;
+using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
@@ -24,16 +25,15 @@ internal sealed class Cells
     {
         _space = space;
         Rows = rows;
-        Sizes = new double[rows.Count];
-        foreach (int cell in rows.OfRow)
-            Sizes[cell]++;
+        CellMoments[] moments = CellMoments.Of(space.Values, rows);
+        Sizes = Columns.Of(rows.Count, moments[0].Count);
+        Means = Array.ConvertAll(moments, variable => Columns.Of(rows.Count, variable.Mean));
+        Spreads = new double[moments.Length][];
+        for (int c = 0; c < Spreads.Length; c++)
+            Spreads[c] = Columns.Of(rows.Count, cell => Math.Sqrt(moments[c].Variance(cell)) / space.Bandwidths[c]);
 
         // A rare stratum may have a coefficient of its own, so it gets more than its share of the cells.
         _importance = importance ?? Array.ConvertAll(Sizes, size => 1 / Math.Sqrt(size));
-        Means = new double[space.Values.Length][];
-        Spreads = new double[space.Values.Length][];
-        for (int c = 0; c < Means.Length; c++)
-            Measure(c);
     }
 
     /// <summary>The cell of each row.</summary>
@@ -66,36 +66,6 @@ internal sealed class Cells
         }
 
         return cells;
-    }
-
-    [MethodImpl(Jit.HotLoop)]
-    private void Measure(int variable)
-    {
-        // Values are taken from one row's in each cell, so that a cell of equal values has no spread at all.
-        double[] column = _space.Values[variable];
-        int[] cellOfRow = Rows.OfRow;
-        double[] origins = Columns.Constant(Rows.Count, double.NaN);
-        double[] sums = new double[Rows.Count];
-        double[] squares = new double[Rows.Count];
-        for (int row = 0; row < column.Length; row++)
-        {
-            int cell = cellOfRow[row];
-            if (double.IsNaN(origins[cell]))
-                origins[cell] = column[row];
-            double offset = column[row] - origins[cell];
-            sums[cell] += offset;
-            squares[cell] += offset * offset;
-        }
-
-        Means[variable] = new double[Rows.Count];
-        Spreads[variable] = new double[Rows.Count];
-        for (int cell = 0; cell < Rows.Count; cell++)
-        {
-            double meanOffset = sums[cell] / Sizes[cell];
-            double variance = Math.Max(squares[cell] / Sizes[cell] - meanOffset * meanOffset, 0);
-            Means[variable][cell] = origins[cell] + meanOffset;
-            Spreads[variable][cell] = Math.Sqrt(variance) / _space.Bandwidths[variable];
-        }
     }
 
     // One point stands for a cell the worse, the more rows it has and the wider they spread. A cut about halves that
@@ -141,7 +111,10 @@ internal sealed class Cells
                 importance.Add(_importance[cell]);
         }
 
-        int[] halves = Assign(across, cuts, lowerHalf);
+        int[] halves = GC.AllocateUninitializedArray<int>(Rows.OfRow.Length);
+        Workers.Current.ForRows(halves.Length, rowCost: 2, (first, end) =>
+            Assign(across, cuts, lowerHalf, first, halves.AsSpan(first..end))
+        );
         Cells finer = new(_space, new(halves, importance.Count), [.. importance]);
 
         // Values that differ in their last digits alone can leave a half empty. Such cells are fine enough.
@@ -149,18 +122,15 @@ internal sealed class Cells
     }
 
     [MethodImpl(Jit.HotLoop)]
-    private int[] Assign(double[][] across, double[] cuts, int[] lowerHalf)
+    private void Assign(double[][] across, double[] cuts, int[] lowerHalf, int first, Span<int> halves)
     {
         int[] cellOfRow = Rows.OfRow;
-        int[] halves = GC.AllocateUninitializedArray<int>(cellOfRow.Length);
-        for (int row = 0; row < halves.Length; row++)
+        for (int k = 0; k < halves.Length; k++)
         {
-            int cell = cellOfRow[row];
-            int isAbove = across[cell][row] > cuts[cell] ? 1 : 0;
-            halves[row] = lowerHalf[cell] + isAbove;
+            int cell = cellOfRow[first + k];
+            int isAbove = across[cell][first + k] > cuts[cell] ? 1 : 0;
+            halves[k] = lowerHalf[cell] + isAbove;
         }
-
-        return halves;
     }
 
     private int Widest(int cell)

@@ -44,6 +44,35 @@ public class DerivativeTests
     }
 
     [Theory]
+    [InlineData(-1, 1), InlineData(-1, 2), InlineData(0, 2), InlineData(1, 2)]
+    public void LocalCriteriaOnAnchors(double gamma, int moments)
+    {
+        Model source = moments == 1 ? OneMoment : TwoMoments;
+        (Run run, BoundModel model, Neighborhoods neighborhoods) = Open(source, anchors: 23);
+        using (run)
+        {
+            Discrepancy discrepancy = new(gamma, true, model.Rows);
+            LocalCriterion criterion = new(model, new(neighborhoods, gamma), discrepancy, Precision.Double);
+            Check(criterion, model.Start, criterion.Curvature(new(model.Start)));
+        }
+    }
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void QuadraticCriteriaOnAnchors(bool localMean)
+    {
+        (Run run, BoundModel model, Neighborhoods neighborhoods) = Open(TwoMoments, anchors: 23, Kernel.Gaussian);
+        using (run)
+        {
+            RowMatrices variances = new(neighborhoods.Means(RowMatrices.Outer(model.Moments(model.Start))));
+            Weighting weighting = localMean
+                ? new LocalMeanWeighting(neighborhoods, 2, variances.Inverse())
+                : new KernelWeighting(neighborhoods, 2);
+            QuadraticCriterion criterion = new(model, weighting, Precision.Double);
+            Check(criterion, model.Start, criterion.Hessian(model.Start));
+        }
+    }
+
+    [Theory]
     [InlineData("kernel")]
     [InlineData("local mean")]
     [InlineData("indicator")]
@@ -87,13 +116,21 @@ public class DerivativeTests
         Check(criterion, Vector.Build.Dense(theta), null);
     }
 
-    private static (Run, BoundModel, Neighborhoods) Open(Model source)
+    private static (Run, BoundModel, Neighborhoods) Open(
+        Model source,
+        int? anchors = null,
+        Kernel kernel = Kernel.Biweight
+    )
     {
         Run run = new(new Sel(), Project.Data("mean_variance").Rows(Enumerable.Range(0, 150)), source, Fits.Token);
         BoundModel model = source.Bind(run.Table, []);
-        KernelSpace smoothing = KernelSpace.Of(model.Given, model.Rows, Scale.Rank, Kernel.Biweight).Times(0.7);
+        KernelSpace smoothing = KernelSpace.Of(model.Given, model.Rows, Scale.Rank, kernel).Times(0.7);
+        if (anchors is { } count)
+            return (run, model, Anchored(run, smoothing.Anchored(count)));
         return (run, model, new(smoothing, run.Smoother(smoothing), trim: 0.9));
     }
+
+    private static Neighborhoods Anchored(Run run, KernelSpace space) => new(space, run.Smoother(space));
 
     private static void Check(ICriterion criterion, Vector theta, Matrix<double>? hessian)
     {
