@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using GpuEstim.Cli.Options;
 
 namespace GpuEstim.Cli;
 
@@ -34,6 +35,9 @@ internal sealed class Watcher : IProgress<FitProgress>, IDisposable
 
     public void Report(FitProgress value)
     {
+        if (value.Message is { } notice)
+            Show(notice);
+
         double seconds = _clock.Elapsed.TotalSeconds;
         if (seconds < QuietSeconds || !_terminal.IsInteractive())
             return;
@@ -48,11 +52,28 @@ internal sealed class Watcher : IProgress<FitProgress>, IDisposable
 
     public void Dispose()
     {
-        if (_shown)
-            _terminal.Error.Write($"\r{new string(' ', Width)}\r");
+        ClearLine();
         _interrupt.Dispose();
         _terminate.Dispose();
         _cancellation.Dispose();
+    }
+
+    // A log file gets it too, since a batch job is where the time matters most.
+    private void Show(Message notice)
+    {
+        lock (_writing)
+        {
+            ClearLine();
+            _terminal.Error.WriteLine($"notice: {notice.Text.InFlags()} [{notice.Code}]");
+            _terminal.Error.Flush();
+        }
+    }
+
+    private void ClearLine()
+    {
+        if (_shown)
+            _terminal.Error.Write($"\r{new string(' ', Width)}\r");
+        _shown = false;
     }
 
     private void Stop(PosixSignalContext signal)

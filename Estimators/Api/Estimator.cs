@@ -76,6 +76,9 @@ public abstract record Estimator
 
     internal IRanks? Ranks { get; init; }
 
+    /// <summary>Stands in for the seconds since the fit began. It serves <see cref="Progress"/> alone.</summary>
+    internal Func<double>? Clock { get; init; }
+
     /// <summary>Also compute what the result's figures need.</summary>
     internal bool WantsFigures { get; init; }
 
@@ -96,6 +99,9 @@ public abstract record Estimator
 
     /// <summary>Whether the fit can take <see cref="Frequency"/> as weights, so that no row is copied.</summary>
     internal virtual bool CountsFrequencies(Model model) => false;
+
+    /// <summary>The work of a fit. With no stages, its time is projected from the pass under way alone.</summary>
+    internal virtual Plan PlanFor(FitSize size) => new([]);
 
     /// <summary>Every name that may be a column in use, so that a reader can leave out the rest.</summary>
     internal string[] ColumnsFor(Model model)

@@ -57,4 +57,19 @@ public readonly record struct Interval(double Low, double High);
 /// <param name="Stage">What it is doing, in a few words.</param>
 /// <param name="Evaluations">How often it has evaluated a criterion.</param>
 /// <param name="Share">How much of the current pass over the pairs is done, from 0 to 1.</param>
-public readonly record struct FitProgress(string Stage, int Evaluations, double Share);
+public readonly record struct FitProgress(string Stage, int Evaluations, double Share)
+{
+    /// <summary>
+    /// Null but for one report early in a fit that will take over a minute, which gives the projected time and what
+    /// would shorten it. Another follows whenever the projection has doubled.
+    /// </summary>
+    public string? Notice => Message?.Text.InCSharp();
+
+    /// <summary>The code of <see cref="Notice"/>, which stays the same in every release.</summary>
+    public string? NoticeCode => Message?.Code;
+
+    internal Message? Message { get; init; }
+
+    /// <summary>The time of the whole fit, as it looks now.</summary>
+    internal double ProjectedSeconds { get; init; }
+}

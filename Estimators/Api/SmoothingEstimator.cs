@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Models.Formulas;
 
@@ -44,6 +45,21 @@ public abstract record SmoothingEstimator : PointEstimator
         VarianceGiven.Count == 0 ? Exact : Exact.Concat(Formula.NamesIn(Conditioning.Parse([.. VarianceGiven])));
 
     internal override string? WeightColumn => Weights;
+
+    /// <summary>The user's choice, or else the usual one. Dense sums ask for every pair.</summary>
+    internal Anchors AnchorsInForce(bool hasControls) =>
+        Anchors ?? (hasControls && !DenseSums ? Anchors.Auto : Anchors.All);
+
+    /// <summary>How to get by with fewer anchors than this fit has.</summary>
+    internal Phrase FewerAnchors(FitSize size)
+    {
+        Anchors anchors = AnchorsInForce(size.HasControls);
+        if (anchors == Anchors.Auto)
+            return $"give [[Anchors]] a number, such as 1000";
+        if (anchors.Count is not null)
+            return $"ask for fewer [[Anchors]]";
+        return $"use [[Anchors = Anchors.Auto]]";
+    }
 
     internal override void Validate()
     {

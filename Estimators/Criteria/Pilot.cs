@@ -63,12 +63,14 @@ internal static class Pilot
     /// </param>
     public static Vector[] Candidates(Run run, BoundModel model, Constraints constraints, bool plausibleOnly = false)
     {
+        string interrupted = run.CurrentStage;
         run.Stage("trying several starts");
         model.RequireFinite(model.Start, derivatives: true);
         BoundModel sample = Subsample(model);
         Weighting weighting = WeightingOf(run, sample, SpaceOf(sample), onHost: true);
         IEnumerable<Vector> starts = Starts.Around(sample, constraints, run.Seed);
         Minimum[] minima = QuadraticFit.From(run, sample, weighting, constraints, starts, QuadraticFit.FewSteps).Minima;
+        run.Stage(interrupted);
 
         double highest = minima[0].Value + PlausibleRise * minima[0].Unit;
         IEnumerable<Minimum> worthFollowing = minima

@@ -37,8 +37,7 @@ internal abstract class Problem(Run run, SmoothingEstimator settings, Approach a
     /// <summary>Whether controls were removed by least squares, rather than smoothed over.</summary>
     public bool HasControls => this is ControlledProblem;
 
-    /// <summary>The user's choice, or else the usual one. Dense sums ask for every pair.</summary>
-    public Anchors Anchors => settings.Anchors ?? (HasControls && !settings.DenseSums ? Anchors.Auto : Anchors.All);
+    public Anchors Anchors => settings.AnchorsInForce(HasControls);
 
     /// <summary>Whether steps beside the criterion may approximate, in order not to cost n² time either.</summary>
     public bool AvoidsPairs => Anchors != Anchors.All;
@@ -49,9 +48,11 @@ internal abstract class Problem(Run run, SmoothingEstimator settings, Approach a
 
     public static Problem Of(Run run, SmoothingEstimator settings, Model model, Approach approach)
     {
-        if (model is FormulaModel { HasControls: true } formula)
-            return new ControlledProblem(run, settings, formula, approach);
-        return new PlainProblem(run, settings, model, approach);
+        Problem problem = model is FormulaModel { HasControls: true } formula
+            ? new ControlledProblem(run, settings, formula, approach)
+            : new PlainProblem(run, settings, model, approach);
+        run.Expect(problem.Model.Size with { HasControls = problem.HasControls });
+        return problem;
     }
 
     /// <summary>The conditioning variables on the chosen scale, before a bandwidth is chosen.</summary>

@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
 using GpuEstim.Estimators.Running;
@@ -32,6 +33,10 @@ internal sealed class CriterionTests(
     public Estimate Estimate => estimate;
 
     public bool IsSmooth => minimizer.Criterion.IsSmooth;
+
+    /// <summary>The stage of the restricted searches, for a fit's plan.</summary>
+    public static PlannedStage Planned(double evaluations, double evaluationCost) =>
+        new("testing", evaluations, evaluationCost) { Remedy = $"ask for fewer [[Tests]]" };
 
     /// <summary>The fit under a restriction; null if the search failed, or the criterion cannot judge it.</summary>
     public RestrictedFit? Restrict(Restriction restriction)

@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Estimators.Inference;
@@ -5,6 +6,7 @@ namespace GpuEstim.Estimators.Inference;
 /// <summary>Profile intervals: the values of one parameter that the criterion's own test does not reject.</summary>
 internal sealed class Profile(Run run, CriterionTests tests, double level)
 {
+    private const int UsualSteps = 3;
     private const int MostSteps = 40;
 
     // In standard errors. An interval that reaches further counts as unbounded.
@@ -14,11 +16,24 @@ internal sealed class Profile(Run run, CriterionTests tests, double level)
 
     private Estimate Estimate => tests.Estimate;
 
+    /// <summary>The stage of all the intervals, for a fit's plan.</summary>
+    /// <param name="parameters">How many there are.</param>
+    /// <param name="search">The evaluations of one search.</param>
+    /// <param name="evaluation">The cost of one.</param>
+    public static PlannedStage Planned(int parameters, double search, double evaluation)
+    {
+        // With a single parameter, fixing it leaves nothing to search for.
+        double perValue = parameters == 1 ? 1 : search;
+        double steps = 2 * parameters * UsualSteps * perValue;
+        return new("profiling", steps, evaluation) { Remedy = $"use [[Intervals = IntervalKind.Wald]]" };
+    }
+
     /// <summary>The coefficients with profile intervals. Controls are not in the criterion, and keep Wald's.</summary>
     public Coefficient[] Coefficients()
     {
         Coefficient[] coefficients = Estimate.Coefficients(level);
-        for (int k = 0; k < Estimate.Theta.Count; k++)
+        int[] parameters = [.. Enumerable.Range(0, Estimate.Theta.Count)];
+        foreach (int k in run.Round(parameters))
             coefficients[k] = coefficients[k] with { Interval = IntervalOf(k) };
         if (coefficients.Length > Estimate.Theta.Count)
             run.Note($"The controls are not in the criterion, so their intervals are Wald's.");

@@ -1,4 +1,5 @@
 using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 
@@ -34,6 +35,16 @@ internal sealed class Resampling
     public bool IsClustered { get; }
 
     public int Failed { get; private set; }
+
+    /// <summary>The stage of the draws, for a fit's plan.</summary>
+    public static PlannedStage Planned(int? draws, double drawCost)
+    {
+        int count = draws ?? PointEstimator.DefaultDraws;
+        return new("bootstrap", Steps: 1, count * drawCost)
+        {
+            Remedy = $"ask [[Bootstrap]] for fewer than {count:N0} draws",
+        };
+    }
 
     /// <summary>
     /// Refuses a dependence that one multiplier for each block would break. Call it before a long fit.
@@ -95,7 +106,8 @@ internal sealed class Resampling
     {
         int batchSize = Math.Clamp(ValuesPerBatch / _run.Rows / columnsPerDraw, 1, MostPerBatch);
         List<double[]> records = [];
-        foreach (int[] batch in Enumerable.Range(0, Draws).Chunk(batchSize))
+        int[][] batches = [.. Enumerable.Range(0, Draws).Chunk(batchSize)];
+        foreach (int[] batch in _run.Round(batches))
         {
             _run.Stage($"bootstrap draw {batch[0] + 1} of {Draws}");
             double[] Joined() => [.. compute(batch).SelectMany(record => record)];

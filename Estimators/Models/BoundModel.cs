@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Models;
@@ -28,6 +29,16 @@ internal abstract class BoundModel(Table table)
     public required bool[] Linear { get; init; }
 
     public bool IsLinear => Array.TrueForAll(Linear, linear => linear);
+
+    public FitSize Size =>
+        new()
+        {
+            Parameters = ParameterCount,
+            Moments = MomentCount,
+            Variables = Given.Values.Length,
+            IsLinear = IsLinear,
+            IsSmooth = IsSmooth,
+        };
 
     public bool IsSmooth { get; init; } = true;
 

@@ -30,7 +30,8 @@ internal sealed class Run : IWarnings, IDisposable
         _settings = settings;
         _model = model;
 
-        _meter = new(settings.Progress);
+        _meter = new(settings);
+        Expect(new FitSize { HasControls = model is FormulaModel { HasControls: true } });
         int threads = settings.Threads ?? settings.Ranks?.Threads ?? Environment.ProcessorCount;
         Workers = new(threads, settings.Progress is null ? null : _meter.Report, cancellation);
         using (Workers.Enter())
@@ -44,6 +45,8 @@ internal sealed class Run : IWarnings, IDisposable
         Journal = OpenJournal();
         Host = EngineChoice.Host(Workers);
         Engine = EngineChoice.Open(settings.Device, settings.Precision, Workers, settings.Ranks, Note);
+
+        _meter.Notice.IsOnCpu = Engine.Device.StartsWith("cpu", StringComparison.Ordinal);
 
         // Last, since a constructor that fails is never disposed.
         _workersInForce = Workers.Enter();
@@ -74,10 +77,27 @@ internal sealed class Run : IWarnings, IDisposable
 
     public Journal Journal { get; }
 
+    public string CurrentStage => _meter.Stage;
+
     public void Stage(string stage)
     {
         _meter.Stage = stage;
         Workers.Checkpoint(0);
+    }
+
+    /// <summary>Tells the forecast of the fit's time how large the model is.</summary>
+    public void Expect(FitSize size) => _meter.Notice.Size = size;
+
+    /// <summary>The items of a series of steps that take about the same time each, which the forecast uses.</summary>
+    public IEnumerable<T> Round<T>(IReadOnlyList<T> items) => _meter.Round(items);
+
+    /// <summary>Does work whose passes visit only a share of the pairs that the next ones will.</summary>
+    public T OnShareOfPairs<T>(double share, Func<T> work)
+    {
+        _meter.PairShare = share;
+        T result = work();
+        _meter.PairShare = 1;
+        return result;
     }
 
     public void CountEvaluations(int count)

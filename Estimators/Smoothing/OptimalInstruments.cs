@@ -1,4 +1,5 @@
 using GpuEstim.Engine.Layout;
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
@@ -55,6 +56,9 @@ internal sealed class OptimalInstruments
         Fields = _inverse.Apply(slopes);
     }
 
+    /// <summary>The stage of <see cref="ChooseBandwidth"/>, for a fit's plan.</summary>
+    public static PlannedStage PlannedBandwidths => new("cross-validating", Steps: 2 * StepsEachWay + 1);
+
     /// <summary>V⁻¹D, one field for each parameter.</summary>
     public double[][] Fields { get; }
 
@@ -73,7 +77,7 @@ internal sealed class OptimalInstruments
         double[] grid = [.. candidates.Distinct()];
         double best = grid[0];
         double leastLoss = double.MaxValue;
-        foreach (double candidate in grid)
+        foreach (double candidate in run.Round(grid))
         {
             double loss = run.Journal.Remember([candidate], () => [build(candidate).Loss(variance)])[0];
             if (double.IsFinite(loss) && loss < leastLoss)

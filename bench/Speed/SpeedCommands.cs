@@ -13,6 +13,8 @@ internal static class SpeedCommands
           speed GPUESTIM [--only JOB,JOB]  a published command against its targets
           compare OLD NEW [--only JOB,JOB] [--seconds PER_JOB]
                                            two published commands against each other
+          forecasts [--only JOB,JOB] [--rows-times N] [--stretch N]
+                                           the projected times of long fits against their real ones
           ptx                              machine instructions in the CUDA pair loops, and projected speeds
           fixest GPUESTIM [--only JOB,JOB] [--rounds N] [--rows N] [--old GPUESTIM] [--rscript PATH] [--files FOLDER]
                                            large models with controls against fixest
@@ -43,6 +45,9 @@ internal static class SpeedCommands
                 return true;
             case ["ptx"]:
                 PtxReport.Run();
+                return true;
+            case ["forecasts", ..]:
+                new Forecasts(flags.Integer("--rows-times") ?? 1, flags.Integer("--stretch")).Run(flags.List("--only"));
                 return true;
             case ["fixest", string executable, ..]:
                 RunAgainstFixest(executable, flags);

@@ -41,6 +41,20 @@ public class WorkerLifeTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
+    public void AFitOfManyMinutesSendsANoticeInTheClientsWords()
+    {
+        using Client client = Greeted();
+        client.Begin(WithData(Endless, "engel"));
+        Frame frame;
+        do frame = Frame.Read(client.Process.StandardOutput.BaseStream)!;
+        while (frame.Type == "progress");
+
+        Assert.Equal("long_fit", frame.Header.Text("code"));
+        Assert.Matches("bootstrap.* fewer than 1,000,000 draws", frame.Header.Text("message"));
+    }
+
+    [Fact]
     public void CtrlCIsLeftToTheClient()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no kill command.");

@@ -12,6 +12,9 @@ internal sealed class ProgressRelay(Exchange exchange, Language language) : IPro
 
     public void Report(FitProgress value)
     {
+        if (value.Message is { } notice)
+            Notify(notice);
+
         double seconds = _clock.Elapsed.TotalSeconds;
         if (seconds < Watcher.QuietSeconds)
             return;
@@ -25,7 +28,7 @@ internal sealed class ProgressRelay(Exchange exchange, Language language) : IPro
         exchange.Send(frame);
     }
 
-    public void Notify(Message notice)
+    private void Notify(Message notice)
     {
         Frame frame = Frame.Of("notice");
         frame.Header["code"] = notice.Code;

@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Methods.Iv;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Running;
@@ -44,6 +45,8 @@ public sealed record Iv : SmoothingEstimator
     // Least squares needs only weighted sums. The other methods find neighbours among the observations.
     internal override bool CountsFrequencies(Model model) =>
         Method is IvMethod.Tsls or IvMethod.Ols && model is FormulaModel { HasControls: true };
+
+    internal override Plan PlanFor(FitSize size) => IvPlan.Of(this, size);
 
     internal override void Validate()
     {

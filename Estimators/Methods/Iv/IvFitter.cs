@@ -21,6 +21,7 @@ internal static class IvFitter
         if (problem.At is { } point)
             return CriterionAt(point, problem, comparator);
 
+        run.Stage("searching");
         QuadraticFit fit = comparator.Start is { } start
             ? QuadraticFit.From(run, problem.Model, comparator.Weighting, problem.Constraints, [start])
             : QuadraticFit.Globally(run, problem.Model, comparator.Weighting, problem.Constraints);

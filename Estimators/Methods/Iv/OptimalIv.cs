@@ -14,7 +14,7 @@ namespace GpuEstim.Estimators.Methods.Iv;
 /// </summary>
 internal sealed class OptimalIv(Problem problem, GpuEstim.Iv settings)
 {
-    private const int CountsTried = 12;
+    public const int CountsTried = 12;
 
     private Run Run => problem.Run;
 
@@ -83,6 +83,7 @@ internal sealed class OptimalIv(Problem problem, GpuEstim.Iv settings)
             new(Model, theta, columns => nearest.Sums((int)neighbors, columns), keepExogenous: true);
 
         int chosen = settings.Neighbors ?? (int)OptimalInstruments.Choose(Run, CandidateCounts(), variance, With);
+        Run.Stage("estimating the instruments");
         OptimalInstruments instruments = With(chosen);
         return new(instruments, new(Model.Given.Names) { Scale = scale, Neighbors = chosen }, nearest.Route);
     }
@@ -109,6 +110,7 @@ internal sealed class OptimalIv(Problem problem, GpuEstim.Iv settings)
             space = OptimalInstruments.ChooseBandwidth(Run, byRule, Model, theta, variance, keepExogenous: true);
         }
 
+        Run.Stage("estimating the instruments");
         Neighborhoods neighborhoods = new(space, Run.Smoother(space));
         neighborhoods.CheckCompany(Run, fitting: true);
         double[][] SumOthers(double[][] columns) => neighborhoods.Smoother.Sums(columns, leaveOut: true);

@@ -1,3 +1,5 @@
+using GpuEstim.Estimators.Api;
+using GpuEstim.Estimators.Methods.Local;
 using GpuEstim.Estimators.Models.Expressions;
 
 namespace GpuEstim;
@@ -26,6 +28,8 @@ public abstract record LocalEstimator : SmoothingEstimator
 
     /// <inheritdoc/>
     public abstract override LocalFit Fit(Table data, Model model, CancellationToken cancellationToken = default);
+
+    internal override Plan PlanFor(FitSize size) => LocalPlan.Of(this, size);
 
     internal override void Validate()
     {

@@ -8,13 +8,16 @@ namespace GpuEstim.Estimators.Methods.Local;
 /// <summary>Minimises on few anchors first, and then from that minimum on more, or on every row.</summary>
 internal sealed class LocalSteps(Problem problem, LocalEstimator settings, Member member, LocalStarts starts)
 {
+    // A tile of few anchors is spread out, so it skips fewer pairs than one of neighbouring rows.
+    private const double CostOfScatter = 2.5;
+
     private Run Run => problem.Run;
 
     public LocalMinimum Minimize(KernelSpace space)
     {
         AnchorLadder ladder = new(Run, space, problem.Anchors, AnchorRule.OfSums);
         KernelSpace? coarse = ladder.Coarse ?? starts.AnchorsToStartFrom(space);
-        Minimum? previous = coarse is null ? null : Roughly(coarse);
+        Minimum? previous = coarse is null ? null : Roughly(coarse, ladder.Current);
         while (true)
         {
             LocalMinimum found = Search(Open(ladder.Current), previous);
@@ -38,12 +41,16 @@ internal sealed class LocalSteps(Problem problem, LocalEstimator settings, Membe
     }
 
     // Null if there is no minimum to be found.
-    private Minimum? Roughly(KernelSpace coarse)
+    private Minimum? Roughly(KernelSpace coarse, KernelSpace next)
     {
+        // On a line, the time does not grow with the number of anchors.
+        double ofCentres = (double)coarse.Anchors!.Count / (next.Anchors?.Count ?? next.Rows);
+        double share = coarse.Values.Length == 1 ? 1 : Math.Min(CostOfScatter * ofCentres, 1);
         Minimum Best(Neighborhoods neighborhoods)
         {
             Minimizer minimizer = MinimizerOf(CriterionOn(neighborhoods));
-            return LocalSearch.Minima(problem, minimizer, neighborhoods, starts.OfSearch)[0];
+            Vector[] points = starts.OfSearch;
+            return Run.OnShareOfPairs(share, () => LocalSearch.Minima(problem, minimizer, neighborhoods, points)[0]);
         }
 
         Minimum best = Run.With(coarse, smoother => Best(new(coarse, smoother, settings.Trim)), auxiliary: true);

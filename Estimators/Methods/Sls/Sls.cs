@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Methods.Sls;
 using GpuEstim.Estimators.Running;
 
@@ -34,6 +35,8 @@ public sealed record Sls : PointEstimator
         using Run run = new(this, data, model, cancellationToken);
         return SlsFitter.Fit(run, this, model);
     }
+
+    internal override Plan PlanFor(FitSize size) => SlsPlan.Of(this, size);
 
     internal override void Validate()
     {

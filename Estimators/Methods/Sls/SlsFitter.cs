@@ -14,6 +14,7 @@ internal static class SlsFitter
     public static IndexFit Fit(Run run, GpuEstim.Sls settings, Model model)
     {
         IndexProblem problem = new(run, settings, model);
+        run.Expect(new() { Parameters = problem.Index.Names.Length });
         SlsSolution solution = new SlsSolver(problem).Solve();
         LinkFunction link = LinkOf(problem, solution);
         Estimate estimate = EstimateOf(problem, solution);

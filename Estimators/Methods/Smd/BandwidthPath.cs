@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Criteria;
 using GpuEstim.Estimators.Figures;
 using GpuEstim.Estimators.Fitting;
@@ -19,10 +20,19 @@ internal sealed class BandwidthPath(Problem problem, GpuEstim.Smd settings, SmdS
 
     private bool WasAskedFor => settings.Path.Count > 0;
 
+    /// <summary>The stage of the path, for a fit's plan.</summary>
+    public static PlannedStage Planned(GpuEstim.Smd settings, double passesPerPoint)
+    {
+        bool isAskedFor = settings.Path.Count > 0;
+        int points = isAskedFor ? settings.Path.Count : 2 * StepsEachWay + 1;
+        Phrase remedy = $"give [[Path]] fewer than {points} bandwidths";
+        return new("following the path", points * passesPerPoint) { Remedy = points > 1 ? remedy : null };
+    }
+
     public FitResult AddTo(FitResult result, Neighborhoods neighborhoods, Vector theta)
     {
         double[] bandwidths = Bandwidths(neighborhoods.Smoothing);
-        PathPoint[] points = Array.ConvertAll(bandwidths, bandwidth => PointAt(bandwidth, theta));
+        PathPoint[] points = bandwidths.Length == 0 ? [] : Follow(bandwidths, theta);
         BoundModel model = steps.Model;
         double level = settings.Level;
         return result with
@@ -43,6 +53,12 @@ internal sealed class BandwidthPath(Problem problem, GpuEstim.Smd settings, SmdS
         return Columns.Of(2 * StepsEachWay + 1, k =>
             BandwidthRule.Round(centre * Math.Pow(2, (k - StepsEachWay) / 2.0))
         );
+    }
+
+    private PathPoint[] Follow(double[] bandwidths, Vector start)
+    {
+        problem.Run.Stage("following the path");
+        return [.. problem.Run.Round(bandwidths).Select(bandwidth => PointAt(bandwidth, start))];
     }
 
     private PathPoint PointAt(double bandwidth, Vector start)

@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Methods.Smd;
 using GpuEstim.Estimators.Running;
 
@@ -59,6 +60,8 @@ public sealed record Smd : SmoothingEstimator
         using Run run = new(this, data, model, cancellationToken);
         return SmdFitter.Fit(run, this, model);
     }
+
+    internal override Plan PlanFor(FitSize size) => SmdPlan.Of(this, size);
 
     internal override void Validate()
     {

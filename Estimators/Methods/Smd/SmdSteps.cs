@@ -71,6 +71,7 @@ internal sealed class SmdSteps
     /// <summary>The minimum on enough anchors, or on every row.</summary>
     public SmdMinimum Minimize(KernelSpace space)
     {
+        Run.Stage("searching");
         AnchorLadder ladder = new(Run, space, _problem.Anchors, AnchorRule.OfBasis);
         Minimum? previous = ladder.Coarse is { } coarse ? Minimize(OpenAsItIs(coarse)).Fit.Best : null;
         while (true)

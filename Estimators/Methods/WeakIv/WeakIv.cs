@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Methods.WeakIv;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Running;
@@ -98,6 +99,8 @@ public sealed record WeakIv : Estimator
         using Run run = new(this, data, model, cancellationToken);
         return WeakIvFitter.Fit(run, this, model);
     }
+
+    internal override Plan PlanFor(FitSize size) => WeakIvPlan.Of(this, size);
 
     internal override void Validate()
     {

@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Api;
 using GpuEstim.Estimators.Figures;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Running;
@@ -10,6 +11,8 @@ internal static class WeakIvFitter
     public static WeakIvResult Fit(Run run, GpuEstim.WeakIv settings, Model model)
     {
         Subject subject = Subject.Of(run, settings, model);
+        FitSize ofControls = new() { Variables = subject.Given.Values.Length };
+        run.Expect(subject is StatedSubject stated ? stated.Model.Size : ofControls);
         Dependence? blocks = NeighborChoice.BlocksOf(run, settings, subject);
         using Neighbors? neighbors = blocks is null ? null : NeighborChoice.Find(run, settings, subject.Given, blocks);
 
