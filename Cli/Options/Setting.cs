@@ -33,9 +33,11 @@ internal sealed record Setting(Flag Flag, string[] Texts)
 
     public int Integer()
     {
-        if (!int.TryParse(Text(), NumberStyles.Integer, CultureInfo.InvariantCulture, out int value))
-            throw Invalid(Text(), "a whole number");
-        return value;
+        if (int.TryParse(Text(), NumberStyles.Integer, CultureInfo.InvariantCulture, out int value))
+            return value;
+
+        bool isTooLong = Int128.TryParse(Text(), NumberStyles.Integer, CultureInfo.InvariantCulture, out _);
+        throw Invalid(Text(), isTooLong ? $"a whole number of at most {int.MaxValue} in size" : "a whole number");
     }
 
     /// <summary>The one of the names that the text spells, in any letter case and with or without hyphens.</summary>

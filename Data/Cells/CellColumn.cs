@@ -40,6 +40,8 @@ internal sealed class CellColumn(string name, ReadOptions options)
         return column.Build();
     }
 
+    public static Phrase NoteOnDays(string name) => $"Column '{name}' holds durations, which were read as days.";
+
     /// <summary>Makes room at once. If just so many rows come, the numbers are never copied.</summary>
     public void Reserve(int rows)
     {
@@ -197,7 +199,7 @@ internal sealed class CellColumn(string name, ReadOptions options)
 
         Column column = new(name, values) { HasRoundedIntegers = HasRoundedIntegers(values) };
         if (_hasDurations)
-            column = column.WithNote($"Column '{name}' holds durations, which were read as days.");
+            column = column.WithNote(NoteOnDays(name));
         return Spellings.MayDiffer ? NumericKeys.Attach(column, Spellings) : column;
     }
 

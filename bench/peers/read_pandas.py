@@ -1,4 +1,5 @@
 """Prints the best of three times that pandas takes to read a CSV file."""
+
 import sys
 import timeit
 

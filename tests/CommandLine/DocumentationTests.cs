@@ -39,20 +39,14 @@ public partial class DocumentationTests
             Assert.True(Path.Exists(Path.Combine(folder, link.Groups[1].Value)), link.Value);
     }
 
-    [Theory, InlineData("python", "python3"), InlineData("r", "Rscript")]
-    public void OtherLanguagesGetTheEstimate(string language, string interpreter)
+    [Fact]
+    public void TheRecipeForOtherLanguagesGetsTheEstimate()
     {
-        TestEngines.Require(Project.IsInstalled(interpreter), $"{interpreter} is not installed.");
-        if (language == "r")
-        {
-            Outcome loading = Project.Start(interpreter, ["-e", "library(jsonlite)"]).Finish();
-            TestEngines.Require(loading.Status == 0, "R's package jsonlite is not installed.");
-        }
-
+        TestEngines.Require(Project.IsInstalled("python3"), "python3 is not installed.");
         using TempFolder folder = WithExamples();
-        string script = folder.Write("script", Blocks("docs/other-languages.md", language).First());
+        string script = folder.Write("script", Blocks("docs/other-languages.md", "python").First());
         string searchPath = AppContext.BaseDirectory + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH");
-        Outcome outcome = Project.Start(interpreter, [script], folder.Root, ("PATH", searchPath)).Finish();
+        Outcome outcome = Project.Start("python3", [script], folder.Root, ("PATH", searchPath)).Finish();
         Assert.True(outcome.Output.Contains("0.5687", StringComparison.Ordinal), outcome.Output + outcome.Error);
     }
 

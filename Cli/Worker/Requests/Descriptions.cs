@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using GpuEstim.Cli.Worker.Options;
 using GpuEstim.Estimators.Api;
 using static GpuEstim.Cli.Output.JsonParts;
@@ -27,8 +28,17 @@ internal static class Descriptions
             ["kind"] = Wording.Name(argument.Kind),
             ["choices"] = Texts(argument.Choices()),
             ["usage"] = language.Usage(argument),
-            ["help"] = language.Word(Phrase.Parse(argument.Flag.Help)),
+            ["help"] = Help(argument, language),
         };
+
+    // The command's help may name a value by its usage, as in h^TAU, and speaks of repeating a flag.
+    private static string Help(Argument argument, Language language)
+    {
+        string help = language.Word(Phrase.Parse(argument.Flag.Help));
+        if (argument is { Kind: OptionKind.Number, Flag.Usage: { } placeholder })
+            help = Regex.Replace(help, $@"\b{Regex.Escape(placeholder)}\b", argument.Flag.Shown);
+        return help.Replace("Repeat for more", "Give several for more", StringComparison.Ordinal);
+    }
 
     private static JsonObject Device(DeviceInfo device) =>
         new()

@@ -31,6 +31,7 @@ internal static class WireTable
             "text" => Texts(name, cells, layout.Texts("levels")),
             "factor" => Factor(name, cells, layout.Texts("levels")),
             "date" => Dates(name, cells),
+            "duration" => Numbers(name, cells).WithNote(CellColumn.NoteOnDays(name)),
             "timestamp" => Timestamps(name, cells, layout),
             string other => throw ProtocolException.BadRequest($"There is no type of column '{other}'."),
         };
