@@ -52,8 +52,8 @@ internal sealed class ControlRemover
         return survivors;
     }
 
-    /// <summary>The columns less their fit on the absorbed effects alone.</summary>
-    public double[][] WithoutEffects(double[][] columns) => _absorber.Residuals(columns);
+    /// <summary>The columns less their fit on the absorbed effects alone. Without effects, no copies.</summary>
+    public double[][] WithoutEffects(double[][] columns) => _absorber.Within(columns);
 
     /// <summary>The columns less their fit on all of C: the tilde of the manual.</summary>
     public double[][] Residuals(double[][] columns) => Fit.Regress(_absorber.Within(columns)).Residuals;

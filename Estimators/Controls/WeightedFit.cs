@@ -71,6 +71,10 @@ internal sealed class WeightedFit
     /// <summary>Columns Q with the same span, for which Q'aQ is the identity.</summary>
     public double[][] Orthonormal() => Columns.Mix(_triangle.Inverse.Transpose(), _kept);
 
+    /// <summary>Some consecutive columns of that Q.</summary>
+    public double[][] Orthonormal(int first, int count) =>
+        Columns.Mix(_triangle.Inverse.SubMatrix(0, _kept.Length, first, count).Transpose(), _kept);
+
     /// <summary>Fits several outcomes, in the same passes over C.</summary>
     public Regressions Regress(double[][] outcomes)
     {

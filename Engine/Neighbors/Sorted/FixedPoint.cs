@@ -61,4 +61,27 @@ internal readonly struct FixedPoint
 
     [MethodImpl(Inline)]
     public double Decode(Tally tally) => (tally.Whole + tally.Fraction * _part) * _unit;
+
+    /// <summary>Encodes some rows of a column.</summary>
+    public void Encode(double[] column, ReadOnlySpan<int> rows, Span<Tally> tallies)
+    {
+        // Fetching first, in a loop with nothing else to do, lets many reads from memory be under way at once.
+        const int BlockRows = 256;
+        Span<double> block = stackalloc double[BlockRows];
+        for (int first = 0; first < rows.Length; first += BlockRows)
+        {
+            int length = Math.Min(BlockRows, rows.Length - first);
+            for (int k = 0; k < length; k++)
+                block[k] = column[rows[first + k]];
+            for (int k = 0; k < length; k++)
+                tallies[first + k] = Encode(block[k]);
+        }
+    }
+
+    /// <summary>Decodes into some rows of a column.</summary>
+    public void Decode(ReadOnlySpan<Tally> tallies, ReadOnlySpan<int> rows, double[] column)
+    {
+        for (int k = 0; k < rows.Length; k++)
+            column[rows[k]] = Decode(tallies[k]);
+    }
 }

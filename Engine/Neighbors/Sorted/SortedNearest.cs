@@ -9,8 +9,9 @@ namespace GpuEstim.Engine.Neighbors.Sorted;
 /// </summary>
 internal sealed class SortedNearest
 {
-    // What a row costs in one column, in the pair terms by which threads are woken.
+    // What a row of one column costs in all, and to move alone, in the pair terms by which threads are woken.
     private const double RowCost = 20;
+    private const double MoveCost = 5;
 
     private readonly Workers _workers;
 
@@ -83,11 +84,10 @@ internal sealed class SortedNearest
         return sums;
     }
 
-    private static void Encode(double[] column, int[] order, FixedPoint scale, Tally[] tallies)
-    {
-        for (int slot = 0; slot < order.Length; slot++)
-            tallies[slot] = scale.Encode(column[order[slot]]);
-    }
+    private void Encode(double[] column, int[] order, FixedPoint scale, Tally[] tallies) =>
+        _workers.ForRows(order.Length, MoveCost, (first, end) =>
+            scale.Encode(column, order.AsSpan(first..end), tallies.AsSpan(first))
+        );
 
     private double[][] ForEach(IReadOnlyList<double[]> columns, Action<Buffers> sum)
     {
@@ -106,8 +106,9 @@ internal sealed class SortedNearest
 
         Tally[] tallies = buffers.Sums;
         double[] sums = GC.AllocateUninitializedArray<double>(order.Length);
-        for (int position = 0; position < order.Length; position++)
-            sums[order[position]] = scale.Decode(tallies[position]);
+        _workers.ForRows(order.Length, MoveCost, (first, end) =>
+            scale.Decode(tallies.AsSpan(first), order.AsSpan(first..end), sums)
+        );
         Return(buffers);
         return sums;
     }

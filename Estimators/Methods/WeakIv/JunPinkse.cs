@@ -26,8 +26,8 @@ internal sealed class JunPinkse
         Neighbors = neighbors;
         Controls = controls;
         _dependence = neighbors.Blocks;
-        _instrument = new(neighbors, controls, run.Workers);
         Tails = controls.IsAsInPapers(_dependence) ? new(alternative) : SmallSampleTails(subject, alternative);
+        _instrument = new(neighbors, controls, run.Workers);
     }
 
     public Neighbors Neighbors { get; }
@@ -65,7 +65,9 @@ internal sealed class JunPinkse
     private Tails SmallSampleTails(Subject subject, Alternative alternative)
     {
         int blocks = _dependence.Units ?? _dependence.Observations;
-        double[][] instruments = Controls.BasisOf(subject.Instruments).Vectors;
+
+        // On independent rows the share does not depend on the instruments.
+        double[][] instruments = _dependence.Units is null ? [] : Controls.BasisOf(subject.Instruments).Vectors;
         double hidden = Leverage.Of(Controls, instruments, _dependence);
         double degrees = Math.Max(blocks * (1 - hidden) - 1, 1);
         return new(alternative, degrees, Math.Sqrt(blocks / degrees));

@@ -1,5 +1,4 @@
 using GpuEstim.Engine.Contract;
-using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Absorbing;
 using GpuEstim.Estimators.Controls;
 using GpuEstim.Estimators.Inference;
@@ -16,7 +15,7 @@ internal sealed record SmoothedSlope(double[] Smoothed, double[] Instrument);
 /// <summary>
 /// Builds the instrument q of the Jun–Pinkse test. W gives a row no weight on its own cluster, but removing the
 /// controls brings some back, and the test would then reject too often. So the own-cluster blocks of M W M' are taken
-/// out. Below, M = M_D − QP', where M_D absorbs the effects, Q is a basis of the controls and P = ωQ.
+/// out.
 /// </summary>
 internal sealed class NeighborInstrument
 {
@@ -26,10 +25,11 @@ internal sealed class NeighborInstrument
     private readonly Neighbors _neighbors;
     private readonly Partialling _controls;
 
-    // The same M with only nested effects absorbed, so that M_D W M_D' has no own blocks. Null if there is none such.
-    private readonly ControlRemover? _exact;
-    private readonly double[][] _basis = [];
-    private OwnBlocks? _own;
+    // Effects cross the clusters with too many levels to take as dummies.
+    private readonly bool _needsFolds;
+
+    // Null if there are none, or folds stand in for them.
+    private readonly OwnBlocks? _own;
 
     /// <param name="neighbors">W.</param>
     /// <param name="controls">M.</param>
@@ -38,32 +38,30 @@ internal sealed class NeighborInstrument
     {
         _neighbors = neighbors;
         _controls = controls;
-        _exact = WithCrossingEffectsAsDummies(controls, neighbors.Blocks, workers);
-        if (_exact is not null)
-            _basis = _exact == controls.Remover ? controls.Orthonormal() : _exact.Fit.Orthonormal();
+        ControlRemover? exact = WithCrossingEffectsAsDummies(controls, neighbors.Blocks, workers);
+        _needsFolds = exact is null;
+        if (exact is not null && exact.Fit.Kept.Count > 0)
+            _own = new(neighbors, exact);
     }
 
     /// <param name="slope">s: free of the controls, and then multiplied by ω.</param>
     public SmoothedSlope Of(double[] slope)
     {
-        if (_exact is null)
+        if (_needsFolds)
             return ByFolds(slope);
 
-        // The first call takes the means of P in the same pass over the pairs.
-        double[][] weighted = _own is null ? _basis.Times(_controls.Weights) : [];
-        double[][] means = _neighbors.Means([slope, .. weighted]);
-        _own ??= BlocksOf(weighted, means[1..], _exact);
+        if (_own is null)
+        {
+            double[] whole = _controls.Residual(_neighbors.Means([slope])[0]);
+            return new(whole, whole);
+        }
 
-        double[] smoothed = _controls.Residual(means[0]);
-        if (_basis.Length == 0)
-            return new(smoothed, smoothed);
-
-        double[] own = _neighbors.Clusters is { } clusters
-            ? OfOwnCluster(_own, slope, clusters)
-            : OfOwnRow(_own, slope);
+        double[] own = _own.Times(slope, out double[] mean);
+        double[] smoothed = _controls.Residual(mean);
         return new(smoothed, Columns.Combine(smoothed, [own], [-1]));
     }
 
+    // The same M with only nested effects absorbed, so that absorbing adds no own blocks. Null if there is none such.
     private static ControlRemover? WithCrossingEffectsAsDummies(
         Partialling controls,
         Dependence blocks,
@@ -77,7 +75,7 @@ internal sealed class NeighborInstrument
             if (blocks.Nests(effect))
                 nested.Add(effect);
             else if (dummies.Count + effect.Count <= MostColumns)
-                dummies.AddRange(Dummies(effect));
+                dummies.AddRange(Dummies(effect, 0, effect.Count));
             else
                 return null;
         }
@@ -88,48 +86,20 @@ internal sealed class NeighborInstrument
         return ControlRemover.Of(absorber, controls.Weights, [.. dummies, .. controls.Orthonormal()]);
     }
 
-    private static double[][] Dummies(Grouping groups)
+    private static double[][] Dummies(Grouping groups, int firstLevel, int endLevel)
     {
-        double[][] dummies = new double[groups.Count][];
-        for (int level = 0; level < dummies.Length; level++)
-            dummies[level] = Array.ConvertAll(groups.OfRow, own => own == level ? 1.0 : 0);
-        return dummies;
-    }
+        double[][] dummies = new double[endLevel - firstLevel][];
+        for (int k = 0; k < dummies.Length; k++)
+            dummies[k] = new double[groups.OfRow.Length];
 
-    private OwnBlocks BlocksOf(double[][] weighted, double[][] means, ControlRemover exact)
-    {
-        if (weighted.Length == 0)
-            return new([], []);
-
-        // Mix takes the transpose of its matrix. A diagonal is the same either way.
-        Matrix inner = Columns.Cross(weighted, means);
-        double[][] left = Columns.Mix(_neighbors.Clusters is null ? inner : inner.Transpose(), _basis);
-        double[][] meansWithin = exact.WithoutEffects(means);
-        for (int k = 0; k < left.Length; k++)
-            left[k].Add(-1, meansWithin[k]);
-        return new(left, exact.WithoutEffects(_neighbors.TransposedSums(weighted)));
-    }
-
-    private double[] OfOwnRow(OwnBlocks blocks, double[] slope)
-    {
-        double[][] both = new double[_basis.Length][];
-        for (int k = 0; k < both.Length; k++)
-            both[k] = Columns.Combine(blocks.Left[k], [blocks.Right[k]], [-1.0 / _neighbors.Count]);
-        return Columns.RowDot(_basis, both).Times(slope);
-    }
-
-    private double[] OfOwnCluster(OwnBlocks blocks, double[] slope, Grouping clusters)
-    {
-        double[] OwnTotal(double[] column) => Geometry.Gather(clusters.Totals(column.Times(slope)), clusters.OfRow);
-
-        double[] own = new double[slope.Length];
-        for (int k = 0; k < _basis.Length; k++)
+        for (int row = 0; row < groups.OfRow.Length; row++)
         {
-            own.Add(blocks.Left[k], OwnTotal(_basis[k]));
-            own.Add(_basis[k].Times(-1.0 / _neighbors.Count), OwnTotal(blocks.Right[k]));
+            int level = groups.OfRow[row];
+            if (level >= firstLevel && level < endLevel)
+                dummies[level - firstLevel][row] = 1;
         }
 
-        return own;
+        return dummies;
     }
 
     // The clusters are dealt into folds, and each row's instrument is built from the other folds alone. That takes
@@ -137,14 +107,22 @@ internal sealed class NeighborInstrument
     private SmoothedSlope ByFolds(double[] slope)
     {
         double[] weights = _controls.Weights;
-        double[][] inFold = Dummies(Folds());
-        double[][] parts = _controls.Remover.Residuals(inFold.Times(slope.Over(weights))).Times(weights);
-        double[][] fromFold = _controls.Remover.Residuals(_neighbors.Means(parts));
-
+        double[] unweighted = slope.Over(weights);
+        Grouping folds = Folds();
         double[] smoothed = new double[slope.Length];
-        foreach (double[] part in fromFold)
-            smoothed.Add(1, part);
-        double[] own = Columns.RowDot(inFold, fromFold);
+        double[] own = new double[slope.Length];
+        for (int first = 0; first < folds.Count; first += _neighbors.BatchWidth)
+        {
+            double[][] inFold = Dummies(folds, first, Math.Min(first + _neighbors.BatchWidth, folds.Count));
+            double[][] parts = _controls.Remover.Residuals(inFold.Times(unweighted)).Times(weights);
+            double[][] fromFold = _controls.Remover.Residuals(_neighbors.Means(parts));
+            for (int k = 0; k < fromFold.Length; k++)
+            {
+                smoothed.Add(1, fromFold[k]);
+                own.Add(inFold[k], fromFold[k]);
+            }
+        }
+
         return new(smoothed, Columns.Combine(smoothed, [own], [-1]));
     }
 
@@ -171,9 +149,4 @@ internal sealed class NeighborInstrument
 
         return new(foldOfRow, Math.Min(dealt, MostColumns));
     }
-
-    /// <summary>For rows i and j of one cluster, (M W M')_ij = Left_i·Q_j − Q_i·Right_j/k.</summary>
-    /// <param name="Left">Q(P'WP) − M_D W P.</param>
-    /// <param name="Right">M_D kW'P.</param>
-    private sealed record OwnBlocks(double[][] Left, double[][] Right);
 }

@@ -13,6 +13,10 @@ namespace GpuEstim.Estimators.Methods.WeakIv;
 /// <param name="order">The rows in a seeded order that does not depend on their places in the file.</param>
 internal abstract class Neighbors(Dependence blocks, int count, int[] order) : IDisposable
 {
+    // A batch of columns holds about so many numbers, in at least so many columns.
+    private const int BatchBudget = 1 << 22;
+    private const int LeastBatch = 4;
+
     public Dependence Blocks => blocks;
 
     public int Count => count;
@@ -21,6 +25,9 @@ internal abstract class Neighbors(Dependence blocks, int count, int[] order) : I
 
     /// <summary>No row has a neighbour in its own cluster. Null if each row is a cluster of its own.</summary>
     public Grouping? Clusters => blocks.Units is null ? null : blocks.Groupings[0];
+
+    /// <summary>How many columns to sum at once, where more would take too much memory.</summary>
+    public int BatchWidth { get; set; } = Math.Max(BatchBudget / order.Length, LeastBatch);
 
     /// <summary>How the sums are taken, as the result names it.</summary>
     public abstract string Route { get; }
@@ -35,7 +42,13 @@ internal abstract class Neighbors(Dependence blocks, int count, int[] order) : I
     public abstract Matrix MutualProducts(double[][] moments, double[] slope);
 
     /// <summary>W times each column.</summary>
-    public double[][] Means(double[][] columns) => Array.ConvertAll(Sums(columns), sum => sum.Times(1.0 / Count));
+    public double[][] Means(double[][] columns)
+    {
+        double[][] sums = Sums(columns);
+        foreach (double[] sum in sums)
+            Sweeps.Scale(sum, 1.0 / Count, sum);
+        return sums;
+    }
 
     public virtual void Dispose() { }
 }

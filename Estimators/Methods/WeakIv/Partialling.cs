@@ -13,6 +13,9 @@ namespace GpuEstim.Estimators.Methods.WeakIv;
 /// <param name="Reduced">The model with controls that they belong to; null for any other model.</param>
 internal sealed record Partialling(ControlRemover Remover, IReadOnlyList<AbsorbedEffect> Effects, ReducedModel? Reduced)
 {
+    // An instrument of which the controls and the instruments before it leave less than this share adds nothing.
+    private const double LeastNewShare = 1e-6;
+
     /// <summary>ω, or ones.</summary>
     public double[] Weights => Remover.Weights;
 
@@ -36,15 +39,26 @@ internal sealed record Partialling(ControlRemover Remover, IReadOnlyList<Absorbe
     /// <summary>Q: it spans the controls less the effects, and Q'ωQ is the identity.</summary>
     public double[][] Orthonormal() => Unweighted?.Vectors ?? Remover.Fit.Orthonormal();
 
-    public double[] RootWeights() => Array.ConvertAll(Weights, Math.Sqrt);
+    public double[] RootWeights() => Weights.Map(Math.Sqrt);
 
     /// <summary>An orthonormal basis of √ω Z̃, for columns Z that are free of the effects.</summary>
     public Basis BasisOf(double[][] columns)
     {
         double[] roots = RootWeights();
-        double[][] controls = Orthonormal().Times(roots);
-        Basis all = new([.. controls, .. columns.Times(roots)]);
-        return new(all.Vectors[controls.Length..]);
+        double[][] rests = Remover.Fit.Regress(columns).Residuals;
+        List<double[]> candidates = [];
+        List<double> leastLengths = [];
+        for (int c = 0; c < columns.Length; c++)
+        {
+            double[] rest = rests[c].Times(roots);
+            double leastLength = LeastNewShare * WeightedFit.Norm(columns[c], Weights);
+            if (!(Math.Sqrt(rest.Dot(rest)) > leastLength))
+                continue;
+            candidates.Add(rest);
+            leastLengths.Add(leastLength);
+        }
+
+        return LongEnough(candidates, leastLengths);
     }
 
     /// <summary>The parameters removed, with the levels of the effects that no cluster nests.</summary>
@@ -53,4 +67,23 @@ internal sealed record Partialling(ControlRemover Remover, IReadOnlyList<Absorbe
 
     /// <summary>The papers' own models on independent rows keep the papers' normal and χ² distributions.</summary>
     public bool IsAsInPapers(Dependence dependence) => Reduced is null && dependence.Units is null;
+
+    // A basis measures a column's new part against that column, but here the controls' part of it must count too.
+    private static Basis LongEnough(List<double[]> columns, List<double> leastLengths)
+    {
+        Basis basis = new(columns);
+        double[][] vectors = basis.Vectors;
+        for (int k = 0; k < vectors.Length; k++)
+        {
+            int column = basis.Kept[k];
+            if (vectors[k].Dot(columns[column]) > leastLengths[column])
+                continue;
+
+            columns.RemoveAt(column);
+            leastLengths.RemoveAt(column);
+            return LongEnough(columns, leastLengths);
+        }
+
+        return basis;
+    }
 }
