@@ -4,23 +4,18 @@ using GpuEstim.Estimators.Numerics;
 namespace GpuEstim.Estimators.Models;
 
 /// <summary>g = 1{residual ≤ 0} − τ, for the residual of another model.</summary>
-internal sealed class QuantileModel : BoundModel
+internal sealed class QuantileModel : WrappedModel
 {
     private readonly BoundModel _residual;
     private readonly double _level;
 
     [SetsRequiredMembers]
     public QuantileModel(BoundModel residual, double level)
-        : base(residual.Table)
+        : base(residual)
     {
         _residual = residual;
         _level = level;
-        Names = residual.Names;
-        MomentCount = residual.MomentCount;
-        Start = residual.Start;
-        Given = residual.Given;
         Outcome = residual.Outcome;
-        Exogenous = residual.Exogenous;
         Linear = new bool[residual.ParameterCount];
         IsSmooth = false;
     }
