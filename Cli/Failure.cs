@@ -21,7 +21,7 @@ internal sealed record Failure(string Text, ExitStatus Status, string? Code = nu
             RankFailedException rank => new(rank.Message, (ExitStatus)rank.Status),
             OperationCanceledException => new("Interrupted. No result was written.", ExitStatus.Interrupted),
             IOException => new($"Cannot write the result: {exception.Message}", ExitStatus.BadInput, "unwritable_file"),
-            _ when MemoryShortage.Caused(exception) => Of(MemoryShortage.OfUnknownSize(exception), word),
+            _ when JobMemory.RanOut(exception) => Of(JobMemory.OfUnknownSize(exception), word),
             _ => Bug(exception),
         };
 

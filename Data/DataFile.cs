@@ -84,7 +84,7 @@ internal static class DataFile
             return new("unreadable_file", $"There is no file {shown}. Check the name, and the folder that you are in.");
         if (failure is InvalidDataException or EndOfStreamException)
             return new("malformed_file", $"{shown} is damaged or cut short. Copy or export it again.");
-        if (MemoryShortage.Caused(failure))
+        if (failure is not InputException && MemoryShortage.Caused(failure))
             return MemoryShortage.OfUnknownSize();
         if (failure is not (IOException or UnauthorizedAccessException))
             return null;

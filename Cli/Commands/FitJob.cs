@@ -56,9 +56,9 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         {
             return Tables.Read(path, reading);
         }
-        catch (Exception failure) when (MemoryShortage.Caused(failure))
+        catch (Exception failure) when (JobMemory.RanOut(failure))
         {
-            throw MemoryShortage.InReading(path, reading, failure);
+            throw JobMemory.InReading(path, reading, failure);
         }
     }
 
@@ -68,9 +68,9 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         {
             return estimator.Fit(table, model, token);
         }
-        catch (Exception failure) when (MemoryShortage.Caused(failure))
+        catch (Exception failure) when (JobMemory.RanOut(failure))
         {
-            throw MemoryShortage.InFitting(table, model, failure);
+            throw JobMemory.InFitting(table, model, failure);
         }
     }
 

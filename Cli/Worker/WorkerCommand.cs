@@ -56,7 +56,7 @@ internal static class WorkerCommand
             inbox.Listen();
             return null;
         }
-        catch (Exception failure) when (MemoryShortage.Caused(failure))
+        catch (Exception failure) when (JobMemory.RanOut(failure))
         {
             return Failure.Of(failure).Text;
         }

@@ -1,10 +1,9 @@
-using GpuEstim.Cli.Output;
 using GpuEstim.Estimators.Models;
 
 namespace GpuEstim.Cli;
 
 /// <summary>Tells a job that ran out of memory about how much it needs. The runtime does not say.</summary>
-internal static class MemoryShortage
+internal static class JobMemory
 {
     // A fit holds about this many doubles for each row, and this many more for each column of its model.
     // docs/results.md gives the measurements.
@@ -14,18 +13,9 @@ internal static class MemoryShortage
     // Enough to meet nearly every level of a factor.
     private const int SampledRows = 3000;
 
-    private const double Megabyte = 1 << 20;
-    private const double Gigabyte = 1 << 30;
-
-    /// <summary>Threads, type initialisers and other libraries wrap the runtime's exception in their own.</summary>
-    public static bool Caused(Exception failure) =>
-        failure switch
-        {
-            // An overflow comes of asking for an array longer than any can be.
-            OutOfMemoryException or OverflowException => true,
-            AggregateException several => several.InnerExceptions.Any(Caused),
-            _ => failure.InnerException is { } inner && Caused(inner),
-        };
+    /// <summary>An overflow counts too: it comes of asking for an array longer than any can be.</summary>
+    public static bool RanOut(Exception failure) =>
+        MemoryShortage.Caused(failure) || MemoryShortage.Holds<OverflowException>(failure);
 
     public static InputException InReading(string path, ReadOptions reading, Exception cause)
     {
@@ -45,21 +35,22 @@ internal static class MemoryShortage
     }
 
     public static InputException OfUnknownSize(Exception cause) =>
-        Shortage($"It needs more than the {Size(Available())} that this process may use.", cause);
+        Shortage($"It needs more than the {MemoryShortage.Allowance} that this process may use.", cause);
 
     private static InputException OfSize(int rows, int columns, Exception cause)
     {
         double needed = sizeof(double) * (double)rows * (DoublesPerRow + DoublesPerRowAndColumn * columns);
 
         // Then something else took the memory, such as frequencies, or the array that was too long.
-        if (needed <= Available())
+        if (needed <= MemoryShortage.Available)
             return OfUnknownSize(cause);
 
         string job = $"{Wording.Rows(rows)} and {Wording.Count(columns, "column")}";
-        return Shortage($"With {job} it needs about {Size(needed)}, and may use {Size(Available())}.", cause);
+        Phrase size = MemoryShortage.Size(needed);
+        return Shortage($"With {job} it needs about {size}, and may use {MemoryShortage.Allowance}.", cause);
     }
 
-    private static InputException Shortage(string figures, Exception cause) =>
+    private static InputException Shortage(Phrase figures, Exception cause) =>
         new(
             "out_of_memory",
             $"The job does not fit in memory. {figures} Use a file of fewer rows, a smaller model, or more memory.",
@@ -107,9 +98,4 @@ internal static class MemoryShortage
             return null;
         }
     }
-
-    private static double Available() => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-
-    private static string Size(double bytes) =>
-        bytes < Gigabyte ? $"{Numbers.Fixed(bytes / Megabyte, 0)} MB" : $"{Numbers.Fixed(bytes / Gigabyte, 1)} GB";
 }
