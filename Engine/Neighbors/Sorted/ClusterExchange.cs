@@ -1,5 +1,4 @@
 using GpuEstim.Engine.Contract;
-using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Engine.Neighbors.Sorted;
 
@@ -11,10 +10,10 @@ namespace GpuEstim.Engine.Neighbors.Sorted;
 internal sealed class ClusterExchange(SortedNearest nearest, Workers workers)
 {
     // A step of the sweep takes about as long as so many rows of a large cluster's passes.
-    private const double StepCost = 16;
+    private const double StepCost = 50;
 
     // What such a row costs, in the pair terms by which threads are woken.
-    private const double RowCost = 40;
+    private const double RowCost = 10;
 
     private readonly SortedRows _rows = nearest.Rows;
     private readonly Cover _cover = nearest.All;
@@ -39,8 +38,8 @@ internal sealed class ClusterExchange(SortedNearest nearest, Workers workers)
         workers.For(
             large.Count,
             RowCost * _rows.Count * large.Count,
-            () => new Buffers(new Tally[_rows.Count + 1], new Tally[_rows.Count + 1]),
-            (k, buffers) => ofLarge[k] = OfLarge(large[k], moments, slope, isSmall, buffers)
+            () => new ClusterPass(_rows, _cover, moments, slope),
+            (k, pass) => ofLarge[k] = OfLarge(large[k], isSmall, pass)
         );
         foreach (double[,] part in ofLarge)
         {
@@ -92,31 +91,21 @@ internal sealed class ClusterExchange(SortedNearest nearest, Workers workers)
     }
 
     // The terms (c, d) for one large c and every d, and the terms (d, c) for every small d.
-    private double[,] OfLarge(int cluster, double[][] moments, double[] slope, bool[] isSmall, Buffers buffers)
+    private static double[,] OfLarge(int cluster, bool[] isSmall, ClusterPass pass)
     {
-        double[][] sent = new double[moments.Length][];
-        for (int k = 0; k < moments.Length; k++)
-        {
-            FixedPoint ofMoment = EncodeCluster(cluster, moments[k], buffers.Values);
-            _cover.SumTransposed(buffers.Values, buffers.Sums);
-            sent[k] = ByCluster(slope, buffers.Sums, ofMoment);
-        }
-
-        FixedPoint ofSlope = EncodeCluster(cluster, slope, buffers.Values);
-        _cover.Sum(buffers.Values, buffers.Sums);
-        double[][] received = Array.ConvertAll(moments, moment => ByCluster(moment, buffers.Sums, ofSlope));
-
-        double[,] products = new double[moments.Length, moments.Length];
+        pass.Run(cluster);
+        int moments = pass.Sent.Length;
+        double[,] products = new double[moments, moments];
         for (int other = 0; other < isSmall.Length; other++)
         {
             if (other == cluster)
                 continue;
 
-            for (int outer = 0; outer < moments.Length; outer++)
+            for (int outer = 0; outer < moments; outer++)
             {
-                for (int inner = 0; inner < moments.Length; inner++)
+                for (int inner = 0; inner < moments; inner++)
                 {
-                    double term = sent[outer][other] * received[inner][other];
+                    double term = pass.Sent[outer][other] * pass.Received[inner][other];
                     products[outer, inner] += term;
                     if (isSmall[other])
                         products[inner, outer] += term;
@@ -125,30 +114,5 @@ internal sealed class ClusterExchange(SortedNearest nearest, Workers workers)
         }
 
         return products;
-    }
-
-    // The values of one cluster, and zero elsewhere.
-    private FixedPoint EncodeCluster(int cluster, double[] values, Tally[] tallies)
-    {
-        ReadOnlySpan<int> members = _rows.Members[cluster];
-        FixedPoint scale = FixedPoint.For(Geometry.Gather(values, members));
-        Array.Clear(tallies);
-        foreach (int row in members)
-            tallies[row] = scale.Encode(values[row]);
-        return scale;
-    }
-
-    private double[] ByCluster(double[] factors, Tally[] sums, FixedPoint scale)
-    {
-        int[] clusterOf = _rows.ClusterOf;
-        double[] totals = new double[_rows.Members.Count];
-        for (int position = 0; position < clusterOf.Length; position++)
-            totals[clusterOf[position]] += factors[position] * scale.Decode(sums[position]);
-        return totals;
-    }
-
-    private sealed record Buffers(Tally[] Values, Tally[] Sums) : IDisposable
-    {
-        public void Dispose() { }
     }
 }
