@@ -190,7 +190,7 @@ public class SortedNeighborTests
             "binary" => [draws.Levels(rows, 2)],
             "zeros" => [Array.ConvertAll(draws.Normal(rows), value => Math.Max(value, 0))],
 
-            // Rounding makes distinct points tie: all small ones as a large one sees them, and the tiny among themselves.
+            // Rounding makes distinct points tie: small ones as a large one sees them, and tiny ones with each other.
             "absorbed" => [Columns.Of(rows, i => draws.Normal() * Math.Pow(10, i % 9 == 0 ? 20 : -170 * (i % 2)))],
             "plane" => Repeated(draws.Normal(rows), draws.Normal(rows)),
             "dummies" => Repeated([.. Enumerable.Range(0, 5).Select(_ => draws.Levels(rows, 2))]),

@@ -74,7 +74,7 @@ internal sealed class CoverSearch(SortedRows rows, int neighbors, Workers worker
         return new(leaders, shared, drawn);
     }
 
-    /// <summary>The part of a cover that lies in each row's own cluster, as stretches of the clusters' members.</summary>
+    /// <summary>The part of a cover that lies in each row's own cluster, as stretches of its members.</summary>
     public Cover OwnPart(Cover all)
     {
         int[] cells = new int[rows.Count];

@@ -16,7 +16,7 @@ internal readonly struct Tally(long whole, long fraction)
 
 /// <summary>
 /// Turns the terms of a running sum into whole numbers. The difference of two running sums then loses nothing, however
-/// long they are, and a stretch of zeros gives exactly zero. Among a million terms, each is cut at 10⁻³⁰ of their total.
+/// long they are, and a stretch of zeros gives exactly zero. Each of a million terms is cut at 10⁻³⁰ of their total.
 /// </summary>
 internal readonly struct FixedPoint
 {

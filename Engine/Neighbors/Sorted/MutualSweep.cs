@@ -39,15 +39,17 @@ internal sealed class MutualSweep(Cover cover, IntLists groups, int[] groupOf, b
         int legs = (int)Math.Clamp(Math.Max(forThreads, stretches / MostStretchesPerLeg), 1, blocks);
 
         double[,,] ofBlock = new double[blocks, moments.Length, moments.Length];
-        void RunLeg(int piece)
+        void RunLeg(int leg)
         {
-            long leg = piece / moments.Length;
-            int first = (int)(leg * blocks / legs) * BlockSize;
-            int end = (int)Math.Min((leg + 1) * blocks / legs * BlockSize, Count);
-            Sweep(first, end, moments, inner: piece % moments.Length, ofBlock, workers);
+            int first = (int)((long)leg * blocks / legs) * BlockSize;
+            int end = (int)Math.Min((leg + 1L) * blocks / legs * BlockSize, Count);
+            IntLists events = Events(first, end);
+            workers.For(moments.Length, StepCost * steps / legs, inner =>
+                Sweep(first, events, moments, inner, ofBlock, workers)
+            );
         }
 
-        workers.For(legs * moments.Length, StepCost * steps, RunLeg);
+        workers.For(legs, StepCost * steps, RunLeg);
         for (int block = 0; block < blocks; block++)
         {
             for (int outer = 0; outer < moments.Length; outer++)
@@ -73,9 +75,9 @@ internal sealed class MutualSweep(Cover cover, IntLists groups, int[] groupOf, b
         }
     }
 
-    private void Sweep(int first, int end, double[][] moments, int inner, double[,,] ofBlock, Workers workers)
+    private void Sweep(int first, IntLists events, double[][] moments, int inner, double[,,] ofBlock, Workers workers)
     {
-        IntLists events = Events(first, end);
+        int end = first + events.Count;
         FenwickTree tree = new(Count);
         double[] moment = moments[inner];
         FixedPoint scale = ScaleOfPairs(moment);
@@ -111,21 +113,34 @@ internal sealed class MutualSweep(Cover cover, IntLists groups, int[] groupOf, b
     // For each position of a leg, the rows that begin to cover it, and the complements of those that cease to.
     private IntLists Events(int first, int end)
     {
-        List<int> times = [];
-        List<int> changes = [];
-        void Add(int row, ReadOnlySpan<int> edges)
+        int[] starts = new int[end - first + 1];
+        VisitEvents(first, end, (time, _) => starts[time]++);
+        for (int time = 1; time < starts.Length; time++)
+            starts[time] += starts[time - 1];
+
+        // Each list fills from its end, which moves its mark back to its start.
+        int[] changes = new int[starts[^1]];
+        void Place(int time, int change)
+        {
+            starts[time]--;
+            changes[starts[time]] = change;
+        }
+
+        VisitEvents(first, end, Place);
+        return new(starts, changes);
+    }
+
+    private void VisitEvents(int first, int end, Action<int, int> visit)
+    {
+        void VisitRow(int row, ReadOnlySpan<int> edges)
         {
             for (int edge = 0; edge < edges.Length && edges[edge] < end; edge += 2)
             {
                 if (edges[edge + 1] <= first)
                     continue;
-                times.Add(Math.Max(edges[edge] - first, 0));
-                changes.Add(row);
-
-                if (edges[edge + 1] >= end)
-                    continue;
-                times.Add(edges[edge + 1] - first);
-                changes.Add(~row);
+                visit(Math.Max(edges[edge] - first, 0), row);
+                if (edges[edge + 1] < end)
+                    visit(edges[edge + 1] - first, ~row);
             }
         }
 
@@ -133,14 +148,9 @@ internal sealed class MutualSweep(Cover cover, IntLists groups, int[] groupOf, b
         {
             if (!included[groupOf[row]])
                 continue;
-            Add(row, cover.SharedBy(row));
-            Add(row, cover.Drawn[row]);
+            VisitRow(row, cover.SharedBy(row));
+            VisitRow(row, cover.Drawn[row]);
         }
-
-        IntLists events = IntLists.ByKey(times.Span(), end - first);
-        foreach (ref int item in events.Items.AsSpan())
-            item = changes[item];
-        return events;
     }
 
     private FixedPoint ScaleOfPairs(double[] moment)

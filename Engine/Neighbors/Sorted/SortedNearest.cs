@@ -84,6 +84,13 @@ internal sealed class SortedNearest
         return sums;
     }
 
+    /// <summary>Lets go of the memory that the sums use. A later sum takes it again.</summary>
+    public void ReleaseBuffers()
+    {
+        lock (_idle)
+            _idle.Clear();
+    }
+
     private void Encode(double[] column, int[] order, FixedPoint scale, Tally[] tallies) =>
         _workers.ForRows(order.Length, MoveCost, (first, end) =>
             scale.Encode(column, order.AsSpan(first..end), tallies.AsSpan(first))

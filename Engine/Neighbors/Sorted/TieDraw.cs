@@ -10,7 +10,7 @@ internal sealed class TieDraw(SortedRows rows)
     private readonly List<int> _all = [];
     private readonly List<int> _own = [];
 
-    /// <summary>Adds the stretches that a row takes. Rows of its own cluster may lie in them, and do not count.</summary>
+    /// <summary>Adds the stretches that a row takes. Rows of its own cluster may lie in them, uncounted.</summary>
     /// <param name="position">The row that chooses.</param>
     /// <param name="tied">The sites at its limit.</param>
     /// <param name="wanted">How many of their rows it takes.</param>

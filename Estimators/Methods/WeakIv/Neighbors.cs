@@ -27,7 +27,7 @@ internal abstract class Neighbors(Dependence blocks, int count, int[] order) : I
     public Grouping? Clusters => blocks.Units is null ? null : blocks.Groupings[0];
 
     /// <summary>How many columns to sum at once, where more would take too much memory.</summary>
-    public int BatchWidth { get; set; } = Math.Max(BatchBudget / order.Length, LeastBatch);
+    public virtual int BatchWidth { get; set; } = Math.Max(BatchBudget / order.Length, LeastBatch);
 
     /// <summary>How the sums are taken, as the result names it.</summary>
     public abstract string Route { get; }

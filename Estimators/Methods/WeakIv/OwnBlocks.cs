@@ -54,31 +54,33 @@ internal sealed class OwnBlocks(Neighbors neighbors, ControlRemover remover)
         _hasHadSlope = true;
 
         double[] total = new double[Rows];
-        mean = [];
-        for (int first = 0; first < Controls; first += width)
-        {
-            int count = Math.Min(width, Controls - first);
-            double[][] basis = remover.Fit.Orthonormal(first, count);
-            double[][] weighted = _isUnweighted ? basis : basis.Times(remover.Weights);
-            double[][] means = neighbors.Means(first == 0 ? [.. weighted, slope] : weighted);
-            if (first == 0)
-                mean = means[^1];
-
-            double[][] left = remover.Residuals(means[..count]);
-            double[][] right = remover.WithoutEffects(neighbors.TransposedSums(weighted));
-            Batch batch = new(basis, left, right);
-            _kept?.Add(batch);
-            if (clusters is null)
-                AddDiagonal(total, batch);
-            else
-                AddOwnCluster(total, batch, slope, clusters);
-        }
+        mean = AddBatch(total, 0, Math.Min(width, Controls), slope)[0];
+        for (int first = width; first < Controls; first += width)
+            AddBatch(total, first, Math.Min(width, Controls - first), slope);
 
         if (clusters is not null)
             return total;
 
         _diagonal = total;
         return _diagonal.Times(slope);
+    }
+
+    // Adds the part of some controls. The first batch takes Ws along, and gives it back.
+    private double[][] AddBatch(double[] total, int first, int count, double[] slope)
+    {
+        double[][] basis = remover.Fit.Orthonormal(first, count);
+        double[][] weighted = _isUnweighted ? basis : basis.Times(remover.Weights);
+        double[][] means = neighbors.Means(first == 0 ? [.. weighted, slope] : weighted);
+        double[][] left = remover.Residuals(means[..count]);
+        double[][] right = remover.WithoutEffects(neighbors.TransposedSums(weighted));
+
+        Batch batch = new(basis, left, right);
+        _kept?.Add(batch);
+        if (neighbors.Clusters is { } clusters)
+            AddOwnCluster(total, batch, slope, clusters);
+        else
+            AddDiagonal(total, batch);
+        return means[count..];
     }
 
     private void AddDiagonal(double[] diagonal, Batch batch)

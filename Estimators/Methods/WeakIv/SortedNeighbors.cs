@@ -16,6 +16,12 @@ namespace GpuEstim.Estimators.Methods.WeakIv;
 internal sealed class SortedNeighbors(Workers workers, SortedNearest nearest, int[] order, Dependence blocks, int count)
     : Neighbors(blocks, count, order)
 {
+    // Columns share no work here, so a wide batch would only take memory.
+    private const int BatchBudget = 1 << 21;
+    private const int LeastBatch = 2;
+
+    public override int BatchWidth { get; set; } = Math.Max(BatchBudget / nearest.Rows.Count, LeastBatch);
+
     public override string Route =>
         Clusters is null
             ? NeighborSums.SortedRoute
@@ -27,6 +33,9 @@ internal sealed class SortedNeighbors(Workers workers, SortedNearest nearest, in
 
     public override Matrix MutualProducts(double[][] moments, double[] slope)
     {
+        // The exchange takes as much memory again.
+        nearest.ReleaseBuffers();
+
         int[] sorted = nearest.Rows.Order;
         double[][] sortedMoments = Array.ConvertAll(moments, moment => Geometry.Gather(moment, sorted));
         double[] sortedSlope = Geometry.Gather(slope, sorted);
