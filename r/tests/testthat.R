@@ -1,0 +1,4 @@
+library(testthat)
+library(gpuestim)
+
+test_check("gpuestim")
