@@ -25,7 +25,7 @@ internal static class CardArithmetic
     {
         Replace(Elementary<SingleLane>.Log1P, Log1P);
         Replace<Func<SingleLane, SingleLane>>(Elementary<SingleLane>.Exp2, Exp2);
-        Replace(EpanechnikovShape<SingleLane>.Begin, OneLessSquare);
+        Replace(EpanechnikovShape<SingleLane>.Begin, SquareLessOne);
         Replace(DoubleLane.Quotient, Quotient);
         Replace(DoubleLane.NotFarBelow, NotFarBelow);
         Replace(DoubleLane.Min, Min);
@@ -57,7 +57,8 @@ internal static class CardArithmetic
         return new(square < LargestSquare ? near : far);
     }
 
-    private static SingleLane OneLessSquare(SingleLane u) => new(Saturation.MultiplyAdd(-u.AsFloat, u.AsFloat, 1));
+    // The next instruction takes the sign at no cost.
+    private static SingleLane SquareLessOne(SingleLane u) => new(-Saturation.MultiplyAdd(-u.AsFloat, u.AsFloat, 1));
 
     private static DoubleLane Quotient(DoubleLane a, DoubleLane b)
     {

@@ -36,7 +36,7 @@ public class KernelSumTests
             Check(TestEngines.Get(engine), new(kernel, rows, Dimensions: 2, Columns: 3));
     }
 
-    // A GPU takes these two sources a turn, and pads an odd tile.
+    // A GPU takes several sources a turn and 128 in a batch, and has another loop for those that are left.
     [Theory, MemberData(nameof(Engines)), Trait("Speed", "Slow")]
     public void NarrowSumsMatchTheirDefinitionAtOddAndEvenSizes(string engine)
     {
@@ -71,6 +71,16 @@ public class KernelSumTests
     {
         Problem problem = new(Kernel.Gaussian, Rows: 700, Dimensions: 2, Columns: 3);
         Check(TestEngines.Get(engine, Precision.Single), problem);
+    }
+
+    // In single precision a card has instructions of its own for these.
+    [Theory, MemberData(nameof(Engines)), Trait("Speed", "Slow")]
+    public void CompactKernelsAndSlopesKeepTheirSignsInSinglePrecision(string engine)
+    {
+        IEngine single = TestEngines.Get(engine, Precision.Single);
+        Check(single, new(Kernel.Epanechnikov, Rows: 131, Dimensions: 3, Columns: 1));
+        foreach (Kernel kernel in new[] { Kernel.Biweight, Kernel.Logistic })
+            Check(single, new(kernel, Rows: 131, Dimensions: 1, Columns: 1) { Weight = PairWeight.Slope });
     }
 
     [Theory, MemberData(nameof(Engines)), Trait("Speed", "Slow")]
