@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using GpuEstim.Cli.Options;
 using GpuEstim.Cli.Output;
 using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Gpu;
 using GpuEstim.Engine.Gpu.Projection;
 using GpuEstim.Estimators.Running;
 
@@ -48,10 +49,9 @@ internal static class BenchCommand
         string version = typeof(Model).Assembly.GetName().Version!.ToString(3);
         string machine = $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}";
         const string Problem = "Dense Gaussian weights, four conditioning variables, one moment.";
-        const string Caution =
-            "Projected rows are reckoned from counts of machine instructions, and were not measured.";
+        const string Caution = "Projected rates are reckoned from counts of machine instructions, not measured.";
         Grid grid = Tabulate(trials);
-        AddProjections(grid);
+        AddKnownCards(grid);
         terminal.Output.Write($"GpuEstim {version} on {machine}. {Problem}\n\n{grid.AsMarkdown()}\n{Caution}\n");
 
         bool passed = trials.TrueForAll(trial => trial.Check is { Passed: true });
@@ -85,17 +85,16 @@ internal static class BenchCommand
 
     private static Grid Tabulate(List<Trial> trials)
     {
-        Grid grid = new(
-            ["device", "precision", "rows", "kernel sum, pairs/s", "SEL, pairs/s", "SEL against CPU", "error", "check"],
-            leftAligned: 2
-        );
+        string[] rates = ["kernel sum, pairs/s", "projected", "SEL, pairs/s", "projected"];
+        Grid grid = new(["device", "precision", "rows", .. rates, "SEL against CPU", "error", "check"], leftAligned: 2);
         double? cpuRate = null;
         foreach (Trial trial in trials)
         {
             string precision = Wording.Name(trial.Precision);
+            (string projectedSum, string projectedSolve) = Projected(CardOf(trial.Device), trial.Precision);
             if (trial is not { Check: { } check, Timing: { } timing })
             {
-                grid.Add(Label(trial.Device), precision, "", "", "", "", "", "FAILED");
+                grid.Add(Label(trial.Device), precision, "", "", projectedSum, "", projectedSolve, "", "", "FAILED");
                 continue;
             }
 
@@ -107,7 +106,9 @@ internal static class BenchCommand
                 precision,
                 Wording.Count(timing.Rows),
                 $"{pairs / timing.SumSeconds:0.00e0}",
+                projectedSum,
                 $"{rate:0.00e0}",
+                projectedSolve,
                 $"{rate / cpuRate:0.00}x",
                 $"{check.Error:0.0e0}",
                 check.Passed ? "ok" : "FAILED"
@@ -117,20 +118,31 @@ internal static class BenchCommand
         return grid;
     }
 
-    // On a large problem of this kind, a solve is the opening pass and one of Newton's.
-    private static void AddProjections(Grid grid)
+    private static void AddKnownCards(Grid grid)
     {
         foreach (Card card in Card.Known)
         {
             foreach (Precision precision in Enum.GetValues<Precision>())
             {
-                BenchCounts counts = BenchCounts.Of(precision);
-                string sumRate = $"{card.PairsPerSecond(precision, counts.Sum):0.0e0}";
-                string solveRate = $"{card.PairsPerSecond(precision, counts.Opening, counts.Newton):0.0e0}";
-                grid.Add($"projected: {card.Name}", Wording.Name(precision), "", sumRate, solveRate, "", "", "");
+                (string sum, string solve) = Projected(card, precision);
+                grid.Add($"{card.Name} (not measured)", Wording.Name(precision), "", "", sum, "", solve);
             }
         }
     }
+
+    // On a large problem of this kind, a solve is the opening pass and one of Newton's.
+    private static (string Sum, string Solve) Projected(Card? card, Precision precision)
+    {
+        if (card is null)
+            return ("", "");
+
+        BenchCounts counts = BenchCounts.Of(precision);
+        double sumRate = card.PairsPerSecond(precision, counts.Sum);
+        double solveRate = card.PairsPerSecond(precision, counts.Opening, counts.Newton);
+        return ($"{sumRate:0.0e0}", $"{solveRate:0.0e0}");
+    }
+
+    private static Card? CardOf(DeviceInfo device) => device.Id == "cpu" ? null : Card.Of(GpuDevices.Find(device.Id));
 
     private static string Label(DeviceInfo device)
     {

@@ -1,3 +1,5 @@
+using ILGPU.Runtime.Cuda;
+
 namespace GpuEstim.Engine.Gpu.Projection;
 
 /// <summary>A card as its maker describes it, for projecting speeds that nobody has measured.</summary>
@@ -21,6 +23,24 @@ internal sealed record Card(string Name, int Multiprocessors, double Hertz, int 
         new("H100 SXM", Multiprocessors: 132, Hertz: 1.98e9, DoubleUnits: 64, SingleUnits: 128),
         new("RTX 4090", Multiprocessors: 128, Hertz: 2.52e9, DoubleUnits: 2, SingleUnits: 128),
     ];
+
+    /// <summary>A CUDA card as its driver describes it, or null if its architecture is not known here.</summary>
+    public static Card? Of(GpuDevice device)
+    {
+        if (device.Hardware is not CudaDevice { Architecture: { } architecture } card)
+            return null;
+
+        Card WithUnits(int doubles, int singles) =>
+            new(device.Name, card.NumMultiprocessors, Hertz: 1e6 * card.ClockRate, doubles, singles);
+        return (architecture.Major, architecture.Minor) switch
+        {
+            (7 or 8, 0) => WithUnits(doubles: 32, singles: 64),
+            (7, 5) => WithUnits(doubles: 2, singles: 64),
+            (8, 6 or 9) or (12, 0) => WithUnits(doubles: 2, singles: 128),
+            (9 or 10, 0) => WithUnits(doubles: 64, singles: 128),
+            _ => null,
+        };
+    }
 
     /// <summary>The projected rate when each pair goes through each of the loops once.</summary>
     public double PairsPerSecond(Precision precision, params LoopCount[] loops)
