@@ -93,7 +93,6 @@ internal sealed class GpuKernelSession<T> : IKernelSession
 
     public void Dispose()
     {
-        _workspace.Dispose();
         _sites.Dispose();
         _rows.Dispose();
     }

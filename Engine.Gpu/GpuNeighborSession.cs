@@ -48,11 +48,7 @@ internal sealed class GpuNeighborSession(Launcher launcher, NeighborLayout layou
         launcher.Guard(() => _workspace.Sum(operation, _kernels.NeighborSums, values, result));
     }
 
-    public void Dispose()
-    {
-        _workspace.Dispose();
-        _rows.Dispose();
-    }
+    public void Dispose() => _rows.Dispose();
 
     private Pairing<DoubleLane> WithAllRows(TileRange rows) => new(_rows, _rows, rows, double.PositiveInfinity);
 

@@ -1,55 +1,49 @@
 using System.Reflection;
+using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu.Kernels;
 using GpuEstim.Engine.Multipliers;
 
 namespace GpuEstim.Engine.Gpu;
 
-/// <summary>Compiles the kernels that a fit is likely to need, ahead of it. A wrong guess does no harm.</summary>
-internal static class HeadStart
+/// <summary>Compiles the kernels that a fit is likely to need, ahead of it. A wrong guess changes no result.</summary>
+/// <param name="precision">Of the fit.</param>
+/// <param name="dimensions">Its conditioning variables.</param>
+internal sealed class HeadStart(Precision precision, int dimensions)
 {
-    /// <param name="precision">Of the fit.</param>
-    /// <param name="kernel">Its kernel.</param>
-    /// <param name="dimensions">Its conditioning variables.</param>
-    /// <param name="divergence">Its ρ, if it has local multipliers.</param>
-    /// <param name="moments">How many of those a row has.</param>
-    public static List<MethodInfo> Kernels(
-        Precision precision,
-        Kernel kernel,
-        int dimensions,
-        Divergence? divergence,
-        int moments
-    )
-    {
-        // Most sums are of one column, or of a few. The order is that of use.
-        const int FewColumns = 4;
-        Type lanes = KernelCatalog.LanesOf(precision);
-        KernelCatalog catalog = new(lanes, dimensions);
-        List<MethodInfo> kernels =
-        [
-            catalog.Sums(kernel, PairWeight.Kernel, columns: 1),
-            KernelCatalog.AddParts(lanes),
-            catalog.Sums(kernel, PairWeight.Kernel, FewColumns),
-        ];
-        if (divergence is null)
-            return kernels;
+    // Most sums are of one column, or of a few.
+    private const int FewColumns = 4;
 
-        kernels.Add(catalog.Sums(kernel, PairWeight.Squared, columns: 1));
-        kernels.Add(catalog.Moments(kernel, moments));
-        kernels.Add(catalog.NewtonStep(moments));
-        kernels.Add(catalog.Trial(kernel, divergence, moments));
-        kernels.Add(catalog.TiltedSums(kernel, divergence, moments, KernelCatalog.PanelWidth(moments)));
-        kernels.Add(catalog.TiltedSums(kernel, divergence, moments, FewColumns));
-        return kernels;
-    }
+    private readonly KernelCatalog _catalog = new(KernelCatalog.LanesOf(precision), dimensions);
+
+    private MethodInfo AddParts => KernelCatalog.AddParts(KernelCatalog.LanesOf(precision));
 
     /// <param name="kind">cuda or opencl.</param>
-    /// <param name="kernels">The likeliest first.</param>
-    public static void Compile(string kind, List<MethodInfo> kernels)
+    /// <param name="kernels">In the order of their use.</param>
+    public static void Compile(string kind, MethodInfo[] kernels)
     {
         // OpenCL kernels are made for an open device. One for CUDA still loads the compiler that both share.
-        int useful = kind == "cuda" ? kernels.Count : 1;
-        foreach (MethodInfo kernel in kernels[..useful])
+        foreach (MethodInfo kernel in kind == "cuda" ? kernels : kernels.Take(1))
             PtxCache.Get(kernel);
+    }
+
+    public MethodInfo[] ForSums(Kernel kernel, PairWeight weight = PairWeight.Kernel) =>
+        [_catalog.Sums(kernel, weight, columns: 1), AddParts, _catalog.Sums(kernel, weight, FewColumns)];
+
+    public MethodInfo[] ForMultipliers(Kernel kernel, Divergence divergence, int moments) =>
+        [
+            .. ForSums(kernel),
+            _catalog.Moments(kernel, moments),
+            _catalog.NewtonStep(moments),
+            _catalog.Trial(kernel, divergence, moments),
+            _catalog.TiltedSums(kernel, divergence, moments, KernelCatalog.PanelWidth(moments)),
+            _catalog.TiltedSums(kernel, divergence, moments, FewColumns),
+            _catalog.Sums(kernel, PairWeight.Squared, columns: 1),
+        ];
+
+    public MethodInfo[] ForNeighbors()
+    {
+        KernelCatalog exact = new(typeof(DoubleLane), dimensions);
+        return [KernelCatalog.NeighborStep, exact.NeighborCounts, AddParts];
     }
 }

@@ -9,6 +9,9 @@ internal sealed class LaunchPace
     private const double FirstBatches = 2048;
     private const double MostGrowth = 4;
 
+    // However slow a launch was, the next fills a card. Equal shares of a pass are at least half of this.
+    private const double LeastBatches = 2 * TilePlan.LeastBlocks;
+
     // A block is no faster for having the card to itself, so its own work has a limit too.
     private const int MostBatchesOfBlock = 1024;
 
@@ -21,7 +24,7 @@ internal sealed class LaunchPace
         return (int)Math.Ceiling(partsLeft / launches);
     }
 
-    /// <summary>How many batches each of those blocks takes in the next launch.</summary>
+    /// <summary>How many batches each of so many busy blocks takes in the next launch.</summary>
     public int BatchesOfEach(int blocks) => (int)Math.Clamp(_batches / blocks, 1, MostBatchesOfBlock);
 
     public void Observe(double batches, TimeSpan elapsed)
@@ -31,6 +34,6 @@ internal sealed class LaunchPace
             return;
 
         double growth = Math.Clamp(LaunchSeconds / elapsed.TotalSeconds, 1 / MostGrowth, MostGrowth);
-        _batches = Math.Max(batches * growth, 1);
+        _batches = Math.Max(batches * growth, LeastBatches);
     }
 }

@@ -62,12 +62,13 @@ internal sealed class Launcher(Accelerator accelerator, string device, Workers w
             int blocks = pace.Blocks(batches.Length - launch.FirstPart);
             int[] taken = batches[launch.FirstPart..(launch.FirstPart + blocks)];
             int longest = taken.Max();
+            int busy = taken.Count(count => count > 0);
             for (launch.FirstBatch = 0; launch.FirstBatch < longest; launch.FirstBatch = launch.EndBatch)
             {
                 double partsDone = launch.FirstPart + (double)blocks * launch.FirstBatch / longest;
                 workers.Checkpoint(partsDone / batches.Length);
 
-                launch.EndBatch = launch.FirstBatch + pace.BatchesOfEach(blocks);
+                launch.EndBatch = launch.FirstBatch + pace.BatchesOfEach(busy);
                 long started = Stopwatch.GetTimestamp();
                 Run(kernel, launch, blocks);
 

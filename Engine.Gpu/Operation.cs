@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu.Kernels;
@@ -28,28 +29,32 @@ internal sealed record Operation<T>(Pairing<T> Pairing)
 
     private int Sources => Pairing.Sources.Points.Count;
 
-    /// <summary>Sends all the fields in one copy, and returns a launch that lacks only a plan and outputs.</summary>
+    /// <summary>Sends the plan and all the fields in one copy, and returns a launch that lacks only outputs.</summary>
     /// <param name="launcher">Has the memory.</param>
+    /// <param name="plan">It has two numbers for thousands of pairs, so it is not worth keeping on the device.</param>
     /// <param name="values">The sources' fields end with a panel of these, if given.</param>
     /// <param name="firstColumn">Where the panel begins.</param>
     /// <param name="panelWidth">Columns beyond the last of the values are zero.</param>
-    public Launch<T> Upload(Launcher launcher, Block? values = null, int firstColumn = 0, int panelWidth = 0)
+    public Launch<T> Upload(Launcher launcher, Plan plan, Block? values = null, int firstColumn = 0, int panelWidth = 0)
     {
         int targetWidth = OfTargets?.Width ?? 0;
         int leading = OfSources?.Width ?? 0;
-        int sourcesAt = checked(targetWidth * Targets);
+        ReadOnlySpan<T> tables = MemoryMarshal.Cast<int, T>(plan.Tables);
+        int targetsAt = tables.Length;
+        int sourcesAt = checked(targetsAt + targetWidth * Targets);
         int valuesAt = checked(sourcesAt + leading * Sources);
         int boundsAt = checked(valuesAt + panelWidth * Sources);
 
         T[] inputs = Transfers.Pinned<T>(checked(boundsAt + PairKernel.BatchesIn(Sources)));
-        Transpose(OfTargets, firstColumn: 0, targetWidth, inputs);
+        tables.CopyTo(inputs);
+        Transpose(OfTargets, firstColumn: 0, targetWidth, inputs.AsSpan(targetsAt));
         Transpose(OfSources, firstColumn: 0, leading, inputs.AsSpan(sourcesAt));
         Transpose(values, firstColumn, panelWidth, inputs.AsSpan(valuesAt));
         if (values is null && OfSources is not null)
             Bound(OfSources, inputs.AsSpan(boundsAt));
 
         ArrayView<T> onDevice = launcher.Transfers.Upload(inputs, launcher.Scratch.Inputs);
-        return new()
+        Launch<T> launch = new()
         {
             Mode = Mode,
             LeavesOut = LeavesOut ? 1 : 0,
@@ -60,10 +65,12 @@ internal sealed record Operation<T>(Pairing<T> Pairing)
             SourceWidth = leading + panelWidth,
             TargetPoints = Pairing.Targets.Coordinates,
             SourcePoints = Pairing.Sources.Coordinates,
-            TargetFields = onDevice,
+            TargetFields = onDevice.SubView(targetsAt),
             SourceFields = onDevice.SubView(sourcesAt),
             SourceBounds = onDevice.SubView(boundsAt),
         };
+        plan.Enter(ref launch, onDevice.Cast<int>());
+        return launch;
     }
 
     // From the host's order, row by row, to the device's, field by field.

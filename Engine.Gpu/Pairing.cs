@@ -7,12 +7,12 @@ namespace GpuEstim.Engine.Gpu;
 internal sealed record Pairing<T>(Resident<T> Targets, Resident<T> Sources, TileRange Range, double Reach)
     where T : unmanaged, IScalarLane<T>
 {
-    public TilePlan[] Tiles()
+    public Plan Plan()
     {
         var tiles = new TilePlan[Range.Count];
         void PlanTile(int k) => tiles[k] = TilePlan.Of(Targets.Points, Range.First + k, Sources.Points, Reach);
         double boxTests = (double)tiles.Length * Sources.Points.AllTiles.Count;
         Workers.Current.For(tiles.Length, boxTests, PlanTile);
-        return tiles;
+        return new(tiles);
     }
 }

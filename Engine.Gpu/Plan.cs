@@ -7,12 +7,7 @@ namespace GpuEstim.Engine.Gpu;
 /// <summary>The plans of some tiles as a device reads them: the tables of tiles, parts and runs, end to end.</summary>
 internal sealed class Plan
 {
-    private readonly ArrayView<int> _tables;
-
-    /// <param name="tiles">At least one.</param>
-    /// <param name="transfers">Uploads the tables.</param>
-    /// <param name="memory">Holds them.</param>
-    public Plan(TilePlan[] tiles, Transfers transfers, DeviceArray memory)
+    public Plan(TilePlan[] tiles)
     {
         List<int> tileTable = [];
         List<int> partTable = [];
@@ -21,38 +16,76 @@ internal sealed class Plan
         foreach (TilePlan tile in tiles)
         {
             int firstPart = batches.Count;
-            tileTable.AddRange(tile.FirstTarget, tile.EndTarget, firstPart, firstPart + tile.Parts.Length);
+            tileTable.AddRange(tile.FirstTarget, tile.EndTarget, firstPart, firstPart + tile.Parts.Length, Places);
             foreach (TilePlan.Run[] runs in tile.Parts)
             {
                 int firstRun = runTable.Count / 2;
-                partTable.AddRange(tile.FirstTarget, tile.EndTarget, firstRun, firstRun + runs.Length);
+                partTable.AddRange(tile.FirstTarget, tile.EndTarget, firstRun, firstRun + runs.Length, Places);
                 batches.Add(AddRuns(runs, runTable));
+                Places += tile.EndTarget - tile.FirstTarget;
             }
         }
 
-        // One spare number ends them, since a view cannot be empty.
-        int[] tables = Transfers.Pinned<int>(tileTable.Count + partTable.Count + runTable.Count + 1);
-        tileTable.CopyTo(tables);
-        partTable.CopyTo(tables, tileTable.Count);
-        runTable.CopyTo(tables, tileTable.Count + partTable.Count);
-        _tables = transfers.Upload(tables, memory);
-        Tiles = tiles;
+        // A spare number or two end them, since a view cannot be empty.
+        int length = tileTable.Count + partTable.Count + runTable.Count;
+        Tables = [.. tileTable, .. partTable, .. runTable, .. new int[2 - length % 2]];
+        Tiles = tiles.Length;
         Batches = [.. batches];
     }
 
-    public TilePlan[] Tiles { get; }
+    /// <summary>An even number of integers, so that doubles may follow them.</summary>
+    public int[] Tables { get; }
+
+    public int Tiles { get; }
 
     /// <summary>How many batches of sources each part has.</summary>
     public int[] Batches { get; }
 
     public int Parts => Batches.Length;
 
-    public void Enter<T>(ref Launch<T> launch)
+    /// <summary>The targets of all the parts. Each has a place for its sums.</summary>
+    public int Places { get; }
+
+    /// <summary>Points a launch at the device's copy of <see cref="Tables"/>.</summary>
+    public void Enter<T>(ref Launch<T> launch, ArrayView<int> tables)
         where T : unmanaged, ILanes<T>
     {
-        launch.Tiles = _tables;
-        launch.Parts = launch.Tiles.SubView(Entry.Length * Tiles.Length);
+        launch.Tiles = tables;
+        launch.Parts = launch.Tiles.SubView(Entry.Length * Tiles);
         launch.Runs = launch.Parts.SubView(Entry.Length * Parts);
+    }
+
+    /// <summary>The batches of a search's next pass, or null if it is over. Finished tiles have none.</summary>
+    /// <param name="unfinished">1 for each target that needs the pass, and else 0.</param>
+    public int[]? BatchesLeft<T>(T[] unfinished)
+        where T : unmanaged, IScalarLane<T>
+    {
+        int[]? left = null;
+        for (int tile = 0; tile < Tiles; tile++)
+        {
+            int row = Entry.Length * tile;
+            (int firstTarget, int endTarget) = (Tables[row], Tables[row + 1]);
+            (int firstPart, int endPart) = (Tables[row + 2], Tables[row + 3]);
+            if (!AnyIsSet<T>(unfinished.AsSpan(firstTarget..endTarget)))
+                continue;
+
+            left ??= new int[Parts];
+            Array.Copy(Batches, firstPart, left, firstPart, endPart - firstPart);
+        }
+
+        return left;
+    }
+
+    private static bool AnyIsSet<T>(ReadOnlySpan<T> flags)
+        where T : unmanaged, IScalarLane<T>
+    {
+        foreach (T flag in flags)
+        {
+            if (flag.Value > 0)
+                return true;
+        }
+
+        return false;
     }
 
     // Returns the number of their batches.

@@ -3,7 +3,7 @@ using ILGPU.Runtime;
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>The memory of the operation in hand. All sessions share it, and it goes with the accelerator.</summary>
-internal sealed record Scratch(DeviceArray Inputs, DeviceArray PartSums, DeviceArray Outputs, DeviceArray Plan)
+internal sealed record Scratch(DeviceArray Inputs, DeviceArray PartSums, DeviceArray Outputs)
 {
     // A small fit never outgrows this.
     private const long LeastBytes = 4 << 20;
@@ -11,6 +11,6 @@ internal sealed record Scratch(DeviceArray Inputs, DeviceArray PartSums, DeviceA
     public static Scratch On(Accelerator accelerator)
     {
         DeviceArray Fresh() => new(accelerator, LeastBytes);
-        return new(Fresh(), Fresh(), Fresh(), Fresh());
+        return new(Fresh(), Fresh(), Fresh());
     }
 }

@@ -13,9 +13,14 @@ namespace GpuEstim.Engine.Gpu;
 /// <param name="Parts">The runs of each part. None is empty.</param>
 internal sealed record TilePlan(int FirstTarget, int EndTarget, TilePlan.Run[][] Parts)
 {
-    // Over all tiles: two blocks for each of an H100's 132 multiprocessors, and twice what it can hold at once.
-    private const int LeastBlocks = 264;
+    /// <summary>Over all tiles: two blocks for each of an H100's 132 multiprocessors.</summary>
+    public const int LeastBlocks = 264;
+
+    // Twice what that card can hold at once.
     private const int MostBlocks = 8192;
+
+    // A job with fewer targets and sources than this is over at once however it is cut.
+    private const int FewPoints = 1000;
 
     // Between those bounds a part has this many sources or more, which repays starting a block.
     private const int UsualSources = 256;
@@ -39,7 +44,7 @@ internal sealed record TilePlan(int FirstTarget, int EndTarget, TilePlan.Run[][]
         foreach (Run run in runs)
             reached += run.Count;
 
-        int parts = PartCount(reached, targets.AllTiles.Count, sources.AllTiles.Count);
+        int parts = PartCount(reached, targets, sources);
         return new(targets.TileStarts[tile], targets.TileStarts[tile + 1], Cut(runs, reached, parts));
     }
 
@@ -77,10 +82,13 @@ internal sealed record TilePlan(int FirstTarget, int EndTarget, TilePlan.Run[][]
             runs.Add(run);
     }
 
-    private static int PartCount(int reached, int targetTiles, int sourceTiles)
+    private static int PartCount(int reached, Points targets, Points sources)
     {
-        // A job with fewer pairs of tiles than LeastBlocks is over at once however it is cut.
-        int least = Math.Min(DivideUp(LeastBlocks, targetTiles), sourceTiles);
+        int targetTiles = targets.AllTiles.Count;
+        int least = DivideUp(LeastBlocks, targetTiles);
+        if (Math.Max(targets.Count, sources.Count) < FewPoints)
+            least = Math.Min(least, sources.AllTiles.Count);
+
         int most = Math.Min(DivideUp(MostBlocks, targetTiles), MostParts);
         int wanted = Math.Clamp(reached / UsualSources, least, most);
         return Math.Min(wanted, DivideUp(reached, Turn));

@@ -9,11 +9,10 @@ using ILGPU.Runtime;
 namespace GpuEstim.Engine.Gpu;
 
 /// <summary>The plans of a session, and the two patterns that every operation follows.</summary>
-internal sealed class Workspace<T>(Launcher launcher) : IDisposable
+internal sealed class Workspace<T>(Launcher launcher)
     where T : unmanaged, IScalarLane<T>
 {
     private readonly Dictionary<Pairing<T>, Plan> _plans = [];
-    private readonly List<DeviceArray> _planMemory = [];
 
     /// <summary>Weighted sums of the values, a panel of columns at a time.</summary>
     /// <param name="operation">The points, and what the weight reads of them.</param>
@@ -30,9 +29,9 @@ internal sealed class Workspace<T>(Launcher launcher) : IDisposable
         while (column < values.Width)
         {
             int width = KernelCatalog.PanelWidth(values.Width - column);
-            Launch<T> launch = operation.Upload(launcher, values, column, width);
+            Launch<T> launch = operation.Upload(launcher, plan, values, column, width);
             ReserveOutputs(ref launch, plan, sums: width, fields: 0);
-            Pass(kernelFor(width), KernelCatalog.AddParts(typeof(T)), launch, plan);
+            Pass(kernelFor(width), KernelCatalog.AddParts(typeof(T)), launch, plan, plan.Batches);
 
             int filled = Math.Min(width, values.Width - column);
             T[] totals = launcher.Transfers.Download(launch.Totals.SubView(0, filled * launch.Targets));
@@ -42,8 +41,8 @@ internal sealed class Workspace<T>(Launcher launcher) : IDisposable
     }
 
     /// <summary>
-    /// Alternates a pass over the pairs with a step for each target, until no target asks for more. Tiles that are done
-    /// drop out of the plan.
+    /// Alternates a pass over the pairs with a step for each target, until no target asks for more. The blocks of a
+    /// tile that is done end at once.
     /// </summary>
     public void Iterate(Operation<T> operation, Iteration iteration, Block result)
     {
@@ -51,51 +50,27 @@ internal sealed class Workspace<T>(Launcher launcher) : IDisposable
             return;
 
         Plan plan = PlanOf(operation.Pairing);
-        Launch<T> launch = operation.Upload(launcher);
+        Launch<T> launch = operation.Upload(launcher, plan);
         ReserveOutputs(ref launch, plan, iteration.Sums, iteration.Fields);
         if (iteration.Opening is not null)
-            Pass(iteration.Opening, iteration.AddParts, launch, plan);
-        launcher.Run(iteration.Step, launch, plan.Tiles.Length);
+            Pass(iteration.Opening, iteration.AddParts, launch, plan, plan.Batches);
+        launcher.Run(iteration.Step, launch, plan.Tiles);
         launch.Mode = Modes.Continuing;
+        launch.HasFlags = 1;
 
         // The results follow the flags, so one copy brings both. It is slight beside a pass.
         ArrayView<T> flagsAndResults = launch.Unfinished.SubView(0, (1 + result.Width) * launch.Targets);
-        for (int pass = 1; ; pass++)
+        int[]? batches = plan.Batches;
+        T[] report = [];
+        for (int pass = 0; batches is not null && pass < iteration.MostPasses; pass++)
         {
-            Pass(iteration.Pass, iteration.AddParts, launch, plan);
-            launcher.Run(iteration.Step, launch, plan.Tiles.Length);
-
-            T[] report = launcher.Transfers.Download(flagsAndResults);
-            TilePlan[] left = Array.FindAll(plan.Tiles, tile => IsUnfinished(tile, report));
-            if (left.Length == 0 || pass == iteration.MostPasses)
-            {
-                CopyOut(operation.Pairing, report.AsSpan(launch.Targets), result, firstColumn: 0);
-                return;
-            }
-
-            if (left.Length < plan.Tiles.Length)
-            {
-                plan = new(left, launcher.Transfers, launcher.Scratch.Plan);
-                plan.Enter(ref launch);
-            }
-        }
-    }
-
-    public void Dispose()
-    {
-        foreach (DeviceArray memory in _planMemory)
-            memory.Dispose();
-    }
-
-    private static bool IsUnfinished(TilePlan tile, T[] flags)
-    {
-        for (int target = tile.FirstTarget; target < tile.EndTarget; target++)
-        {
-            if (flags[target].Value > 0)
-                return true;
+            Pass(iteration.Pass, iteration.AddParts, launch, plan, batches);
+            launcher.Run(iteration.Step, launch, plan.Tiles);
+            report = launcher.Transfers.Download(flagsAndResults);
+            batches = plan.BatchesLeft(report);
         }
 
-        return false;
+        CopyOut(operation.Pairing, report.AsSpan(launch.Targets), result, firstColumn: 0);
     }
 
     // From the device's order, field by field, to the rows of the targets in range.
@@ -112,16 +87,12 @@ internal sealed class Workspace<T>(Launcher launcher) : IDisposable
         }
     }
 
-    // At least one part's worth, since a view cannot be empty.
-    private static int PartSumsLength(Plan plan, int sums) =>
-        checked(Math.Max(plan.Parts, 1) * sums * PartSlots<T>.NumbersPerSum * Points.TileSize);
-
-    private void Pass(MethodInfo kernel, MethodInfo? addParts, Launch<T> launch, Plan plan)
+    private void Pass(MethodInfo kernel, MethodInfo? addParts, Launch<T> launch, Plan plan, int[] batches)
     {
-        launch.PartSums.SubView(0, PartSumsLength(plan, launch.SumCount)).MemSetToZero();
-        launcher.Reduce(kernel, launch, plan.Batches);
+        launch.PartSums.MemSetToZero();
+        launcher.Reduce(kernel, launch, batches);
         if (addParts is not null)
-            launcher.Run(addParts, launch, plan.Tiles.Length, blocksEach: launch.SumCount);
+            launcher.Run(addParts, launch, plan.Tiles, blocksEach: launch.SumCount);
     }
 
     private Plan PlanOf(Pairing<T> pairing)
@@ -129,9 +100,7 @@ internal sealed class Workspace<T>(Launcher launcher) : IDisposable
         if (_plans.TryGetValue(pairing, out Plan? known))
             return known;
 
-        DeviceArray memory = new(launcher.Accelerator);
-        _planMemory.Add(memory);
-        Plan plan = new(pairing.Tiles(), launcher.Transfers, memory);
+        Plan plan = pairing.Plan();
         _plans[pairing] = plan;
         return plan;
     }
@@ -139,9 +108,8 @@ internal sealed class Workspace<T>(Launcher launcher) : IDisposable
     // The outputs lie end to end: the flags, the states and the totals.
     private void ReserveOutputs(ref Launch<T> launch, Plan plan, int sums, int fields)
     {
-        plan.Enter(ref launch);
         launch.SumCount = sums;
-        launch.PartSums = launcher.Scratch.PartSums.Reserve<T>(PartSumsLength(plan, sums));
+        launch.PartSums = launcher.Scratch.PartSums.Reserve<T>(PartSlots<T>.Length(plan.Places, sums));
         launch.Unfinished = launcher.Scratch.Outputs.Reserve<T>(checked((1 + fields + sums) * launch.Targets));
         launch.States = launch.Unfinished.SubView(launch.Targets);
         launch.Totals = launch.States.SubView(fields * launch.Targets);

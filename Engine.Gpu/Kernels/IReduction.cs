@@ -10,6 +10,9 @@ internal interface IReduction<T>
     /// <summary>How many slots of a <see cref="Pair{T}"/> it reads.</summary>
     static abstract int Slots { get; }
 
+    /// <summary>How many running sums it keeps in registers.</summary>
+    static abstract int Sums { get; }
+
     /// <summary>Reads what it needs of the target.</summary>
     void Begin(in Launch<T> launch, int target, in PartSlots<T> part);
 

@@ -55,6 +55,9 @@ internal struct Launch<T>
     /// <summary>1 if the targets are the sources, and none counts itself; else 0.</summary>
     public int LeavesOut;
 
+    /// <summary>1 once a search has set <see cref="Unfinished"/>; else 0.</summary>
+    public int HasFlags;
+
     /// <summary>This launch takes the parts from here on, one to a block of threads.</summary>
     public int FirstPart;
 
@@ -68,12 +71,15 @@ internal struct Launch<T>
     public int Mode;
 
     public Rho<T> Rho;
+
+    /// <summary>Whether a target's search is over.</summary>
+    public readonly bool IsFinished(int target) => HasFlags == 1 && !T.AnyLess(T.Of(0), Unfinished[target]);
 }
 
 /// <summary>A row of the table of tiles or of parts: a range of targets, and one of the next table's rows.</summary>
 internal readonly struct Entry(ArrayView<int> table, int row)
 {
-    public const int Length = 4;
+    public const int Length = 5;
 
     public int First => table[Length * row + 2];
 
@@ -85,9 +91,15 @@ internal readonly struct Entry(ArrayView<int> table, int row)
     /// <summary>This thread's target. Spare threads shadow the last one.</summary>
     public int Target => Math.Min(FirstTarget + Group.IdxX, EndTarget - 1);
 
-    private int FirstTarget => table[Length * row];
+    /// <summary>This thread's place among the targets of all parts. A tile gives that of its first part.</summary>
+    public int Place => table[Length * row + 4] + Target - FirstTarget;
 
-    private int EndTarget => table[Length * row + 1];
+    public int FirstTarget => table[Length * row];
+
+    public int EndTarget => table[Length * row + 1];
+
+    /// <summary>This thread's place in a tile's part, counted from 0.</summary>
+    public int PlaceIn(int part) => Place + part * (EndTarget - FirstTarget);
 }
 
 /// <summary>Values of <see cref="Launch{T}.Mode"/>.</summary>

@@ -27,6 +27,8 @@ internal struct CountReduction<TDistance> : IReduction<Lane>
 
     public static int Slots => TDistance.Slots;
 
+    public static int Sums => NeighborKernels.SumCount;
+
     public void Begin(in Launch<Lane> launch, int target, in PartSlots<Lane> part)
     {
         LimitSearch search = LimitSearch.Read(new Slots<Lane>(launch.States, target, launch.Targets), 0);
@@ -73,7 +75,7 @@ internal static class NeighborKernels
     public static void Step(Launch<Lane> launch)
     {
         Entry tile = new(launch.Tiles, Grid.IdxX);
-        if (tile.IsSpare)
+        if (tile.IsSpare || launch.IsFinished(tile.Target))
             return;
 
         int target = tile.Target;
@@ -108,9 +110,9 @@ internal static class NeighborKernels
     private static PivotCount<Lane> OverParts(in Launch<Lane> launch, Entry tile)
     {
         PivotCount<Lane> all = PivotCount<Lane>.Empty();
-        for (int part = tile.First; part < tile.End; part++)
+        for (int part = 0; part < tile.End - tile.First; part++)
         {
-            PivotCount<Lane> found = Read(new(launch, part));
+            PivotCount<Lane> found = Read(new(launch, tile.PlaceIn(part)));
             all.Count += found.Count;
             all.Below = Lane.Max(all.Below, found.Below);
             all.Above = Lane.Min(all.Above, found.Above);

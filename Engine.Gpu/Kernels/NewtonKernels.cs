@@ -14,7 +14,7 @@ internal static class NewtonKernels
         where TTriangle : unmanaged, ITriangle<T, TTuple>
     {
         Entry tile = new(launch.Tiles, Grid.IdxX);
-        if (tile.IsSpare)
+        if (tile.IsSpare || launch.IsFinished(tile.Target))
             return;
 
         int target = tile.Target;

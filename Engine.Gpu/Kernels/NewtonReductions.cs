@@ -15,6 +15,8 @@ internal struct MomentReduction<T, TKernel, TTuple, TTriangle> : IReduction<T>
 
     public static int Slots => TKernel.Slots + TTuple.Length;
 
+    public static int Sums => LocalSums<T, TTuple, TTriangle>.Length;
+
     public void Begin(in Launch<T> launch, int target, in PartSlots<T> part) => _kernel.Begin(launch, target);
 
     public readonly bool IsPlain(in Launch<T> launch, int firstSource, int lastSource) => true;
@@ -46,6 +48,8 @@ internal struct TrialReduction<T, TKernel, TCarrier, TTuple, TTriangle> : IReduc
     private TKernel _kernel;
 
     public static int Slots => TKernel.Slots + TTuple.Length;
+
+    public static int Sums => LocalSums<T, TTuple, TTriangle>.Length;
 
     public void Begin(in Launch<T> launch, int target, in PartSlots<T> part)
     {

@@ -15,14 +15,21 @@ internal static class PairKernel
     /// <summary>So many coordinates of a target stay in registers, and so many of a source in shared memory.</summary>
     public const int MostHeldDimensions = 8;
 
+    // With more sums or slots than this, several sources in a turn would need more registers than a thread has.
+    private const int WidestInTurns = 24;
+
     public static void Reduce<T, TReduction>(Launch<T> launch)
         where T : unmanaged, ILanes<T>
         where TReduction : struct, IReduction<T>
     {
         ArrayView<T> batch = SharedMemory.Allocate<T>(TReduction.Slots * BatchRows);
         Entry part = new(launch.Parts, launch.FirstPart + Grid.IdxX);
-        PartSlots<T> sums = new(launch, launch.FirstPart + Grid.IdxX);
+        if (AllAreFinished(launch, part))
+            return;
+
+        PartSlots<T> sums = new(launch, part.Place);
         int target = part.Target;
+        bool hasTarget = !part.IsSpare;
 
         TReduction reduction = default;
         reduction.Begin(launch, target, sums);
@@ -42,8 +49,11 @@ internal static class PairKernel
 
                 // Once the whole batch is there, every thread reads all of it.
                 Group.Barrier();
-                AddBatch(ref reduction, launch, batch, target, first, count);
-                reduction.Flush(sums);
+                if (hasTarget)
+                {
+                    AddBatch(ref reduction, launch, batch, target, first, count);
+                    reduction.Flush(sums);
+                }
 
                 // No thread may load the next batch while another still reads this one.
                 Group.Barrier();
@@ -64,9 +74,9 @@ internal static class PairKernel
         int slot = Grid.IdxY;
         T total = T.Of(0);
         T error = T.Of(0);
-        for (int part = tile.First; part < tile.End; part++)
+        for (int part = 0; part < tile.End - tile.First; part++)
         {
-            PartSlots<T> sums = new(launch, part);
+            PartSlots<T> sums = new(launch, tile.PlaceIn(part));
             error += sums.Error(slot);
             Compensated.Add(ref total, ref error, sums.Sum(slot));
         }
@@ -75,6 +85,16 @@ internal static class PairKernel
     }
 
     public static int BatchesIn(int sources) => (sources + BatchRows - 1) / BatchRows;
+
+    // Every thread of a block finds the same, so they all leave or all meet at the barriers.
+    private static bool AllAreFinished<T>(in Launch<T> launch, Entry part)
+        where T : unmanaged, ILanes<T>
+    {
+        int target = part.FirstTarget;
+        while (target < part.EndTarget && launch.IsFinished(target))
+            target++;
+        return target == part.EndTarget;
+    }
 
     private static void AddBatch<T, TReduction>(
         ref TReduction reduction,
@@ -93,13 +113,17 @@ internal static class PairKernel
 
         // A turn takes as many sources as fill two loads of 16 bytes from shared memory.
         int perTurn = T.IsSingle ? 8 : 4;
-        int plainRows = isPlain ? count / perTurn * perTurn : 0;
-        for (int row = 0; row < plainRows; row += perTurn)
+        int plainRows = 0;
+        if (TReduction.Sums <= WidestInTurns && TReduction.Slots <= WidestInTurns)
         {
-            Pair<T> pair = new(batch.SubView(row), target, first + row);
-            AddFour(ref reduction, launch, pair);
-            if (T.IsSingle)
-                AddFour(ref reduction, launch, pair.Later(4));
+            plainRows = isPlain ? count / perTurn * perTurn : 0;
+            for (int row = 0; row < plainRows; row += perTurn)
+            {
+                Pair<T> pair = new(batch.SubView(row), target, first + row);
+                AddFour(ref reduction, launch, pair);
+                if (T.IsSingle)
+                    AddFour(ref reduction, launch, pair.Later(4));
+            }
         }
 
         // The careful loop takes whatever is left.

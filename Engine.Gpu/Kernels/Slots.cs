@@ -32,15 +32,20 @@ internal readonly struct Pair<T>(ArrayView<T> turn, int target, int firstSource,
 internal readonly struct PartSlots<T> : IWriter<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>A sum and its error.</summary>
-    public const int NumbersPerSum = 2;
-
-    private const int SlotLength = NumbersPerSum * Points.TileSize;
+    // A sum and its error.
+    private const int SlotLength = 2 * Points.TileSize;
 
     private readonly ArrayView<T> _sums;
 
-    public PartSlots(in Launch<T> launch, int part) =>
-        _sums = launch.PartSums.SubView(part * launch.SumCount * SlotLength + Group.IdxX);
+    // Places lie side by side in shelves of 64, so that a slot's offset is a constant.
+    public PartSlots(in Launch<T> launch, int place)
+    {
+        int shelf = place / Points.TileSize;
+        _sums = launch.PartSums.SubView(shelf * launch.SumCount * SlotLength + place % Points.TileSize);
+    }
+
+    /// <summary>The room for so many places and sums. It is never zero, since a view cannot be empty.</summary>
+    public static int Length(int places, int sums) => checked((places / Points.TileSize + 1) * sums * SlotLength);
 
     public ref T Sum(int slot) => ref _sums[slot * SlotLength];
 

@@ -13,6 +13,8 @@ internal struct SumReduction<T, TWeight, TColumns> : IReduction<T>
 
     public static int Slots => TWeight.Slots + TColumns.Length;
 
+    public static int Sums => TColumns.Length;
+
     public void Begin(in Launch<T> launch, int target, in PartSlots<T> part) => _weight.Begin(launch, target);
 
     public readonly bool IsPlain(in Launch<T> launch, int firstSource, int lastSource) => true;

@@ -1,3 +1,5 @@
+using System.Reflection;
+using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Gpu;
 using GpuEstim.Engine.Multipliers;
 
@@ -13,23 +15,28 @@ internal static class DeviceRehearsal
         return kind is "cuda" or "opencl" ? kind : null;
     }
 
-    public static void Run(string kind, Estimator settings, Model model)
-    {
-        Kernel usual = settings is LocalEstimator ? Kernel.Biweight : Kernel.Gaussian;
-        Kernel kernel = (settings as PointEstimator)?.Kernel ?? usual;
-        int dimensions = Math.Max(model.LikelyGiven, 1);
-        HeadStart.Compile(
-            kind,
-            HeadStart.Kernels(settings.Precision, kernel, dimensions, DivergenceOf(settings), model.LikelyMoments)
-        );
-    }
+    public static void Run(string kind, Estimator settings, Model model) =>
+        HeadStart.Compile(kind, LikelyKernels(settings, model));
 
-    // The kernels depend on γ alone, so any number of rows will do.
-    private static Divergence? DivergenceOf(Estimator settings) =>
-        settings switch
+    public static MethodInfo[] LikelyKernels(Estimator settings, Model model)
+    {
+        int dimensions = settings is GpuEstim.Sls ? 1 : Math.Max(model.LikelyGiven, 1);
+        HeadStart start = new(settings.Precision, dimensions);
+        Kernel? chosen = (settings as PointEstimator)?.Kernel;
+
+        // The kernels depend on γ alone, so any number of rows will do.
+        MethodInfo[] ForMultipliers(double gamma) =>
+            start.ForMultipliers(chosen ?? Kernel.Biweight, new Divergence(gamma, rows: 2), model.LikelyMoments);
+
+        return settings switch
         {
-            Sel => new(gamma: -1, rows: 2),
-            GpuEstim.Local { Form: not LocalForm.Gmm } local => new(local.Gamma ?? 0, rows: 2),
-            _ => null,
+            Sel => ForMultipliers(gamma: -1),
+            GpuEstim.Local { Form: not LocalForm.Gmm } local => ForMultipliers(local.Gamma ?? 0),
+            GpuEstim.Local or GpuEstim.Iv { Method: IvMethod.Kernel } => start.ForSums(chosen ?? Kernel.Biweight),
+            GpuEstim.Smd or GpuEstim.Sls => start.ForSums(chosen ?? Kernel.Gaussian),
+            GpuEstim.WeakIv or GpuEstim.Iv { Method: IvMethod.Knn } => start.ForNeighbors(),
+            GpuEstim.Iv { Method: IvMethod.Dl } => start.ForSums(Kernel.Gaussian, PairWeight.Below),
+            _ => [],
         };
+    }
 }

@@ -60,6 +60,17 @@ public sealed class AssemblerTests
         Assert.True(biweight.Newton.Instructions < gaussian.Newton.Instructions);
     }
 
+    // In single precision the Gaussian's exp is one instruction, and a product of four factors needs three.
+    [Fact]
+    public void InSinglePrecisionTheBiweightCostsTwoInstructionsMoreAndNoSpecialOne()
+    {
+        LoopCount gaussian = Count(Kernel.Gaussian, Precision.Single).Sum;
+        LoopCount biweight = Count(Kernel.Biweight, Precision.Single).Sum;
+
+        Assert.InRange(biweight.Instructions - gaussian.Instructions, 0, 2.25);
+        Assert.Equal(0, biweight.Special);
+    }
+
     private static BenchCounts Count(Kernel kernel, Precision precision)
     {
         KernelCatalog catalog = new(KernelCatalog.LanesOf(precision), dimensions: 4);
@@ -96,6 +107,8 @@ public sealed class AssemblerTests
             Catalog(5).Trial(Kernel.Biweight, Likelihood, moments: 1),
             Catalog(2).Trial(Kernel.Triangular, tilting, moments: 2),
             Catalog(1).NewtonStep(moments: 1),
+            widest.Trial(Kernel.Logistic, power, moments: 5),
+            Catalog(1).TiltedSums(Kernel.Gaussian, power, moments: 7, KernelCatalog.MostColumns),
             widest.Moments(Kernel.Laplace, moments: 8),
             widest.Trial(Kernel.Gaussian, power, moments: 8),
             widest.NewtonStep(moments: 8),

@@ -56,6 +56,38 @@ public sealed class TilePlanTests
     }
 
     [Fact]
+    public void FewSitesAmongTwoThousandRowsFillACardInEitherDirection()
+    {
+        Points sites = Arrange(rows: 64, dimensions: 2, bandwidth: 9).Sites;
+        Points rows = Arrange(rows: 2000, dimensions: 2, bandwidth: 9).Sites;
+
+        Assert.InRange(Blocks(sites, rows), FullCard, int.MaxValue);
+        Assert.InRange(Blocks(rows, sites), FullCard, int.MaxValue);
+    }
+
+    [Fact]
+    public void ASlowLaunchDoesNotLeaveTheNextWithTooFewBlocks()
+    {
+        LaunchPace pace = new();
+        for (int launch = 0; launch < 10; launch++)
+            pace.Observe(batches: 2048, TimeSpan.FromSeconds(60));
+
+        Assert.All(Enumerable.Range(FullCard, 5000), parts => Assert.InRange(pace.Blocks(parts), FullCard, parts));
+    }
+
+    [Fact]
+    public void ManySmallGroupsNeedRoomForTheirRowsAlone()
+    {
+        const int Groups = 1000;
+        int[] starts = [.. Enumerable.Range(0, Groups + 1).Select(group => 3 * group)];
+        Points points = new([new double[starts[^1]]], starts);
+
+        Plan plan = new([.. Enumerable.Range(0, Groups).Select(tile => TilePlan.Of(points, tile, points, reach: 1))]);
+
+        Assert.Equal(points.Count, plan.Places);
+    }
+
+    [Fact]
     public void ScatteredSourcesAreBridgedIntoFewRunsThatStillHoldThemAll()
     {
         // Every other tile is near the target, and after the first thousand only every fourth.
