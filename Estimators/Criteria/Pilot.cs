@@ -1,3 +1,4 @@
+using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
@@ -32,16 +33,22 @@ internal static class Pilot
         bool mayAnchor = false
     )
     {
-        KernelSpace space = SpaceOf(model);
-        if (mayAnchor && model.Rows > AnchorRule.OfBasis.SmallData && space.Values.Length > 0)
+        KernelSpace space = mayAnchor ? AnchoredSpaceOf(model) : SpaceOf(model);
+        Weighting weighting = WeightingOf(model, space, run.Smoother(space, auxiliary: true));
+        return QuadraticFit.From(run, model, weighting, constraints, starts);
+    }
+
+    /// <summary>The estimate alone, which frees the memory of its sums at once.</summary>
+    public static Vector OfLinear(Run run, BoundModel model, Constraints constraints, bool mayAnchor)
+    {
+        KernelSpace space = mayAnchor ? AnchoredSpaceOf(model) : SpaceOf(model);
+        Vector Estimate(Smoother smoother)
         {
-            int cells = space.Groups is null ? 1 : Grouping.Of([space.Groups]).Count;
-            double wanted = (double)cells * AnchorsPerVariable * space.Values.Length;
-            if (AnchorRule.Worthwhile(Math.Min(wanted, AnchorRule.OfBasis.Most(space)), model.Rows) is { } count)
-                space = space.Anchored(count);
+            Weighting weighting = WeightingOf(model, space, smoother);
+            return QuadraticFit.From(run, model, weighting, constraints, [model.Start]).Best.Theta;
         }
 
-        return QuadraticFit.From(run, model, WeightingOf(run, model, space, onHost: false), constraints, starts);
+        return run.With(space, Estimate, auxiliary: true);
     }
 
     /// <summary>
@@ -67,7 +74,8 @@ internal static class Pilot
         run.Stage("trying several starts");
         model.RequireFinite(model.Start, derivatives: true);
         BoundModel sample = Subsample(model);
-        Weighting weighting = WeightingOf(run, sample, SpaceOf(sample), onHost: true);
+        KernelSpace space = SpaceOf(sample);
+        Weighting weighting = WeightingOf(sample, space, run.Smoother(space, auxiliary: true, onHost: true));
         IEnumerable<Vector> starts = Starts.Around(sample, constraints, run.Seed);
         Minimum[] minima = QuadraticFit.From(run, sample, weighting, constraints, starts, QuadraticFit.FewSteps).Minima;
         run.Stage(interrupted);
@@ -96,11 +104,20 @@ internal static class Pilot
         return KernelSpace.Of(model.Given, model.Rows, Scale.Rank, Kernel.Gaussian).Times(bandwidth);
     }
 
-    private static KernelWeighting WeightingOf(Run run, BoundModel model, KernelSpace space, bool onHost)
+    private static KernelSpace AnchoredSpaceOf(BoundModel model)
     {
-        Neighborhoods neighborhoods = new(space, run.Smoother(space, auxiliary: true, onHost));
-        return new(neighborhoods, model.MomentCount, InverseSizes(model), keepDiagonal: true);
+        KernelSpace space = SpaceOf(model);
+        if (model.Rows <= AnchorRule.OfBasis.SmallData || space.Values.Length == 0)
+            return space;
+
+        int cells = space.Groups is null ? 1 : Grouping.Of([space.Groups]).Count;
+        double wanted = (double)cells * AnchorsPerVariable * space.Values.Length;
+        double allowed = Math.Min(wanted, AnchorRule.OfBasis.Most(space));
+        return AnchorRule.Worthwhile(allowed, model.Rows) is { } count ? space.Anchored(count) : space;
     }
+
+    private static KernelWeighting WeightingOf(BoundModel model, KernelSpace space, Smoother smoother) =>
+        new(new(space, smoother), model.MomentCount, InverseSizes(model), keepDiagonal: true);
 
     // Each of several moments counts in units of its size at the start.
     private static RowMatrices? InverseSizes(BoundModel model)

@@ -52,8 +52,7 @@ internal sealed class LocalStarts(Problem problem, LocalEstimator settings, Memb
         }
 
         bool mayAnchor = problem.AvoidsPairs || _startsFromAnchors;
-        QuadraticFit pilot = Pilot.Fit(problem.Run, model, problem.Constraints, [model.Start], mayAnchor);
-        List<Vector> starts = [.. pilot.Minima.Select(minimum => minimum.Theta)];
+        List<Vector> starts = [Pilot.OfLinear(problem.Run, model, problem.Constraints, mayAnchor)];
         if (settings.Start.Count > 0)
             starts.Add(model.Start);
         return [.. starts];

@@ -30,7 +30,7 @@ internal static class SmdFitter
         if (problem.At is { } point)
             return CriterionAt(point, result, problem, steps, steps.Open(space));
 
-        SmdMinimum minimum = steps.Minimize(space);
+        SmdMinimum minimum = SmdLadder.Minimize(problem, steps, space);
         Neighborhoods neighborhoods = minimum.Neighborhoods;
         neighborhoods.CheckCompany(run, fitting: true);
         minimum = Repaired(problem, settings, minimum);

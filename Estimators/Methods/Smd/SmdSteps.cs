@@ -65,26 +65,10 @@ internal sealed class SmdSteps
     }
 
     /// <summary>The neighbourhoods of a space, with the anchors that the rule or the user gives it.</summary>
-    public Neighborhoods Open(KernelSpace space) =>
-        OpenAsItIs(AnchorRule.OfBasis.Apply(space, _problem.Anchors, Run.Host));
-
-    /// <summary>The minimum on enough anchors, or on every row.</summary>
-    public SmdMinimum Minimize(KernelSpace space)
+    public Neighborhoods Open(KernelSpace space)
     {
-        Run.Stage("searching");
-        AnchorLadder ladder = new(Run, space, _problem.Anchors, AnchorRule.OfBasis);
-        Minimum? previous = ladder.Coarse is { } coarse ? Minimize(OpenAsItIs(coarse)).Fit.Best : null;
-        while (true)
-        {
-            Neighborhoods neighborhoods = OpenAsItIs(ladder.Current);
-            if (previous is null)
-                neighborhoods.CheckCompany(Run, fitting: true);
-            SmdMinimum found = Minimize(neighborhoods);
-            bool canCompare = previous is { Converged: true } && found.Fit.Best.Converged;
-            if (!canCompare || !ladder.Refines(Distance(found.Fit, previous!.Theta)))
-                return found;
-            previous = found.Fit.Best;
-        }
+        KernelSpace anchored = AnchorRule.OfBasis.Apply(space, _problem.Anchors, Run.Host);
+        return new(anchored, Run.Smoother(anchored));
     }
 
     public SmdMinimum Minimize(Neighborhoods neighborhoods)
@@ -168,16 +152,6 @@ internal sealed class SmdSteps
         return WeightedModel.Of(quantile, problem.Run.Weights);
     }
 
-    private Neighborhoods OpenAsItIs(KernelSpace space) => new(space, Run.Smoother(space));
-
-    // In standard errors of independent rows.
-    private static double Distance(QuadraticFit fit, Vector other)
-    {
-        Vector gap = other - fit.Best.Theta;
-        Symmetric variance = new(Sandwich.OfFirstStep(fit.Criterion, fit.Best.Theta));
-        return Math.Sqrt(Math.Abs(gap * (variance.Inverse() * gap)));
-    }
-
     private RowMatrices LocalVariances(Neighborhoods neighborhoods, double[][] squares)
     {
         KernelSpace space = neighborhoods.Smoothing;
@@ -231,7 +205,7 @@ internal sealed class SmdSteps
         // A quantile starts from the mean, and from the user's own values if there are any.
         BoundModel mean = _problem.Model;
         Vector[] starts = mean.IsLinear
-            ? [Pilot.Fit(Run, mean, constraints, [mean.Start], _problem.AvoidsPairs).Best.Theta, mean.Start]
+            ? [Pilot.OfLinear(Run, mean, constraints, _problem.AvoidsPairs), mean.Start]
             : Pilot.Candidates(Run, mean, constraints);
         return QuadraticFit.From(Run, Model, weighting, constraints, starts);
     }
