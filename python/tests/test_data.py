@@ -97,6 +97,9 @@ def test_a_factor_keeps_its_order(size):
         np.array([2**64 - 1 - k // 2 for k in range(40)], dtype=np.uint64),
         [10**25 + k // 2 for k in range(40)],
         [Decimal(10**18 + k // 2) for k in range(40)],
+        [1 + Decimal(k // 2) / 10**25 for k in range(40)],
+        [pd.Timestamp(10**18 + k // 2) for k in range(40)],
+        [f"firm {chr(0xDC80 + k // 2)}" for k in range(40)],
         np.arange(40).astype("datetime64[ns]").view("int64") // 2 + 10**18,
         (np.arange(40) // 2 + 10**18).astype("datetime64[ns]"),
         pl.Series([f"firm {k // 2}" for k in range(40)], dtype=pl.Categorical),
@@ -171,6 +174,7 @@ def test_tables_that_cannot_be_used(engel):
         (engel[:0], "rows"),
         (engel[["foodexp", "income", "income"]], "2 columns are named"),
         ({"other": [1]}, "no column"),
+        ({"foodexp": engel["foodexp"], "income": engel["income"].sort_values()}, "different indexes"),
     ]
     for data, words in cases:
         with pytest.raises(gpuestim.InputError, match=words):

@@ -82,6 +82,14 @@ except KeyboardInterrupt:
         assert session.communicate(timeout=120)[0] == b"True\n"
 
 
+@pytest.mark.filterwarnings("error::gpuestim.Notice")
+def test_a_long_fit_says_so_while_it_runs(engel):
+    first = worker_id()
+    with pytest.raises(gpuestim.Notice, match=r"projected to take.*draws.*\[long_fit\]"):
+        gpuestim.smd(ENGEL, engel, quantile=0.5, bootstrap=1_000_000, threads=1)
+    assert worker_id() == first
+
+
 def test_ctrl_c_within_a_frame_costs_only_the_worker(engel, monkeypatch):
     def interrupted(stream, header, buffers):
         stream.write(b"\x10\x00")

@@ -3,6 +3,7 @@
 import ast
 import inspect
 import shlex
+import warnings
 
 import numpy as np
 import pytest
@@ -117,6 +118,14 @@ def test_a_failed_fit_warns_and_has_no_intervals(engel):
     assert fit.bse.isna().all()
     assert fit.conf_int(0.1).isna().all(axis=None)
     assert fit.cov_params().isna().all(axis=None)
+
+
+def test_one_kind_of_warning_can_be_silenced_by_its_code(weak):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        warnings.filterwarnings("ignore", r".*\[weak_instruments\]")
+        fit = gpuestim.iv(WEAK, weak)
+    assert (caught, fit.details["warning_codes"]) == ([], ["weak_instruments"])
 
 
 def test_the_first_device_is_the_cpu():

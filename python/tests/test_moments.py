@@ -71,6 +71,7 @@ def test_the_users_error_arrives_as_it_was_raised(engel):
     [
         (lambda theta, data: line(theta, data).mean(), {}, r"shape \(\)"),
         (lambda theta, data: [line(theta, data)] * 2, {}, r"shape \(2, 235\)"),
+        (lambda theta, data: line(theta, data.sort_values("income")), {}, "another order"),
         (lambda theta, data: None, {}, "NoneType"),
         (lambda theta, data: line(theta, data) * np.nan, {}, "not_finite"),
         (line, {"jacobian": lambda theta, data: np.ones((1, 2))}, r"Give \(235, 1, 2\)"),

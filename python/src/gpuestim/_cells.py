@@ -100,8 +100,10 @@ def _of_distinct(cells: list[Any]) -> Cells:
         if all(abs(int(cell)) < 2**63 for cell in cells):
             return Cells("number", np.array(cells, dtype=np.int64))
     elif all(isinstance(cell, numbers.Real | Decimal) for cell in cells):
-        if not any(_is_long_integer(cell) for cell in cells):
-            return Cells("number", np.array(cells, dtype=np.float64))
+        doubles = np.array(cells, dtype=np.float64)
+        stay_distinct = len(np.unique(doubles)) == len(cells)
+        if stay_distinct and not any(_is_long_integer(cell) for cell in cells):
+            return Cells("number", doubles)
     elif all(isinstance(cell, datetime.date | np.datetime64) for cell in cells):
         return _of_datetimes(np.array([_in_utc(cell) for cell in cells], dtype="datetime64"))
     elif any(isinstance(cell, complex | tuple) for cell in cells):
@@ -126,6 +128,9 @@ def _of_durations(array: NDArray[Any]) -> Cells:
 
 
 def _in_utc(time: Any) -> Any:
+    # NumPy would drop the nanoseconds of pandas's Timestamp.
+    if hasattr(time, "to_datetime64"):
+        return time.to_datetime64()
     if getattr(time, "tzinfo", None) is None:
         return time
     return time.astimezone(datetime.timezone.utc).replace(tzinfo=None)

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -52,17 +53,18 @@ class Source:
     def select(self, wanted: list[str]) -> Columns:
         layouts: list[Json] = []
         buffers: list[NDArray[Any]] = []
-        for name, get in self._getters:
-            if name in wanted:
-                cells = _cells_of(name, get())
-                layouts.append({"name": name, "buffer": len(buffers), **cells.layout()})
-                buffers.append(cells.values)
+        in_use = [(name, get()) for name, get in self._getters if name in wanted]
+        for name, column in in_use:
+            cells = _cells_of(name, column)
+            layouts.append({"name": name, "buffer": len(buffers), **cells.layout()})
+            buffers.append(cells.values)
 
         rows = len(buffers[0]) if buffers else self._rows_of_first()
         for layout, buffer in zip(layouts, buffers, strict=True):
             if len(buffer) != rows:
                 found = f"Column '{layout['name']}' has {len(buffer)} values, but '{layouts[0]['name']}' has {rows}."
                 raise InputError(f"{found} Give columns of one length.", "invalid_data")
+        _check_alignment(in_use)
         return Columns({"names": self.names, "rows": rows, "columns": layouts}, buffers)
 
     def _rows_of_first(self) -> int:
@@ -88,6 +90,15 @@ def is_instance(value: object, library: str, *classes: str) -> bool:
     """As isinstance, for classes of a library that need not be installed."""
     module = sys.modules.get(library)
     return module is not None and isinstance(value, tuple(getattr(module, name) for name in classes))
+
+
+def _check_alignment(columns: list[tuple[str, Any]]) -> None:
+    """Rows are paired by position, where pandas would pair those of a dict of Series by label."""
+    indexes = [(name, column.index) for name, column in columns if is_instance(column, "pandas", "Series")]
+    for (first, first_index), (second, second_index) in pairwise(indexes):
+        if not first_index.equals(second_index):
+            found = f"Columns '{first}' and '{second}' have different indexes."
+            raise InputError(f"{found} Give pandas.DataFrame(data), which aligns them, or arrays.", "invalid_data")
 
 
 def _not_a_table(data: object) -> InputError:

@@ -32,7 +32,10 @@ class Frame:
 def write_frame(stream: RawIOBase, header: Json, buffers: Sequence[NDArray[Any]] = ()) -> None:
     """Each buffer must be contiguous and of one dimension."""
     sizes = [buffer.nbytes for buffer in buffers]
-    text = json.dumps({**header, "buffers": sizes}, allow_nan=False).encode()
+    written = json.dumps({**header, "buffers": sizes}, allow_nan=False, ensure_ascii=False)
+
+    # Text that was read in a wrong encoding may hold lone surrogates, which UTF-8 cannot.
+    text = written.encode(errors="xmlcharrefreplace")
     _write_all(stream, memoryview(_LENGTH.pack(len(text)) + text))
     for buffer in buffers:
         _write_all(stream, buffer.view(np.uint8).data)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._columns import is_instance
 from ._errors import InputError
 from ._frames import Doubles, Frame
 
@@ -39,7 +40,7 @@ class UserMoments:
         return values.ravel(order="F")
 
     def _moments_at(self, theta: Doubles, rows: int) -> Doubles:
-        values = _numbers(self.moments(theta, self.data), "The moment function")
+        values = self._call(self.moments, theta, "The moment function")
         if values.ndim not in (1, 2) or len(values) != rows:
             wanted = f"Give ({rows},) or ({rows}, q): a row for each row of the data, and a column for each moment."
             raise InputError(f"The moment function gave the shape {values.shape}. {wanted}", "invalid_model")
@@ -48,7 +49,7 @@ class UserMoments:
 
     def _jacobian_at(self, theta: Doubles, rows: int) -> Doubles:
         assert self.jacobian is not None
-        values = _numbers(self.jacobian(theta, self.data), "`jacobian`")
+        values = self._call(self.jacobian, theta, "`jacobian`")
 
         # An axis of length one may be left out, as that cannot change the order of the values.
         shape = (rows, self.count, len(theta))
@@ -56,6 +57,23 @@ class UserMoments:
             wanted = f"Give {shape}: for each row, the derivative of each moment by each parameter."
             raise InputError(f"`jacobian` gave the shape {values.shape}. {wanted}", "invalid_model")
         return values
+
+    def _call(self, function: MomentFunction, theta: Doubles, origin: str) -> Doubles:
+        values = function(theta, self.data)
+        if _is_reordered(values, self.data):
+            found = f"{origin} gave a result whose index is in another order than the data's."
+            remedy = "Put it in order with .loc[data.index], or give .to_numpy() if the rows are in order already."
+            raise InputError(f"{found} {remedy}", "invalid_model")
+        return _numbers(values, origin)
+
+
+def _is_reordered(values: Any, data: Any) -> bool:
+    """A sort inside the function, as for a lag, would pair each moment with another row's conditioning values."""
+    if not (is_instance(values, "pandas", "Series", "DataFrame") and is_instance(data, "pandas", "DataFrame")):
+        return False
+    if len(values) != len(data) or values.index.equals(data.index):
+        return False
+    return values.index.nlevels == data.index.nlevels and bool(values.index.isin(data.index).all())
 
 
 def _numbers(values: ArrayLike, origin: str) -> Doubles:

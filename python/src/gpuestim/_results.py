@@ -265,7 +265,7 @@ class WeakIvResult(BaseResult):
 
     @property
     def pvalues(self) -> pd.Series[float]:
-        """Each test's p-value of the hypothesis in `null`."""
+        """Each test's p-value of the hypothesis in `null`. Without `null` there are none."""
         return series([test["p_value"] for test in self.tests], [test["name"] for test in self.tests])
 
     def conf_sets(self, alpha: float | None = None) -> dict[str, list[tuple[float, float]]]:
