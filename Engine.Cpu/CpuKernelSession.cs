@@ -9,7 +9,9 @@ namespace GpuEstim.Engine.Cpu;
 /// <summary>
 /// Picks the route for each operation: a sub-quadratic one where it is faster, and tiles of pairs otherwise.
 /// </summary>
-internal sealed class CpuKernelSession(Geometry geometry, Instructions instructions, Workers workers) : IKernelSession
+internal sealed class CpuKernelSession(Geometry geometry, Instructions instructions, Workers workers)
+    : IKernelSession,
+        IShortcuts
 {
     // The mean sizes of a group from which each shortcut beats the pairs.
     private const int LeastLineSites = 512;
@@ -87,6 +89,11 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
             TiltedSumsByPairs(tilting, values, result, targets);
         }
     }
+
+    public bool HasShortcut(PairWeight weight) =>
+        LineFor(weight, LeastLineSites) is not null || GridFor(weight) is not null;
+
+    public bool HasShortcut(Block moments) => SeriesLineFor(moments) is not null;
 
     public void Dispose() { }
 

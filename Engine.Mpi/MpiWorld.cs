@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
+using GpuEstim.Engine.Sharing;
 
 namespace GpuEstim.Engine.Mpi;
 
@@ -9,7 +10,7 @@ namespace GpuEstim.Engine.Mpi;
 /// The ranks of an MPI job. Before each exchange they all say what they are about to do. So a rank that has failed, or
 /// has gone another way, is found out at the next exchange, and none is left waiting.
 /// </summary>
-internal sealed class MpiWorld : IRanks, IDisposable
+internal sealed class MpiWorld : IRanks, ITeam, IDisposable
 {
     // The exit status for a device that failed.
     private const int DeviceFailed = 4;
@@ -65,7 +66,7 @@ internal sealed class MpiWorld : IRanks, IDisposable
 
     public int Gathers { get; private set; }
 
-    public IEngine Share(IEngine local) => new MpiEngine(local, this);
+    public IEngine Share(IEngine local) => new SharedEngine([local], this);
 
     public bool AllAgreeOn(ulong value)
     {
@@ -79,10 +80,12 @@ internal sealed class MpiWorld : IRanks, IDisposable
         return BytesFrom(root: 0, bytes);
     }
 
-    /// <summary>Each rank r has filled rows starts[r] to starts[r + 1]; afterwards all have all of them.</summary>
-    public void Gather(Block result, int[] starts)
+    /// <summary>Does this rank's share on its one engine, and gathers the others' shares.</summary>
+    public void Fill(Block result, int[] rowStarts, Action<int, int> fill)
     {
-        int[] wordStarts = Array.ConvertAll(starts, row => row * result.Width);
+        fill(Rank, 0);
+
+        int[] wordStarts = Array.ConvertAll(rowStarts, row => row * result.Width);
         Announce(Intent.Gather, detail: wordStarts[^1]);
         _mpi.Gather(result.Data, wordStarts);
         BytesGathered += (long)sizeof(double) * (wordStarts[^1] - wordStarts[0]);

@@ -47,8 +47,12 @@ public abstract record Estimator
     [Option("hac", "LAGS", "Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs [[Time]].")]
     public int? Hac { get; init; }
 
-    /// <summary>auto, cpu, cuda[:N] or opencl[:N].</summary>
-    [Option("device", "auto|cpu|cuda[:N]|opencl[:N]", "Where the pair sums run.")]
+    /// <summary>auto, cpu, cuda[:N] or opencl[:N]; cuda:0,1 and cuda:all share the fit among cards.</summary>
+    [Option(
+        "device",
+        "auto|cpu|cuda[:N]|opencl[:N]",
+        "Where the pair sums run; cuda:0,1 or cuda:all for several cards."
+    )]
     public string Device { get; init; } = "auto";
 
     /// <summary>The CPU threads to use; all unless given. The result does not depend on it.</summary>

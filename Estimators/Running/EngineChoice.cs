@@ -1,7 +1,7 @@
-using System.Globalization;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Cpu;
 using GpuEstim.Engine.Gpu;
+using GpuEstim.Engine.Sharing;
 
 namespace GpuEstim.Estimators.Running;
 
@@ -10,9 +10,6 @@ namespace GpuEstim.Estimators.Running;
 /// </summary>
 internal static class EngineChoice
 {
-    // In order of preference.
-    private static readonly string[] GpuKinds = ["cuda", "opencl"];
-
     // Parts of the names of cards that run doubles at a small fraction of their single-precision speed.
     // The bracket that ends a device's name tells the A10 from the A100.
     private static readonly string[] SlowInDouble =
@@ -39,14 +36,14 @@ internal static class EngineChoice
         long memory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         List<DeviceInfo> devices = [new("cpu", processor, isGpu: false, hasDoubles: true, memory)];
         foreach (GpuDevice device in GpuDevices.List())
-            devices.Add(new(device.Id, device.Name, device.IsGpu, device.HasDoubles, device.Memory));
+            devices.Add(Describe(device));
         return [.. devices];
     }
 
     /// <summary>Why a driver that is installed offers no device, if that is so.</summary>
     public static Phrase? Trouble() => GpuDevices.Trouble();
 
-    /// <summary>The engine for auto, cpu, cuda[:N] or opencl[:N], shared among the ranks if there are any.</summary>
+    /// <summary>The engine that <see cref="Estimator.Device"/> names, shared among the ranks if any.</summary>
     public static IEngine Open(
         string device,
         Precision precision,
@@ -60,13 +57,16 @@ internal static class EngineChoice
         {
             "cpu" => Host(workers, precision),
             "auto" => OpenAuto(precision, workers, localRank, note),
-            _ => OpenGpu(GpuId(device, localRank), precision, workers),
+            _ => OpenCards(DeviceNames.Ids(device, localRank, ListOfKind), precision, workers),
         };
         NoteIfSlow(engine, precision, note);
         return ranks?.Share(engine) ?? engine;
     }
 
-    /// <summary>The first real GPU that gives the CPU's answers, and gives them faster; else null.</summary>
+    /// <summary>
+    /// The first real GPU that gives the CPU's answers, and gives them faster; else null. Each that is passed over gets
+    /// a note.
+    /// </summary>
     public static IEngine? Choose(
         IReadOnlyList<DeviceInfo> devices,
         int localRank,
@@ -77,27 +77,19 @@ internal static class EngineChoice
     )
     {
         DeviceInfo[] gpus = [.. devices.Where(device => device.IsGpu)];
-        foreach (string kind in GpuKinds)
+        List<Phrase> refusals = [];
+        IEngine? chosen = null;
+        foreach (string kind in DeviceNames.GpuKinds)
         {
-            if (Nth(gpus, kind, localRank) is not { } device)
-                continue;
-
-            IEngine? engine = null;
-            try
-            {
-                engine = open(device.Id);
-                if (BeatsCpu(engine, cpu, precision, note))
-                    return engine;
-            }
-            catch (DeviceException failure)
-            {
-                note?.Invoke($"{device.Id} was not used. {failure.Text}");
-            }
-
-            engine?.Dispose();
+            if (chosen is null && DeviceNames.Nth(gpus, kind, localRank) is { } device)
+                chosen = Try(device.Id, open, cpu, refusals);
         }
 
-        return null;
+        foreach (Phrase refusal in refusals)
+            note?.Invoke($"{refusal} The work went to {(chosen ?? cpu).Device}.");
+        if (chosen is not null)
+            NoteIfSlow(chosen, precision, note);
+        return chosen;
     }
 
     /// <summary>Advice for the cards that run doubles at a small fraction of their single-precision speed.</summary>
@@ -110,55 +102,76 @@ internal static class EngineChoice
             + $"there, and moves estimates by far less than a standard error.";
     }
 
-    /// <summary>The device of a kind for the n-th rank on a machine. Ranks share devices if too few.</summary>
-    public static DeviceInfo? Nth(IReadOnlyList<DeviceInfo> devices, string kind, int localRank)
-    {
-        DeviceInfo[] ofKind = [.. devices.Where(device => device.Id.StartsWith(kind, StringComparison.Ordinal))];
-        DeviceInfo[] gpus = Array.FindAll(ofKind, device => device.IsGpu);
-        DeviceInfo[] usable = gpus.Length > 0 ? gpus : ofKind;
-        return usable.Length == 0 ? null : usable[localRank % usable.Length];
-    }
+    private static DeviceInfo Describe(GpuDevice device) =>
+        new(device.Id, device.Name, device.IsGpu, device.HasDoubles, device.Memory);
+
+    private static DeviceInfo[] ListOfKind(string kind) => [.. GpuDevices.List(kind).Select(Describe)];
 
     private static AutoEngine OpenAuto(Precision precision, Workers workers, int localRank, Action<Phrase>? note)
     {
         IEngine cpu = Host(workers, precision);
-        IEngine? FindGpu() => Choose(List(), localRank, precision, id => OpenGpu(id, precision, workers), cpu, note);
-        return new(cpu, FindGpu);
+        IEngine? FindGpu()
+        {
+            IEngine? gpu = Choose(List(), localRank, precision, id => OpenGpu(id, precision, workers), cpu, note);
+            if (Trouble() is { } trouble)
+                note?.Invoke($"{trouble} The work went to {(gpu ?? cpu).Device}.");
+            return gpu;
+        }
+
+        return new(cpu, workers.Threads, FindGpu, note);
     }
 
     private static GpuEngine OpenGpu(string id, Precision precision, Workers workers) => new(id, precision, workers);
 
-    // A kind without a number means this rank's device of that kind.
-    private static string GpuId(string device, int localRank)
+    private static IEngine OpenCards(string[] ids, Precision precision, Workers workers)
     {
-        string[] parts = device.ToLowerInvariant().Split(':', 2);
-        string kind = parts[0];
-        if (GpuKinds.Contains(kind))
-        {
-            if (parts.Length == 1)
-                return Nth(List(), kind, localRank)?.Id ?? $"{kind}:0";
-            if (int.TryParse(parts[1], NumberStyles.None, CultureInfo.InvariantCulture, out int number))
-                return $"{kind}:{number}";
-        }
+        if (ids.Length == 1)
+            return OpenGpu(ids[0], precision, workers);
 
-        throw new InputException(
-            "invalid_value",
-            $"'{Spelling.Shorten(device)}' is not a device. Choose auto, cpu, cuda[:N] or opencl[:N]; "
-                + $"[[DeviceInfo.List]] lists them."
-        );
+        // A missing card is found out before any is opened. The first reports the progress for all.
+        DeviceInfo[] cards = Array.ConvertAll(ids, id => Describe(GpuDevices.Find(id)));
+        IEngine OpenCard(string id) => OpenGpu(id, precision, id == ids[0] ? workers : workers.Serial);
+        IEngine[] engines = SharedEngine.OpenEach(ids, OpenCard);
+        return new SharedEngine(engines, new CardTeam(ids.Length), DeviceNames.OfTeam(cards));
     }
 
-    private static bool BeatsCpu(IEngine engine, IEngine cpu, Precision precision, Action<Phrase>? note)
+    // The device's engine if it beats the CPU. Otherwise the reason joins the refusals.
+    private static IEngine? Try(string id, Func<string, IEngine> open, IEngine cpu, List<Phrase> refusals)
     {
-        DeviceCheck check = DeviceCheck.Run(engine, cpu, DeviceCheck.QuickRows);
-        if (!check.Passed)
+        IEngine? engine = null;
+        bool isKept = false;
+        try
         {
-            note?.Invoke($"{engine.Device} disagreed with the CPU and was not used. Update its driver.");
-            return false;
+            engine = open(id);
+            Phrase? objection = Objection(engine, DeviceCheck.Run(engine, cpu, DeviceCheck.QuickRows));
+            isKept = objection is null;
+            if (objection is not null)
+                refusals.Add(objection);
+        }
+        catch (DeviceException failure)
+        {
+            refusals.Add($"{id} was not used. {failure.Text}");
+        }
+        finally
+        {
+            if (!isKept)
+                engine?.Dispose();
         }
 
-        NoteIfSlow(engine, precision, note);
-        return check.Speedup > 1;
+        return isKept ? engine : null;
+    }
+
+    private static Phrase? Objection(IEngine engine, DeviceCheck check)
+    {
+        if (!check.Passed)
+            return $"{engine.Device} disagreed with the CPU and was not used. Update its driver.";
+        if (check.Speedup > 1)
+            return null;
+
+        Phrase objection = $"{engine.Device} was no faster than the CPU and was not used.";
+        if (engine.Precision == Precision.Double && AdviseSingle(engine.Device) is { } advice)
+            return $"{objection} {advice}";
+        return objection;
     }
 
     private static void NoteIfSlow(IEngine engine, Precision precision, Action<Phrase>? note)

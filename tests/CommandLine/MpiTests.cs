@@ -52,6 +52,37 @@ public sealed class MpiTests : IDisposable
         AssertSame(expected, Launch(launcher, 3, [.. words, "--mpi"]).Finish().Json, 3);
     }
 
+    // With so many rows for each anchor, the CPU shares out the rows among its threads, and not the anchors.
+    [Theory]
+    [InlineData("sel", OpenMpi, 3)]
+    [InlineData("smd --efficient", Mpich, 2)]
+    public void AnchorsAreSharedToo(string method, string launcher, int ranks)
+    {
+        string data = InstrumentedFile.Write(_folder, rows: 9000);
+        string[] words = [.. Project.Words(method), data, "y ~ c | x ~ z1 + z2", "--anchors", "200", "--json"];
+
+        JsonNode shared = Launch(launcher, ranks, [.. words, "--mpi"]).Finish().Json;
+
+        Assert.NotNull(shared["anchors"]);
+        Assert.NotEqual(0, (int)shared["mpi"]!["gathers"]!);
+        AssertSame(Project.Run(words).Json, shared, ranks);
+    }
+
+    // One tile of anchors leaves the second rank with none.
+    [Theory, InlineData("cuda", "60"), InlineData("cuda:all", "150")]
+    public void RanksUseBothCardsOfTheirMachine(string device, string anchors)
+    {
+        string[] words = Project.Words($"sel engel.csv \"foodexp ~ income\" --anchors {anchors} --json");
+        (string Name, string Value)[] cards = StandIn.Variables(("DEVICES", "2"), ("LOG", _folder["log"]));
+        string[] exported = [.. cards.SelectMany(variable => new[] { "-x", $"{variable.Name}={variable.Value}" })];
+
+        JsonNode shared = Launch(OpenMpi, 2, [.. words, "--device", device, "--mpi"], exported).Finish().Json;
+
+        Assert.NotEqual(0, StandIn.Count(_folder["log"], "launch", device: 0));
+        Assert.NotEqual(0, StandIn.Count(_folder["log"], "launch", device: 1));
+        SameFit.Within(Project.Run(words).Json, shared, 1e-7);
+    }
+
     [Theory]
     [InlineData(true, "ranks read different data")]
     [InlineData(false, "On rank 1: There is no file")]
@@ -122,14 +153,14 @@ public sealed class MpiTests : IDisposable
         Assert.Equal(4, outcome.Status);
     }
 
-    private static Process Launch(string launcher, int ranks, string[] arguments, params string[] binding)
+    private static Process Launch(string launcher, int ranks, string[] arguments, params string[] more)
     {
         TestEngines.Require(
             Project.IsInstalled(launcher),
             $"{launcher} is not installed. On Debian, install openmpi-bin and mpich."
         );
         string[] options = OptionsForOneMachine(launcher).Split(' ');
-        return Project.Start(launcher, [.. options, .. binding, "-n", $"{ranks}", Project.Executable, .. arguments]);
+        return Project.Start(launcher, [.. options, .. more, "-n", $"{ranks}", Project.Executable, .. arguments]);
     }
 
     private static string OptionsForOneMachine(string launcher)

@@ -1,7 +1,4 @@
 using GpuEstim.Engine.Contract;
-using GpuEstim.Engine.Cpu;
-using GpuEstim.Engine.Layout;
-using GpuEstim.Engine.Neighbors;
 using GpuEstim.Estimators.Running;
 
 namespace GpuEstim.Tests.Engines;
@@ -22,7 +19,7 @@ public class DeviceChoiceTests
     [Fact, Trait("Speed", "Slow")]
     public void AGpuThatDisagreesIsPassedOverWithANote()
     {
-        Assert.Null(Choose(First, open: id => new Named(id, Precision.Single)));
+        Assert.Null(Choose(First, open: id => new MockCard(id, Precision.Single)));
         Assert.Contains("disagreed", Assert.Single(_notes).InCSharp(), StringComparison.Ordinal);
     }
 
@@ -35,11 +32,12 @@ public class DeviceChoiceTests
 
         Phrase note = Assert.Single(_notes);
         Assert.StartsWith("cuda:0 was not used.", note.InCSharp(), StringComparison.Ordinal);
+        Assert.EndsWith("The work went to cpu.", note.InCSharp(), StringComparison.Ordinal);
         Assert.Equal("Precision", Assert.Single(note.Mentions).Name);
     }
 
     [Theory, InlineData(""), InlineData("gpu"), InlineData("cpu:0"), InlineData("cuda:"), InlineData("cuda:-1")]
-    [InlineData("opencl:0:1")]
+    [InlineData("opencl:0:1"), InlineData("cuda:0,"), InlineData("cuda:0,all"), InlineData("cuda:0,opencl:0")]
     public void AMisspelledDeviceIsRefused(string device)
     {
         InputException refusal = Assert.Throws<InputException>(() =>
@@ -48,18 +46,22 @@ public class DeviceChoiceTests
         Assert.Contains($"'{device}' is not a device", refusal.Message, StringComparison.Ordinal);
     }
 
-    [Theory, InlineData(1000, 4, "cpu"), InlineData(100_000, 1, "cpu"), InlineData(100_000, 4, "cuda:0")]
-    public void OnlyALargeQuadraticJobLooksForAGpu(int rows, int dimensions, string expected)
+    [Theory]
+    [InlineData("cuda", "cuda:1"), InlineData("CUDA:all", "cuda:0 cuda:1"), InlineData("cuda:1, 0", "cuda:1 cuda:0")]
+    [InlineData("opencl:all", "opencl:0")]
+    public void ANameStandsForItsCards(string name, string expected) =>
+        Assert.Equal(expected.Split(' '), DeviceNames.Ids(name, localRank: 1, _ => [Pocl, First, Second]));
+
+    [Fact]
+    public void ACardThatIsNamedTwiceIsRefused()
     {
-        using AutoEngine engine = new(new Named("cpu"), () => new Named("cuda:0"));
-        double[][] x = new Draws(1).Normal(rows, dimensions);
-        using Smoother smoother = engine.Smoother(x, bandwidth: 1, Kernel.Biweight);
-        Assert.Equal(expected, engine.Device);
+        InputException refusal = Assert.Throws<InputException>(() => DeviceNames.Ids("cuda:1,0,01", 0, _ => []));
+        Assert.Contains("names cuda:1 twice", refusal.Message, StringComparison.Ordinal);
     }
 
     [Theory, InlineData(0, "cuda:0"), InlineData(1, "cuda:1"), InlineData(2, "cuda:0")]
     public void RanksTakeTheGpusOfTheirMachineInTurn(int localRank, string expected) =>
-        Assert.Equal(expected, EngineChoice.Nth([Pocl, First, Second], "cuda", localRank)?.Id);
+        Assert.Equal(expected, DeviceNames.Nth([Pocl, First, Second], "cuda", localRank)?.Id);
 
     [Fact]
     public void OnlyConsumerCardsAreToldOfSinglePrecision()
@@ -70,21 +72,5 @@ public class DeviceChoiceTests
     }
 
     private IEngine? Choose(DeviceInfo only, Func<string, IEngine> open) =>
-        EngineChoice.Choose([only], localRank: 0, Precision.Double, open, new Named("cpu"), _notes.Add);
-
-    // It claims double precision whatever it computes in.
-    private sealed class Named(string name, Precision actual = Precision.Double) : IEngine
-    {
-        private readonly CpuEngine _inner = new(new(2), actual);
-
-        public string Device => name;
-
-        public Precision Precision => Precision.Double;
-
-        public IKernelSession Load(Geometry geometry) => _inner.Load(geometry);
-
-        public INeighborSession Load(NeighborLayout layout) => _inner.Load(layout);
-
-        public void Dispose() => _inner.Dispose();
-    }
+        EngineChoice.Choose([only], localRank: 0, Precision.Double, open, new MockCard("cpu"), _notes.Add);
 }

@@ -1,6 +1,6 @@
 using CsCheck;
 using GpuEstim.Engine.Layout;
-using GpuEstim.Engine.Mpi;
+using GpuEstim.Engine.Sharing;
 
 namespace GpuEstim.Tests.Engines;
 

@@ -11,24 +11,32 @@ internal static class TestEngines
     /// <summary>Tests that share the OpenCL engines, and so their compiled kernels, run one at a time.</summary>
     public const string SharedDevice = "OpenCL";
 
+    /// <summary>The variable that puts one engine in place of them all, as for a run on the CUDA stand-in.</summary>
+    public const string Only = "GPUESTIM_TEST_ENGINE";
+
     public static readonly string[] Processors = ["cpu512", "cpu256", "cpu128"];
-    public static readonly string[] All = [.. Processors, "opencl"];
+    public static readonly string[] All = Environment.GetEnvironmentVariable(Only) is { } only
+        ? [only]
+        : [.. Processors, "opencl"];
 
     private static readonly Lazy<bool> HasOpenCl = new(() => GpuDevices.List().Any(device => device.Id == "opencl:0"));
-    private static readonly Dictionary<Precision, IEngine> OpenCl = [];
+    private static readonly Dictionary<string, IEngine> Devices = [];
 
     public static IEngine Get(string name, Precision precision = Precision.Double, int threads = 2)
     {
-        if (name != "opencl")
+        if (name.StartsWith("cpu", StringComparison.Ordinal))
         {
             int vectorBits = int.Parse(name["cpu".Length..], CultureInfo.InvariantCulture);
             return new CpuEngine(new(threads), precision, vectorBits);
         }
 
-        RequireOpenCl();
-        if (!OpenCl.ContainsKey(precision))
-            OpenCl[precision] = new GpuEngine("opencl:0", precision, new(1));
-        return OpenCl[precision];
+        if (name == "opencl")
+            RequireOpenCl();
+
+        string key = $"{name} {precision}";
+        if (!Devices.ContainsKey(key))
+            Devices[key] = new GpuEngine($"{name}:0", precision, new(1));
+        return Devices[key];
     }
 
     public static void RequireOpenCl() =>

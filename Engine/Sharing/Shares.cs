@@ -1,10 +1,10 @@
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
 
-namespace GpuEstim.Engine.Mpi;
+namespace GpuEstim.Engine.Sharing;
 
-/// <summary>Divides tiles of targets among the ranks so that each has about as many pairs within reach.</summary>
-internal sealed class Shares(MpiWorld world, Points targets, Points sources, double reach)
+/// <summary>Divides tiles of targets among a team so that each member has about as many pairs within reach.</summary>
+internal sealed class Shares(ITeam team, Points targets, Points sources, double reach)
 {
     private const int MostSampledTiles = 256;
 
@@ -45,17 +45,32 @@ internal sealed class Shares(MpiWorld world, Points targets, Points sources, dou
         return before;
     }
 
-    /// <summary>Fills this rank's share of the result, and gathers the others' shares.</summary>
-    public void Run(TileRange range, Block result, Action<TileRange> fill)
+    /// <summary>About how many pairs lie in tiles that reach each other.</summary>
+    public static double Pairs(Points targets, Points sources, double reach)
+    {
+        double pairsOfTiles = WorkBefore(targets, sources, reach)[^1] - targets.AllTiles.Count;
+        double meanTargets = (double)targets.Count / targets.AllTiles.Count;
+        double meanSources = (double)sources.Count / sources.AllTiles.Count;
+        return pairsOfTiles * meanTargets * meanSources;
+    }
+
+    /// <summary>Has the team fill a range of the result.</summary>
+    /// <param name="range">The tiles of targets.</param>
+    /// <param name="result">Ends with every member's share.</param>
+    /// <param name="fill">Does some tiles on the engine of this process that has the given number.</param>
+    public void Run(TileRange range, Block result, Action<int, TileRange> fill)
     {
         _work ??= WorkBefore(targets, sources, reach);
-        int[] cuts = Cut(_work, range, world.Size);
-        TileRange own = new(cuts[world.Rank], cuts[world.Rank + 1]);
-        if (own.Count > 0)
-            fill(own);
+        int[] cuts = Cut(_work, range, team.Size);
+        void FillShare(int member, int engine)
+        {
+            TileRange own = new(cuts[member], cuts[member + 1]);
+            if (own.Count > 0)
+                fill(engine, own);
+        }
 
         int[] rowStarts = Geometry.Gather(targets.TileStarts, cuts);
-        world.Gather(result, rowStarts);
+        team.Fill(result, rowStarts, FillShare);
     }
 
     // The tile before which the work is nearest to the wanted amount.
