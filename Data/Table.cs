@@ -8,8 +8,8 @@ namespace GpuEstim;
 /// <summary>Named columns of numbers or text. A table never changes.</summary>
 public sealed class Table
 {
-    private readonly int[]? _origins;
     private readonly string _unit;
+    private int[]? _origins;
 
     /// <param name="columns">Those kept.</param>
     /// <param name="rows">Their length.</param>
@@ -33,17 +33,20 @@ public sealed class Table
     }
 
     /// <summary>The number of rows.</summary>
-    public int RowCount { get; }
+    public int RowCount { get; private set; }
 
     /// <summary>The names of the columns.</summary>
-    public IReadOnlyList<string> ColumnNames { get; }
+    public IReadOnlyList<string> ColumnNames { get; private set; }
 
-    internal IReadOnlyList<Column> Columns { get; }
+    internal IReadOnlyList<Column> Columns { get; private set; }
 
     internal IReadOnlyList<string> SourceNames { get; }
 
     /// <summary>Doubts about which rows the source holds, which a result passes on.</summary>
     internal IReadOnlyList<Message> Warnings { get; init; } = [];
+
+    /// <summary>Whether it was read for one fit, and nobody else will look at it. No user's table is.</summary>
+    internal bool IsForOneFit { get; set; }
 
     internal Column this[string name]
     {
@@ -165,6 +168,18 @@ public sealed class Table
         for (int k = 0; k < rows.Length; k++)
             origins[k] = Origin(rows[k]);
         return new(selected, rows.Length, SourceNames, origins, _unit);
+    }
+
+    /// <summary>If this table <see cref="IsForOneFit"/>, it becomes that fit's rows, and frees its own.</summary>
+    internal void GiveWayTo(Table sample)
+    {
+        if (!IsForOneFit)
+            return;
+
+        Columns = sample.Columns;
+        ColumnNames = sample.ColumnNames;
+        RowCount = sample.RowCount;
+        _origins = sample._origins;
     }
 
     internal string SuggestFor(string name)

@@ -30,6 +30,7 @@ internal sealed record FitJob(DeclaredMethod Method, Arguments Given)
         };
         Given.ApplyTo(reading);
         Table table = Read(Given.Operands[0], reading);
+        table.IsForOneFit = true;
         Table? newRows = ReadRowsToPredict(reading);
         double readSeconds = clock.Elapsed.TotalSeconds;
 

@@ -41,6 +41,7 @@ internal sealed class Run : IWarnings, IDisposable
         _warnings.AddRange(_sample.Warnings);
         _notes.AddRange(table.NotesOn(settings.ColumnsFor(model)));
         _notes.AddRange(_sample.Notes);
+        table.GiveWayTo(Table);
 
         Journal = OpenJournal();
         Host = EngineChoice.Host(Workers);

@@ -8,6 +8,21 @@ public class SampleTests
     private static readonly Model Simple = Model.Formula("y ~ 1");
 
     [Fact]
+    public void OnlyATableReadForOneFitLosesTheRowsThatTheFitLeavesOut()
+    {
+        double[] y = [1, double.NaN, 2, 5, 3, 8];
+        Table table = Table.FromColumns(("y", y), ("x", new double[] { 1, 2, 3, 4, 5, 6 }));
+        FitResult kept = new Iv().On(table, "y ~ x");
+        Assert.Equal(y, table.Numbers("y"));
+
+        table.IsForOneFit = true;
+        FitResult freed = new Iv().On(table, "y ~ x");
+        Assert.Equal([1, 2, 5, 3, 8], table.Numbers("y"));
+        Assert.Equal("row 3", table.Locate(1));
+        Assert.Equal((kept["x"].Estimate, 1), (freed["x"].Estimate, freed.Dropped));
+    }
+
+    [Fact]
     public void RowsAreCountedByCause()
     {
         Table data = Table.FromColumns(
