@@ -9,6 +9,9 @@ namespace GpuEstim.Engine.Layout;
 /// </summary>
 internal sealed class Geometry
 {
+    // What fetching a number from anywhere in a column costs, in pair terms.
+    private const double GatheringCost = 4;
+
     /// <summary>Arranges the rows.</summary>
     /// <param name="columns">The conditioning variables.</param>
     /// <param name="bandwidths">One for each column.</param>
@@ -29,9 +32,9 @@ internal sealed class Geometry
         // Sort the rows by group and coordinates. Each run of equal rows is a site, and its first row leads it.
         double[][] keys = groups is null ? [.. columns] : [groups, .. columns];
         Order = Ordering.ByColumns(keys);
-        SiteStarts = dense ? Ordering.Identity(Order.Length + 1) : RunStarts(keys, Order);
-        int[] leaders = Gather(Order, SiteStarts.AsSpan(..^1));
-        int[] groupStarts = groups is null ? [0, leaders.Length] : RunStarts([groups], leaders);
+        SiteStarts = dense ? Ordering.Identity(Order.Length + 1) : Ordering.RunStarts(keys, Order);
+        int[] leaders = Gather(Order, SiteStarts[..^1]);
+        int[] groupStarts = groups is null ? [0, leaders.Length] : Ordering.RunStarts([groups], leaders);
 
         double[][] coordinates = new double[columns.Count][];
         for (int c = 0; c < coordinates.Length; c++)
@@ -72,7 +75,7 @@ internal sealed class Geometry
             double[][] coordinates = new double[columns.Count][];
             for (int c = 0; c < coordinates.Length; c++)
                 coordinates[c] = Scaled(columns[c], rows, centralRow, bandwidths[c]);
-            return new(coordinates, groups is null ? [0, rows.Length] : RunStarts([groups], rows));
+            return new(coordinates, groups is null ? [0, rows.Length] : Ordering.RunStarts([groups], rows));
         }
 
         Sites = PointsOf(Anchors);
@@ -114,6 +117,21 @@ internal sealed class Geometry
         return gathered;
     }
 
+    /// <summary>The same on all the threads of the run.</summary>
+    public static T[] Gather<T>(T[] values, int[] places)
+    {
+        if (places.Length <= Workers.StripeRows)
+            return Gather(values, places.AsSpan());
+
+        T[] gathered = GC.AllocateUninitializedArray<T>(places.Length);
+        Workers.Current.ForRows(places.Length, GatheringCost, (first, end) =>
+        {
+            for (int k = first; k < end; k++)
+                gathered[k] = values[places[k]];
+        });
+        return gathered;
+    }
+
     // Centring on a typical value keeps differences accurate, above all in single precision.
     private static double[] Scaled(double[] column, int[] rows, int centralRow, double bandwidth)
     {
@@ -122,26 +140,6 @@ internal sealed class Geometry
         for (int s = 0; s < scaled.Length; s++)
             scaled[s] = (scaled[s] - centre) / bandwidth;
         return scaled;
-    }
-
-    // The places in the order where any key changes, with 0 before them and the length after.
-    private static int[] RunStarts(double[][] keys, int[] order)
-    {
-        List<int> starts = new(order.Length + 1) { 0 };
-        for (int k = 1; k < order.Length; k++)
-        {
-            foreach (double[] key in keys)
-            {
-                if (key[order[k]] != key[order[k - 1]])
-                {
-                    starts.Add(k);
-                    break;
-                }
-            }
-        }
-
-        starts.Add(order.Length);
-        return [.. starts];
     }
 
     // Moves each site's run of rows to its place in a new order of the sites.

@@ -1,5 +1,5 @@
+using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Inference;
-using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
@@ -23,11 +23,11 @@ internal static class EfficientWeights
         if (dependence.Groupings.MinBy(grouping => grouping.Count) is not { } clusters)
             return kernel;
 
-        Grouping places = Grouping.Of([clusters.AsColumn(), .. kernel.Keys]);
-        if (places.Count == kernel.Rows)
+        int[] places = Ordering.FirstOfEach([clusters.AsColumn(), .. kernel.Keys]);
+        if (places.Length == kernel.Rows)
             return kernel;
 
-        KernelSpace distinct = BandwidthRule.Efficient(kernel.Select(places.FirstRows()), run.Host, thinsCells: true);
+        KernelSpace distinct = BandwidthRule.Efficient(kernel.Select(places), run.Host, thinsCells: true);
         return kernel with { Bandwidths = distinct.Bandwidths };
     }
 
@@ -48,7 +48,7 @@ internal static class EfficientWeights
         run.Stage("estimating the local variance");
         double[] weights = plain.Weights;
         double[] weighted = plain.Tsls.Residual.Times(weights);
-        double[] squares = weighted.Times(weighted);
+        double[] squares = weighted.MultiplyBy(weighted);
 
         double[][] sums = QuickSums.With(run, kernel, smoother => smoother.Sums([squares, weights]));
         double[] variances = sums[0].Over(sums[1]);

@@ -100,9 +100,10 @@ internal sealed class Conditioning
     /// <summary>Whether the conditioning variables fix a product of variables, as typed.</summary>
     public bool Determines(Term product) => _known.Determines(product);
 
-    private static double[] RanksOf(double[] column)
+    private double[] RanksOf(double[] column)
     {
-        double[] ranks = Ordering.Midranks(column);
+        bool decidesOrder = Groups is null && column == Values[0];
+        double[] ranks = Ordering.Midranks(column, decidesOrder ? Order : Ordering.ByColumns([column]));
         for (int row = 0; row < ranks.Length; row++)
             ranks[row] = (ranks[row] - 0.5) / ranks.Length;
         return ranks;

@@ -44,6 +44,22 @@ public class ThreadedLayoutTests
     }
 
     [Theory]
+    [InlineData(1, 1, 3)]
+    [InlineData(3, 100_003, 2)]
+    [InlineData(3, 100_003, 300)]
+    public void EachCombinationOfKeysGivesItsFirstRow(int threads, int rows, int levels)
+    {
+        Random random = new(levels);
+        double[] major = Column(rows, () => random.Next(levels));
+        double[] minor = Column(rows, () => random.Next(levels) / 7.0);
+        var firsts = Enumerable.Range(0, rows).DistinctBy(i => (major[i], minor[i]));
+        var expected = firsts.OrderBy(i => major[i]).ThenBy(i => minor[i]);
+
+        using IDisposable scope = new Workers(threads).Enter();
+        Assert.True(expected.SequenceEqual(Ordering.FirstOfEach([major, minor])));
+    }
+
+    [Theory]
     [InlineData(65)]
     [InlineData(129)]
     [InlineData(20_011)]
