@@ -40,7 +40,7 @@ internal sealed class Absorber
     /// <summary>The most iterations that any column has taken.</summary>
     public int Iterations => _iterative?.Iterations ?? 0;
 
-    private bool HasEffects => _layout.Effects.Length > 0;
+    public bool HasEffects => _layout.Effects.Length > 0;
 
     /// <summary>The same effects under other weights. The rows are not sorted again.</summary>
     public Absorber Reweighted(double[]? weights) => new(_layout, weights, _workers);
@@ -48,13 +48,23 @@ internal sealed class Absorber
     /// <summary>New columns: each less its weighted least-squares fit on the dummies of all the effects.</summary>
     public double[][] Residuals(double[][] columns)
     {
-        if (_direct is not null)
-            return _direct.Residuals(columns);
-        if (_iterative is not null)
-            return _iterative.Residuals(columns);
-        return Array.ConvertAll(columns, column => column.Copy());
+        if (!HasEffects)
+            return Array.ConvertAll(columns, column => column.Copy());
+
+        double[][] residuals = Array.ConvertAll(columns, column => Columns.Unfilled(column.Length));
+        Remove(columns, residuals);
+        return residuals;
     }
+
+    /// <summary>Turns the columns themselves into their <see cref="Residuals"/>.</summary>
+    public void Overwrite(double[][] columns) => Remove(columns, residuals: columns);
 
     /// <summary>The <see cref="Residuals"/>, for a caller that only reads them: without effects, no copies.</summary>
     public double[][] Within(double[][] columns) => HasEffects ? Residuals(columns) : columns;
+
+    private void Remove(double[][] columns, double[][] residuals)
+    {
+        _direct?.Remove(columns, residuals);
+        _iterative?.Remove(columns, residuals);
+    }
 }

@@ -57,17 +57,13 @@ internal sealed class Batch : IDisposable
     }
 
     /// <summary>The columns less the given effects of the levels, and less the groups' effects that follow.</summary>
-    public double[][] Residuals(Four[] effects)
+    public void FillResiduals(Four[] effects, double[][] residuals)
     {
         Four[] groupEffects = ArrayPool<Four>.Shared.Rent(_cells.Groups.Count);
         InRanges(_cells.Groups.Count, (first, end) => FindGroupEffects(effects, groupEffects, first, end));
 
-        double[][] residuals = new double[_count][];
-        for (int lane = 0; lane < _count; lane++)
-            residuals[lane] = GC.AllocateUninitializedArray<double>(_cells.Rows);
         InRanges(_cells.Rows, (first, end) => Subtract(effects, groupEffects, residuals, first, end));
         ArrayPool<Four>.Shared.Return(groupEffects);
-        return residuals;
     }
 
     public void Dispose() => ArrayPool<Four>.Shared.Return(_means);
@@ -122,7 +118,7 @@ internal sealed class Batch : IDisposable
         }
 
         ReadOnlySpan<double> lanes = MemoryMarshal.Cast<Four, double>(fits);
-        for (int lane = 0; lane < residuals.Length; lane++)
+        for (int lane = 0; lane < _count; lane++)
         {
             ReadOnlySpan<double> column = _columns[lane].AsSpan(first, fits.Length);
             Span<double> residual = residuals[lane].AsSpan(first, fits.Length);

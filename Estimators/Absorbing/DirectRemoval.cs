@@ -57,15 +57,14 @@ internal sealed class DirectRemoval
         return isWellLinked ? new(effects[0], effects[1], system, weights, workers) : null;
     }
 
-    public double[][] Residuals(double[][] columns)
+    /// <summary>Fills the residuals, which may be the columns themselves.</summary>
+    public void Remove(double[][] columns, double[][] residuals)
     {
-        double[][] residuals = new double[columns.Length][];
         double cost = RowCost * columns.Length * _groupOf.Length;
-        _workers.For(columns.Length, cost, c => residuals[c] = Residual(columns[c]));
-        return residuals;
+        _workers.For(columns.Length, cost, c => Remove(columns[c], residuals[c]));
     }
 
-    private double[] Residual(double[] column)
+    private void Remove(double[] column, double[] residual)
     {
         double[] ofLevel = new double[_levels.Count];
         double[] ofGroup = new double[_inverseGroupWeights.Length];
@@ -77,11 +76,9 @@ internal sealed class DirectRemoval
             FindGroupEffects(column, ofLevel, ofGroup);
         }
 
-        double[] residual = Columns.Unfilled(column.Length);
         _workers.ForRows(column.Length, RowCost, (first, end) =>
             Subtract(column, ofLevel, ofGroup, residual.AsSpan(first..end), first)
         );
-        return residual;
     }
 
     // Each is the group's mean of what the levels' effects leave.

@@ -15,7 +15,8 @@ internal sealed class IterativeRemoval(ReducedSystem system, Workers workers)
     /// <summary>The most iterations that any column has taken.</summary>
     public int Iterations { get; private set; }
 
-    public double[][] Residuals(double[][] columns)
+    /// <summary>Fills the residuals, which may be the columns themselves.</summary>
+    public void Remove(double[][] columns, double[][] residuals)
     {
         // Either each thread takes batches of its own, or all share the sweeps of one batch at a time.
         int batches = (columns.Length + Batch.Width - 1) / Batch.Width;
@@ -25,14 +26,12 @@ internal sealed class IterativeRemoval(ReducedSystem system, Workers workers)
         Workers across = shareSweeps ? workers.Serial : workers;
         Workers within = shareSweeps ? workers : workers.Serial;
 
-        double[][] residuals = new double[columns.Length][];
         across.For(batches, (double)columns.Length * system.Cells.Rows, number =>
         {
             int first = number * Batch.Width;
             using Batch batch = new(system, columns, first, within);
-            batch.Residuals(Solve(batch)).CopyTo(residuals, first);
+            batch.FillResiduals(Solve(batch), residuals[first..]);
         });
-        return residuals;
     }
 
     // Most designs are well connected, and are solved before anything could have been factored.

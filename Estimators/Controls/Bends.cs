@@ -1,3 +1,4 @@
+using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Controls;
@@ -9,6 +10,10 @@ namespace GpuEstim.Estimators.Controls;
 internal static class Bends
 {
     private const int MostInstrumentsBent = 8;
+
+    // What a row costs for each instrument, in the pair terms by which Workers decides to wake its threads.
+    private const double RowCost = 25;
+
     private static readonly double[] Quartiles = [0.25, 0.5, 0.75];
 
     /// <summary>max(s − κ, 0) for each instrument's fit s on the controls, and each quartile κ of s.</summary>
@@ -24,18 +29,24 @@ internal static class Bends
             rests = plain.Tsls.Fitted;
         }
 
-        List<double[]> bends = [];
-        for (int c = 0; c < instruments.Length; c++)
-        {
-            double[] fitted = Columns.Combine(instruments[c], [rests[c]], [-1]);
-            foreach (double knot in Copies.Of(fitted, frequencies).Quantiles(Quartiles))
-            {
-                double[] bend = fitted.Map(value => Math.Max(value - knot, 0));
+        double[][][] ofInstrument = new double[instruments.Length][][];
+        Workers.Current.For(instruments.Length, RowCost * instruments.Length * plain.Weights.Length, c =>
+            ofInstrument[c] = OfOne(instruments[c], rests[c], plain.Weights, frequencies)
+        );
+        return [.. ofInstrument.SelectMany(bends => bends)];
+    }
 
-                // Where the fit is constant, as with no control but the intercept, a bend is rounding alone.
-                if (ControlRemover.Survives(instruments[c], bend, plain.Weights))
-                    bends.Add(bend);
-            }
+    private static double[][] OfOne(double[] instrument, double[] rest, double[] weights, double[]? frequencies)
+    {
+        double[] fitted = Columns.Combine(instrument, [rest], [-1]);
+        List<double[]> bends = [];
+        foreach (double knot in Copies.Of(fitted, frequencies).Quantiles(Quartiles))
+        {
+            double[] bend = fitted.Map(value => Math.Max(value - knot, 0));
+
+            // Where the fit is constant, as with no control but the intercept, a bend is rounding alone.
+            if (ControlRemover.Survives(instrument, bend, weights))
+                bends.Add(bend);
         }
 
         return [.. bends];

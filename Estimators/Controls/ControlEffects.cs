@@ -6,7 +6,7 @@ namespace GpuEstim.Estimators.Controls;
 /// <summary>γ: the weighted fit of y − Xθ on the controls, without the bends.</summary>
 internal sealed class ControlEffects
 {
-    private readonly ReducedModel _unbent;
+    private readonly Equation _unbent;
     private readonly WeightedFit _fit;
 
     // (C'aC)⁻¹C'ay, and the same for each regressor.
@@ -15,10 +15,11 @@ internal sealed class ControlEffects
 
     public ControlEffects(ReducedModel reduced)
     {
-        _unbent = reduced.Unbent;
-        _fit = _unbent.Remover.Fit;
-        _ofOutcome = _unbent.OnControls[0];
-        _ofRegressors = _unbent.OnControls[1..(1 + _unbent.Regressors.Length)];
+        ReducedModel unbent = reduced.Unbent;
+        _unbent = unbent.Equation;
+        _fit = unbent.Remover.Fit;
+        _ofOutcome = unbent.OnControls[0];
+        _ofRegressors = unbent.OnControls[1..(1 + unbent.Regressors.Length)];
         Names = [.. _fit.Kept.Select(control => reduced.Design.Controls.Names[control])];
     }
 
@@ -37,7 +38,7 @@ internal sealed class ControlEffects
             return new(onTheta);
 
         double[][] slopes = Array.ConvertAll(_ofRegressors, coefficients => coefficients.Times(-1));
-        return _fit.UnformedInfluence(Residual(theta)).After(onTheta, slopes);
+        return _fit.Influence(Residual(theta)).After(onTheta, slopes);
     }
 
     /// <summary>γ in a bootstrap draw, which multiplies each residual and has a θ of its own.</summary>

@@ -35,7 +35,7 @@ internal sealed class ControlRemover
 
     /// <summary>Whether what is left of a column is more than rounding.</summary>
     public static bool Survives(double[] column, double[] rest, double[] weights) =>
-        WeightedFit.Norm(rest, weights) > LeastShare * WeightedFit.Norm(column, weights);
+        Survives(WeightedFit.Norm(column, weights), rest, weights);
 
     /// <summary>
     /// What is left of each column, or exactly zero where that is rounding alone, so that no fit leans on it.
@@ -56,15 +56,39 @@ internal sealed class ControlRemover
     public double[][] WithoutEffects(double[][] columns) => _absorber.Within(columns);
 
     /// <summary>The columns less their fit on all of C: the tilde of the manual.</summary>
-    public double[][] Residuals(double[][] columns) => Fit.Regress(_absorber.Within(columns)).Residuals;
+    public double[][] Residuals(double[][] columns) => Regress(columns).Residuals;
 
-    /// <summary>The same with further controls, after the present ones.</summary>
-    public ControlRemover With(double[][] more)
+    /// <summary>The same, with the coefficients of the controls.</summary>
+    public Regressions Regress(double[][] columns) =>
+        Fit.Regress(_absorber.Within(columns), overwrite: _absorber.HasEffects);
+
+    /// <summary>The same with further controls, after the present ones. It overwrites those.</summary>
+    public ControlRemover With(double[][] more) => new(_absorber, Weights, Fit.With(Absorb(_absorber, more, Weights)));
+
+    /// <summary>The same effects under other weights, with other controls. It overwrites those.</summary>
+    public ControlRemover Under(double[] weights, double[][] controls)
     {
-        double[][] within = SurvivorsOrZero(more, _absorber.Within(more), Weights);
-        return new(_absorber, Weights, Fit.With(within));
+        Absorber absorber = _absorber.Reweighted(weights);
+        return new(absorber, weights, new WeightedFit(Absorb(absorber, controls, weights), weights));
     }
 
-    /// <summary>The absorbed effects under other weights.</summary>
-    public Absorber AbsorberUnder(double[] weights) => _absorber.Reweighted(weights);
+    // Leaves in each column what survives of it. Without effects it changes nothing.
+    private static double[][] Absorb(Absorber absorber, double[][] columns, double[] weights)
+    {
+        if (!absorber.HasEffects)
+            return columns;
+
+        double[] norms = Array.ConvertAll(columns, column => WeightedFit.Norm(column, weights));
+        absorber.Overwrite(columns);
+        for (int c = 0; c < columns.Length; c++)
+        {
+            if (!Survives(norms[c], columns[c], weights))
+                Array.Clear(columns[c]);
+        }
+
+        return columns;
+    }
+
+    private static bool Survives(double normOfColumn, double[] rest, double[] weights) =>
+        WeightedFit.Norm(rest, weights) > LeastShare * normOfColumn;
 }

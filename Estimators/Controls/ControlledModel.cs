@@ -9,7 +9,8 @@ namespace GpuEstim.Estimators.Controls;
 /// </summary>
 internal sealed class ControlledModel : BoundModel
 {
-    private readonly ReducedModel _reduced;
+    private readonly Equation _equation;
+    private readonly ControlRemover _remover;
     private readonly double[][] _indices;
     private readonly double[][] _jacobian;
 
@@ -22,7 +23,8 @@ internal sealed class ControlledModel : BoundModel
     public ControlledModel(Table table, ReducedModel reduced, bool withIndices)
         : base(table)
     {
-        _reduced = reduced;
+        _equation = reduced.Equation;
+        _remover = reduced.Remover;
         _indices = withIndices ? Standardized(reduced.InstrumentIndices(), reduced.Weights) : [];
         _jacobian = [.. reduced.Regressors.SelectMany(regressor => MomentsOf(regressor.Times(-1)))];
 
@@ -36,7 +38,7 @@ internal sealed class ControlledModel : BoundModel
         Exogenous = new bool[Names.Length];
     }
 
-    public override double[][] Moments(Vector theta) => MomentsOf(_reduced.Residual(theta));
+    public override double[][] Moments(Vector theta) => MomentsOf(_equation.Residual(theta));
 
     public override double[][] Jacobian(Vector theta) => _jacobian;
 
@@ -48,7 +50,7 @@ internal sealed class ControlledModel : BoundModel
     {
         double[][] b = [Columns.Constant(Rows, 1), .. _indices];
         double[][] r = Columns.RowDots(instruments, b);
-        return Array.ConvertAll(_reduced.Remover.Residuals(r), rest => rest.MultiplyBy(moments[0]));
+        return Array.ConvertAll(_remover.Residuals(r), rest => rest.MultiplyBy(moments[0]));
     }
 
     /// <summary>
@@ -57,11 +59,11 @@ internal sealed class ControlledModel : BoundModel
     public double[][] Redraw(double[][] fields, double[] multipliers)
     {
         // The first column of a field is a times its residual.
-        double[] factors = multipliers.Over(_reduced.Weights);
+        double[] factors = multipliers.Over(_remover.Weights);
         double[][] residuals = new double[fields.Length / MomentCount][];
         for (int k = 0; k < residuals.Length; k++)
             residuals[k] = fields[k * MomentCount].Times(factors);
-        return [.. _reduced.Remover.Residuals(residuals).SelectMany(MomentsOf)];
+        return [.. _remover.Residuals(residuals).SelectMany(MomentsOf)];
     }
 
     // Mean zero and an identity covariance, both under the weights.
@@ -80,7 +82,7 @@ internal sealed class ControlledModel : BoundModel
     // The residual's column becomes the first moment's.
     private double[][] MomentsOf(double[] residual)
     {
-        double[] weighted = residual.MultiplyBy(_reduced.Weights);
+        double[] weighted = residual.MultiplyBy(_remover.Weights);
         return [weighted, .. _indices.Times(weighted)];
     }
 }

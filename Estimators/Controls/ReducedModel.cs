@@ -22,8 +22,7 @@ internal sealed class ReducedModel
         _rests = ControlRemover.SurvivorsOrZero(VariablesOf(design), onControls.Residuals, Weights);
 
         int firstInstrument = 1 + design.Regressors.Names.Length;
-        Outcome = _rests[0];
-        Regressors = _rests[1..firstInstrument];
+        Equation = new(_rests[0], _rests[1..firstInstrument]);
         Instruments = design.HasInstruments ? _rests[firstInstrument..] : Regressors;
     }
 
@@ -41,11 +40,13 @@ internal sealed class ReducedModel
     /// <summary>a.</summary>
     public double[] Weights => Remover.Weights;
 
+    public Equation Equation { get; }
+
     /// <summary>ỹ.</summary>
-    public double[] Outcome { get; }
+    public double[] Outcome => Equation.Outcome;
 
     /// <summary>X̃.</summary>
-    public double[][] Regressors { get; }
+    public double[][] Regressors => Equation.Regressors;
 
     /// <summary>Z̃.</summary>
     public double[][] Instruments { get; }
@@ -59,10 +60,16 @@ internal sealed class ReducedModel
     public TwoStage Tsls => _tsls ??= new(Outcome, Regressors, FirstStage, Weights);
 
     /// <summary>Removes the controls as stated. The absorber has the same weights.</summary>
-    public static ReducedModel Of(LinearDesign design, Absorber absorber, double[] weights) =>
-        Of(design, design.Controls.Values, absorber, weights);
+    public static ReducedModel Of(LinearDesign design, Absorber absorber, double[] weights)
+    {
+        double[][] controls = design.Controls.Values;
+        double[][] within = absorber.Within([.. controls, .. VariablesOf(design)]);
+        ControlRemover remover = ControlRemover.Of(absorber, weights, controls, within[..controls.Length]);
+        Regressions onControls = remover.Fit.Regress(within[controls.Length..], overwrite: absorber.HasEffects);
+        return new(design, remover, onControls, unbent: null);
+    }
 
-    /// <summary>The model with bends among its controls, or this one if they add nothing.</summary>
+    /// <summary>The model with bends among its controls, or this one if they add nothing. It overwrites them.</summary>
     public ReducedModel With(double[][] bends)
     {
         if (bends.Length == 0)
@@ -74,18 +81,22 @@ internal sealed class ReducedModel
         return new(Design, remover, remover.Fit.Regress(_rests), Unbent);
     }
 
-    /// <summary>The same under other weights. A control or a bend that was left out stays out.</summary>
-    public ReducedModel Reweighted(double[] weights)
+    /// <summary>
+    /// The same under other weights. A control or a bend that was left out stays out. The new model takes over the
+    /// memory of the controls, so the <see cref="Remover"/> of this one, bent or not, must not be used again.
+    /// </summary>
+    public ReducedModel TurnedTo(double[] weights)
     {
         // The old weights' effects are out of these already, which leaves less to iterate on.
         double[][] controls = Remover.Fit.KeptOrZero();
         int stated = Design.Controls.Names.Length;
-        ReducedModel unbent = Of(Design, controls[..stated], Remover.AbsorberUnder(weights), weights);
+        ControlRemover remover = Remover.Under(weights, controls[..stated]);
+        ReducedModel unbent = new(Design, remover, remover.Regress(VariablesOf(Design)), unbent: null);
         return unbent.With(controls[stated..]);
     }
 
     /// <summary>ỹ − X̃θ.</summary>
-    public double[] Residual(Vector theta) => Columns.Combine(Outcome, Regressors, (-theta).AsArray());
+    public double[] Residual(Vector theta) => Equation.Residual(theta);
 
     /// <summary>ZΠ, from the instruments as they were and the coefficients Π of X̃ on Z̃.</summary>
     public double[][] InstrumentIndices()
@@ -112,13 +123,6 @@ internal sealed class ReducedModel
         }
 
         return count;
-    }
-
-    private static ReducedModel Of(LinearDesign design, double[][] controls, Absorber absorber, double[] weights)
-    {
-        double[][] within = absorber.Within([.. controls, .. VariablesOf(design)]);
-        ControlRemover remover = ControlRemover.Of(absorber, weights, controls, within[..controls.Length]);
-        return new(design, remover, remover.Fit.Regress(within[controls.Length..]), unbent: null);
     }
 
     private static double[][] VariablesOf(LinearDesign design)

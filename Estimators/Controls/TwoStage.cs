@@ -1,3 +1,4 @@
+using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Controls;
@@ -40,5 +41,5 @@ internal sealed class TwoStage
     public double[] Residual { get; }
 
     /// <summary>Each row's influence on θ.</summary>
-    public double[][] Influence() => _secondStage.Influence(Residual);
+    public RowScores Influence() => _secondStage.Influence(Residual);
 }

@@ -76,10 +76,14 @@ internal sealed class WeightedFit
         Columns.Mix(_triangle.Inverse.SubMatrix(0, _kept.Length, first, count).Transpose(), _kept);
 
     /// <summary>Fits several outcomes, in the same passes over C.</summary>
-    public Regressions Regress(double[][] outcomes)
+    /// <param name="outcomes">The columns to fit.</param>
+    /// <param name="overwrite">Let them become the residuals, which saves their memory.</param>
+    public Regressions Regress(double[][] outcomes, bool overwrite = false)
     {
         double[][] coefficients = Solve(outcomes);
-        double[][] residuals = Less(outcomes, coefficients);
+        double[][] residuals = overwrite
+            ? Columns.AddToEach(outcomes, _kept, Negated(coefficients))
+            : Columns.CombineEach(outcomes, _kept, Negated(coefficients));
         if (_triangle.IsWellConditioned)
             return new(coefficients, residuals);
 
@@ -87,7 +91,7 @@ internal sealed class WeightedFit
         double[][] corrections = Solve(residuals);
         for (int c = 0; c < outcomes.Length; c++)
             coefficients[c].Add(1, corrections[c]);
-        return new(coefficients, Less(residuals, corrections));
+        return new(coefficients, Columns.AddToEach(residuals, _kept, Negated(corrections)));
     }
 
     public double[] Residual(double[] column) => Regress([column]).Residuals[0];
@@ -103,10 +107,7 @@ internal sealed class WeightedFit
         _triangle.IsWellConditioned ? Solve([column])[0] : Regress([column]).Coefficients[0];
 
     /// <summary>Each row's influence on the coefficients, (C'aC)⁻¹C_j a_j e_j, for a residual e.</summary>
-    public double[][] Influence(double[] residual) => UnformedInfluence(residual).Formed();
-
-    /// <summary>The same, for a variance, which has no need of the columns themselves.</summary>
-    public RowScores UnformedInfluence(double[] residual)
+    public RowScores Influence(double[] residual)
     {
         double[] weighted = residual.Times(_weights);
         Matrix inverse = _triangle.Inverse;
@@ -116,6 +117,8 @@ internal sealed class WeightedFit
         // Applying R⁻¹ and its transpose in turn avoids squaring the condition of C.
         return new([], Orthonormal(), weighted, inverse);
     }
+
+    private static double[][] Negated(double[][] coefficients) => Array.ConvertAll(coefficients, own => own.Times(-1));
 
     // R⁻¹R⁻ᵀC'a v for each outcome v.
     private double[][] Solve(double[][] outcomes)
@@ -133,9 +136,6 @@ internal sealed class WeightedFit
 
         return coefficients;
     }
-
-    private double[][] Less(double[][] outcomes, double[][] coefficients) =>
-        Columns.CombineEach(outcomes, _kept, Array.ConvertAll(coefficients, own => own.Times(-1)));
 }
 
 /// <summary>For each of several outcomes, its coefficients on the columns that were kept, and its residual.</summary>

@@ -24,10 +24,8 @@ internal static class FirstStage
         // After Sanderson and Windmeijer (2016): the other regressors use up p − 1 of the instruments.
         double factor = instruments / (instruments - regressors + 1.0);
         Dependence counted = dependence.Counting(parameters);
-        double[][] basis = reduced.FirstStage.Orthonormal().Times(reduced.Weights);
-        return Array.ConvertAll(OwnParts(reduced), part =>
-            factor * EffectiveF(part, basis, reduced.FirstStage, counted)
-        );
+        double[][] basis = reduced.FirstStage.Orthonormal();
+        return Array.ConvertAll(OwnParts(reduced), part => factor * EffectiveF(part, basis, reduced, counted));
     }
 
     /// <summary>
@@ -54,25 +52,16 @@ internal static class FirstStage
         square == 0 ? 0 : Math.Min(square / Math.Max(variance, 0), Largest);
 
     // In an orthonormal basis Q of the instruments, Π'Z'aZΠ / tr(Var(Π) Z'aZ) is π'π / tr Var(π) with π = Q'ax.
-    private static double EffectiveF(
-        double[] regressor,
-        double[][] weightedBasis,
-        WeightedFit fit,
-        Dependence dependence
-    )
+    private static double EffectiveF(double[] regressor, double[][] basis, ReducedModel reduced, Dependence dependence)
     {
-        double[] residual = fit.Residual(regressor);
-        double explained = 0;
+        double[] slopes = new InnerProducts(basis, [regressor], reduced.Weights).Totals();
+        double[] weightedResidual = reduced.FirstStage.Residual(regressor).MultiplyBy(reduced.Weights);
         double noise = 0;
-        foreach (double[] direction in weightedBasis)
-        {
-            double slope = direction.Dot(regressor);
-            explained += slope * slope;
-            noise += dependence.Variance([direction.Times(residual)])[0, 0];
-        }
+        foreach (double[] direction in basis)
+            noise += dependence.Variance(RowScores.Products([direction], weightedResidual))[0, 0];
 
         // A many-way variance that was repaired to zero tells nothing.
-        bool hasNoVariance = noise == 0 && residual.Dot(residual) > 0;
-        return hasNoVariance ? 0 : Ratio(explained, noise);
+        bool hasNoVariance = noise == 0 && weightedResidual.Dot(weightedResidual) > 0;
+        return hasNoVariance ? 0 : Ratio(slopes.Dot(slopes), noise);
     }
 }

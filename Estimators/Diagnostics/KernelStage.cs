@@ -1,6 +1,6 @@
+using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Controls;
 using GpuEstim.Estimators.Inference;
-using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
@@ -58,13 +58,20 @@ internal static class KernelStage
         double[] leastMass = sums[^1].Times(rounding);
         if (dependence.Groupings.Count == 0)
             SubtractOwnRow(sums, columns, run.Frequencies);
-        else
-            SubtractOwnClusters(run, sums, columns, kernel, dependence);
+        foreach (Overlap overlap in Overlap.AllOf(dependence.Groupings))
+            new OwnClusters(kernel, overlap.Cells).AddTo(sums, -overlap.Sign, columns, run);
 
         double[] mass = sums[^1];
-        return Array.ConvertAll(sums[..^1], sum =>
-            Columns.Of(mass.Length, i => mass[i] > leastMass[i] ? sum[i] / mass[i] : 0)
-        );
+        double[][] means = sums[..^1];
+        Workers.Current.ForRows(mass.Length, 2 * means.Length, (first, end) =>
+        {
+            foreach (double[] mean in means)
+            {
+                for (int i = first; i < end; i++)
+                    mean[i] = mass[i] > leastMass[i] ? mean[i] / mass[i] : 0;
+            }
+        });
+        return means;
     }
 
     // A row has weight 1 on itself. Of a row that stands for several observations, only one is its own.
@@ -72,26 +79,5 @@ internal static class KernelStage
     {
         for (int c = 0; c < sums.Length; c++)
             sums[c].Add(-1, frequencies is null ? columns[c] : columns[c].Over(frequencies));
-    }
-
-    private static void SubtractOwnClusters(
-        Run run,
-        double[][] sums,
-        double[][] columns,
-        KernelSpace kernel,
-        Dependence dependence
-    )
-    {
-        foreach (Overlap overlap in Overlap.AllOf(dependence.Groupings))
-        {
-            double[] groups = overlap.Cells.AsColumn();
-            if (kernel.Groups is { } exact)
-                groups = Grouping.Of([groups, exact]).AsColumn();
-
-            KernelSpace within = kernel with { Groups = groups };
-            double[][] own = QuickSums.With(run, within, smoother => smoother.Sums(columns), auxiliary: true);
-            for (int c = 0; c < sums.Length; c++)
-                sums[c].Add(-overlap.Sign, own[c]);
-        }
     }
 }

@@ -16,32 +16,33 @@ internal sealed class TslsComparison
 
     private const double NotableRatio = 1.05;
 
-    private readonly ReducedModel _plain;
+    private readonly string[] _names;
+    private readonly Vector _theta;
     private readonly Dependence _dependence;
     private readonly double[][] _influence;
     private readonly Matrix _variance;
+    private readonly Matrix? _varianceWithBends;
 
     /// <param name="plain">The model without bends.</param>
+    /// <param name="bent">The model with them, if the fit has any.</param>
     /// <param name="dependence">The fit's. If it counts parameters, those of this model are counted.</param>
-    public TslsComparison(ReducedModel plain, Dependence dependence)
+    public TslsComparison(ReducedModel plain, ReducedModel? bent, Dependence dependence)
     {
-        _plain = plain;
+        _names = plain.Design.Regressors.Names;
+        _theta = plain.Tsls.Theta;
         _dependence = dependence.Parameters is null
             ? dependence
             : dependence.Counting(plain.ParameterCount(dependence));
-        _influence = plain.Tsls.Influence();
+        _influence = plain.Tsls.Influence().Formed();
         _variance = _dependence.Variance(_influence);
+        if (bent is not null && bent != plain && bent.Tsls.IsIdentified)
+            _varianceWithBends = _dependence.Variance(bent.Tsls.Influence());
     }
-
-    private string[] Names => _plain.Design.Regressors.Names;
 
     public Coefficient[] Coefficients(double level)
     {
         Reference reference = new(_dependence.DegreesOfFreedom);
-        return
-        [
-            .. Names.Select((name, k) => reference.Coefficient(name, _plain.Tsls.Theta[k], _variance[k, k], level)),
-        ];
+        return [.. _names.Select((name, k) => reference.Coefficient(name, _theta[k], _variance[k, k], level))];
     }
 
     /// <summary>The fit less 2SLS, in standard errors of that difference; the largest, of several regressors.</summary>
@@ -51,23 +52,23 @@ internal sealed class TslsComparison
             return null;
 
         Diagnostic? largest = null;
-        for (int k = 0; k < Names.Length; k++)
+        for (int k = 0; k < _names.Length; k++)
         {
-            int place = Array.IndexOf(estimate.Names, Names[k]);
+            int place = Array.IndexOf(estimate.Names, _names[k]);
             double[] onDifference = Columns.Combine(influence[place], [_influence[k]], [-1]);
             double error = Math.Sqrt(_dependence.Variance([onDifference])[0, 0]);
             if (!(error > LeastShare * Math.Sqrt(covariance[place, place])))
                 continue;
 
-            double ratio = (estimate.Values[place] - _plain.Tsls.Theta[k]) / error;
+            double ratio = (estimate.Values[place] - _theta[k]) / error;
             if (largest is not null && Math.Abs(ratio) <= Math.Abs(largest.Statistic))
                 continue;
 
             // Bonferroni's bound allows for taking the largest.
             largest = new("against_tsls", ratio)
             {
-                PValue = Math.Min(1, Names.Length * estimate.Reference.TwoSided(ratio)),
-                Regressor = Names.Length > 1 ? Names[k] : null,
+                PValue = Math.Min(1, _names.Length * estimate.Reference.TwoSided(ratio)),
+                Regressor = _names.Length > 1 ? _names[k] : null,
             };
         }
 
@@ -81,7 +82,7 @@ internal sealed class TslsComparison
 
         warnings.Warn(
             "differs_from_tsls",
-            $"The estimate of '{difference.Regressor ?? Names[0]}' differs from two-stage least squares by "
+            $"The estimate of '{difference.Regressor ?? _names[0]}' differs from two-stage least squares by "
                 + $"{Math.Abs(difference.Statistic):F1} standard errors of the difference. Either the model is wrong, "
                 + $"or the effect differs between rows and the two weigh them differently. Look at the smoothed "
                 + $"residuals, try more flexible controls, and report both estimates."
@@ -89,23 +90,22 @@ internal sealed class TslsComparison
     }
 
     /// <summary>Says so if a fit is less precise than 2SLS, and 2SLS with the same bends would be too.</summary>
-    public void NoteCostOfBends(Estimate estimate, ReducedModel bent, IWarnings warnings)
+    public void NoteCostOfBends(Estimate estimate, IWarnings warnings)
     {
-        if (bent == _plain || estimate.Covariance is null || !bent.Tsls.IsIdentified)
+        if (_varianceWithBends is null || estimate.Covariance is null)
             return;
 
-        Matrix withBends = _dependence.Variance(bent.Tsls.Influence());
-        for (int k = 0; k < Names.Length; k++)
+        for (int k = 0; k < _names.Length; k++)
         {
             double ofTsls = Math.Sqrt(_variance[k, k]);
             double ofFit = Math.Sqrt(estimate.Covariance[k, k]);
-            double ofBent = Math.Sqrt(withBends[k, k]);
+            double ofBent = Math.Sqrt(_varianceWithBends[k, k]);
             if (Math.Min(ofFit, ofBent) <= NotableRatio * ofTsls)
                 continue;
 
             warnings.Note(
                 $"Two-stage least squares draws some of its precision from curvature in the controls. The bends "
-                    + $"give that up: they raise its standard error of '{Names[k]}' from {Wording.Number(ofTsls)} to "
+                    + $"give that up: they raise its standard error of '{_names[k]}' from {Wording.Number(ofTsls)} to "
                     + $"{Wording.Number(ofBent)}. If the outcome is surely linear in the controls, "
                     + $"use [[Bends = false]]."
             );

@@ -16,15 +16,16 @@ internal static class TslsTests
         if (spare <= 0 || plain.InstrumentCount >= dependence.Units)
             return null;
 
-        double[][] instruments = plain.FirstStage.Orthonormal().Times(plain.Weights);
+        double[][] instruments = plain.FirstStage.Orthonormal();
+        double[] weightedResidual = plain.Tsls.Residual.Times(plain.Weights);
         Dependence counted = dependence.Counting(plain.ParameterCount(dependence));
-        Symmetric variance = new(counted.Variance(instruments.Times(plain.Tsls.Residual)));
+        Symmetric variance = new(counted.Variance(RowScores.Products(instruments, weightedResidual)));
         if (!variance.IsPositiveDefinite)
             return null;
 
         Matrix precision = variance.Inverse();
-        Vector moments = Columns.Project(instruments, [plain.Tsls.Residual]);
-        Matrix slopes = Columns.Cross(instruments, plain.Regressors);
+        Vector moments = Columns.Project(instruments, [weightedResidual]);
+        Matrix slopes = new InnerProducts(instruments, plain.Regressors, plain.Weights).AsMatrix();
         Matrix bread = slopes.TransposeThisAndMultiply(precision * slopes);
         Vector step = new Symmetric(bread).Inverse() * slopes.TransposeThisAndMultiply(precision * moments);
         Vector rest = moments - slopes * step;
@@ -55,7 +56,7 @@ internal static class TslsTests
 
         Dependence counted = dependence.Counting(parameters);
         Regressions regression = fit.Regress([plain.Outcome]);
-        RowScores influence = fit.UnformedInfluence(regression.Residuals[0]);
+        RowScores influence = fit.Influence(regression.Residuals[0]);
         Symmetric variance = new(counted.Variance(influence.Entries(influence.Count - tested, tested)));
         if (!variance.IsPositiveDefinite)
             return null;

@@ -15,49 +15,52 @@ namespace GpuEstim.Estimators.Fitting;
 /// </summary>
 internal sealed class ControlledProblem : Problem
 {
-    private readonly LinearModel _linear;
+    private readonly LinearDesign _design;
+    private readonly ControlRemover _remover;
     private readonly ControlledModel _model;
     private readonly ControlEffects _effects;
     private readonly string[] _names;
+    private readonly string[] _droppedControls;
+    private readonly bool _firstRemovalConverged;
+
+    // Null where there is nothing to check. Once they are made, they no longer hold the model under the user's weights.
+    private readonly Lazy<InstrumentChecks>? _checks;
 
     public ControlledProblem(Run run, SmoothingEstimator settings, FormulaModel formula, Approach approach)
         : base(run, settings, approach)
     {
-        LinearDesign design = DesignOf(formula);
-        ControlOptions.Check(settings, approach, design);
+        _design = DesignOf(formula);
+        ControlOptions.Check(settings, approach, _design);
         ControlOptions.RequireExogenousVariance(settings, formula, run.Table);
         Dependence dependence = DependenceChoice.Of(run, settings);
 
-        DesignChecks.Before(design);
-        _linear = new(run, design, InstrumentChecks.BandwidthFor(design.Given, settings));
-        DesignChecks.After(_linear.Plain, dependence, run);
-        ControlOptions.RequireHarmlessMatching(settings, formula, _linear.Plain, run.Table);
-        if (!IsLeastSquares)
-        {
-            FormulaChecks.RequireError(design.Outcome, _linear.Plain.Tsls.Residual);
-            DesignChecks.WarnOfFreeConstant(_linear.Plain, run);
-        }
-
-        Reduced = UsesBends ? Bent(dependence) : _linear.Plain;
+        LinearModel linear = CheckedModel(formula, dependence);
+        ReducedModel reduced = UsesBends ? Bent(linear, dependence) : linear.Plain;
+        _droppedControls = DesignChecks.DroppedControls(linear.Plain);
+        _firstRemovalConverged = reduced.Remover.Converged;
+        if (_design.HasInstruments && settings.At is null)
+            _checks = ChecksOf(linear, dependence.Counting(reduced.ParameterCount(dependence)));
         if (approach == Approach.EfficientKernel)
-        {
-            KernelSpace kernel = EfficientWeights.Anchored(run, VarianceKernel(dependence), Anchors);
-            double[] weights = EfficientWeights.Of(run, _linear.Plain, kernel);
-            Reduced = Reduced.Reweighted(weights);
-        }
+            reduced = UnderEfficientWeights(linear, reduced, dependence);
 
-        _model = new(run.Table, Reduced, withIndices: approach is Approach.Kernel or Approach.EfficientKernel);
-        _effects = new(Reduced);
+        bool usesKernel = approach is Approach.Kernel or Approach.EfficientKernel;
+        _remover = reduced.Remover;
+        _model = new(run.Table, reduced, withIndices: usesKernel);
+        _effects = new(reduced);
         _names = [.. _model.Names, .. _effects.Names];
 
-        Dependence = dependence.Counting(Reduced.ParameterCount(dependence));
+        FirstStage = usesKernel ? null : reduced.FirstStage;
+        Dependence = dependence.Counting(reduced.ParameterCount(dependence));
         Constraints = ParameterOptions.Constrain(_model, settings);
         At = ParameterOptions.At(settings, _model.Names);
         Restrictions = ParameterOptions.Restrictions(settings, _names);
     }
 
-    /// <summary>The variables behind the moments, with the controls and any bends removed.</summary>
-    public ReducedModel Reduced { get; }
+    /// <summary>Least squares on the instruments less the controls. A kernel method has no use for it.</summary>
+    public WeightedFit? FirstStage { get; }
+
+    /// <summary>a: the row weights that the moments hold.</summary>
+    public double[] Weights => _remover.Weights;
 
     public override BoundModel Model => _model;
 
@@ -69,9 +72,7 @@ internal sealed class ControlledProblem : Problem
 
     public override Vector? At { get; }
 
-    public override string[] Endogenous => Design.HasInstruments ? _model.Names : [];
-
-    private LinearDesign Design => _linear.Design;
+    public override string[] Endogenous => _design.HasInstruments ? _model.Names : [];
 
     private bool IsLeastSquares => Approach is Approach.None or Approach.Linear;
 
@@ -94,7 +95,7 @@ internal sealed class ControlledProblem : Problem
 
     protected override FitResult DescribeRows(FitResult result, Estimate estimate)
     {
-        if (!Reduced.Remover.Converged || !_linear.Plain.Remover.Converged)
+        if (!_remover.Converged || !_firstRemovalConverged)
         {
             estimate.Fail(
                 "effects_not_converged",
@@ -104,34 +105,24 @@ internal sealed class ControlledProblem : Problem
         }
 
         if (Approach == Approach.EfficientKernel)
-            result = result with { RowColumns = [("weight", Reduced.Weights), .. result.RowColumns] };
-        return WithRows(result, Design.Outcome, [_effects.Residual(estimate.Theta)]) with
+            result = result with { RowColumns = [("weight", Weights), .. result.RowColumns] };
+        return WithRows(result, _design.Outcome, [_effects.Residual(estimate.Theta)]) with
         {
             Controls = _effects.Names,
-            DroppedControls = DesignChecks.DroppedControls(_linear.Plain),
-            Absorbed = [.. Design.Effects.Select(effect => new GroupSummary(effect.Name, effect.Levels.Count))],
+            DroppedControls = _droppedControls,
+            Absorbed = [.. _design.Effects.Select(effect => new GroupSummary(effect.Name, effect.Levels.Count))],
         };
     }
 
     // The controls' own standard errors are seldom of interest, so only the regressors are checked.
     protected override void WarnOfRareLevels()
     {
-        if (Run.Frequencies is null && Factor.RareLevels(_model.Names, Design.Regressors.Values) is { } warning)
+        if (Run.Frequencies is null && Factor.RareLevels(_model.Names, _design.Regressors.Values) is { } warning)
             Run.Warn(warning.Code, warning.Text);
     }
 
-    protected override FitResult Diagnose(FitResult result, Estimate estimate, bool ofMean)
-    {
-        if (!Design.HasInstruments)
-            return result;
-
-        InstrumentChecks checks = new(Run, _linear, Dependence, Approach)
-        {
-            FitHasBends = UsesBends,
-            FitUsesOwnRow = true,
-        };
-        return checks.AddTo(result, estimate, Settings.Level, ofMean);
-    }
+    protected override FitResult Diagnose(FitResult result, Estimate estimate, bool ofMean) =>
+        _checks?.Value.AddTo(result, estimate, Settings.Level, ofMean) ?? result;
 
     private LinearDesign DesignOf(FormulaModel formula)
     {
@@ -145,9 +136,38 @@ internal sealed class ControlledProblem : Problem
         return design with { Instruments = design.Regressors, HasInstruments = false };
     }
 
-    private ReducedModel Bent(Dependence dependence)
+    private LinearModel CheckedModel(FormulaModel formula, Dependence dependence)
     {
-        ReducedModel bent = _linear.Bent;
+        DesignChecks.Before(_design);
+        LinearModel linear = new(Run, _design, InstrumentChecks.BandwidthFor(_design.Given, Settings));
+        DesignChecks.After(linear.Plain, dependence, Run);
+        ControlOptions.RequireHarmlessMatching(Settings, formula, linear.Plain, Run.Table);
+        if (!IsLeastSquares)
+        {
+            FormulaChecks.RequireError(_design.Outcome, linear.Plain.Tsls.Residual);
+            DesignChecks.WarnOfFreeConstant(linear.Plain, Run);
+        }
+
+        return linear;
+    }
+
+    private Lazy<InstrumentChecks> ChecksOf(LinearModel linear, Dependence dependence) =>
+        new(() => new(Run, linear, dependence, Approach, fitHasBends: UsesBends) { FitUsesOwnRow = true });
+
+    private ReducedModel UnderEfficientWeights(LinearModel linear, ReducedModel reduced, Dependence dependence)
+    {
+        KernelSpace kernel = EfficientWeights.Anchored(Run, VarianceKernel(linear, dependence), Anchors);
+        double[] weights = EfficientWeights.Of(Run, linear.Plain, kernel);
+
+        // The checks need the controls under the user's weights, which are about to be overwritten.
+        _ = _checks?.Value;
+        Run.Stage("removing the controls under the new weights");
+        return reduced.TurnedTo(weights);
+    }
+
+    private static ReducedModel Bent(LinearModel linear, Dependence dependence)
+    {
+        ReducedModel bent = linear.Bent;
         DesignChecks.RequireRows(bent, dependence);
         Require.That(
             bent.InstrumentCount >= bent.Regressors.Length,
@@ -158,15 +178,15 @@ internal sealed class ControlledProblem : Problem
         return bent;
     }
 
-    private KernelSpace VarianceKernel(Dependence dependence)
+    private KernelSpace VarianceKernel(LinearModel linear, Dependence dependence)
     {
-        Conditioning given = Design.Given;
+        Conditioning given = _design.Given;
         if (Settings.VarianceGiven.Count > 0)
             given = new(Conditioning.Parse([.. Settings.VarianceGiven]), Run.Table, []);
         if (Settings.WeightBandwidth?.Values is not null)
-            return _linear.KernelOn(given, Settings.WeightBandwidth);
+            return linear.KernelOn(given, Settings.WeightBandwidth);
 
-        KernelSpace byRule = given == Design.Given ? _linear.Kernel : _linear.KernelOn(given, null);
+        KernelSpace byRule = given == _design.Given ? linear.Kernel : linear.KernelOn(given, null);
         return EfficientWeights.CountingClusters(Run, byRule, dependence);
     }
 }

@@ -7,12 +7,37 @@ using GpuEstim.Estimators.Running;
 namespace GpuEstim.Estimators.Fitting;
 
 /// <summary>
-/// Runs the diagnostics of a linear model with instruments, and gives the warnings that follow from them.
+/// Runs the diagnostics of a linear model with instruments, and gives the warnings that follow from them. It does not
+/// keep the model, so it may be made before the fit, and the model's memory let go.
 /// </summary>
-internal sealed class InstrumentChecks(Run run, LinearModel model, Dependence dependence, Approach approach)
+internal sealed class InstrumentChecks
 {
-    /// <summary>The fit had bends among its controls, which may have cost it precision.</summary>
-    public bool FitHasBends { get; init; }
+    private readonly IWarnings _warnings;
+    private readonly Approach _approach;
+    private readonly int _instruments;
+    private readonly InstrumentStrength _strength;
+    private readonly Diagnostic?[] _tslsTests = [];
+    private readonly TslsComparison? _comparison;
+
+    /// <param name="run">The run.</param>
+    /// <param name="model">A model with at least as many instruments as regressors.</param>
+    /// <param name="dependence">The fit's.</param>
+    /// <param name="approach">The fit's.</param>
+    /// <param name="fitHasBends">The fit has bends among its controls, which may cost it precision.</param>
+    public InstrumentChecks(Run run, LinearModel model, Dependence dependence, Approach approach, bool fitHasBends)
+    {
+        ReducedModel plain = model.Plain;
+        _warnings = run;
+        _approach = approach;
+        _instruments = plain.InstrumentCount;
+        _strength = InstrumentStrength.Of(run, model, dependence);
+        if (!plain.Tsls.IsIdentified || plain.ParameterCount(dependence) >= dependence.Observations)
+            return;
+
+        _tslsTests = [TslsTests.Overidentification(plain, dependence), TslsTests.Endogeneity(plain, dependence)];
+        if (approach != Approach.Linear)
+            _comparison = new(plain, fitHasBends ? model.Bent : null, dependence);
+    }
 
     /// <summary>Each row takes part in its own first stage, which many instruments can then overfit.</summary>
     public bool FitUsesOwnRow { get; init; }
@@ -28,33 +53,24 @@ internal sealed class InstrumentChecks(Run run, LinearModel model, Dependence de
 
     public FitResult AddTo(FitResult result, Estimate estimate, double level, bool ofMean)
     {
-        InstrumentStrength strength = InstrumentStrength.Of(run, model, dependence);
-        strength.Warn(run, linearOnly: approach is Approach.Linear or Approach.Estimated);
-        if (FitUsesOwnRow && approach is Approach.Kernel or Approach.EfficientKernel)
-            strength.WarnOfMany(run, model.Plain.InstrumentCount);
+        _strength.Warn(_warnings, linearOnly: _approach is Approach.Linear or Approach.Estimated);
+        if (FitUsesOwnRow && _approach is Approach.Kernel or Approach.EfficientKernel)
+            _strength.WarnOfMany(_warnings, _instruments);
 
-        ReducedModel plain = model.Plain;
-        List<Diagnostic?> diagnostics = [.. strength.Diagnostics];
-        bool hasTsls = ofMean && plain.Tsls.IsIdentified && plain.ParameterCount(dependence) < dependence.Observations;
-        if (hasTsls)
+        List<Diagnostic?> diagnostics = [.. _strength.Diagnostics];
+        if (ofMean)
+            diagnostics.AddRange(_tslsTests);
+        if (ofMean && _comparison is not null)
         {
-            diagnostics.Add(TslsTests.Overidentification(plain, dependence));
-            diagnostics.Add(TslsTests.Endogeneity(plain, dependence));
-        }
-
-        if (hasTsls && approach != Approach.Linear)
-        {
-            TslsComparison comparison = new(plain, dependence);
-            Diagnostic? difference = comparison.Difference(estimate);
+            Diagnostic? difference = _comparison.Difference(estimate);
             diagnostics.Add(difference);
-            result = result with { Tsls = comparison.Coefficients(level) };
+            result = result with { Tsls = _comparison.Coefficients(level) };
 
             // With a weak first stage, two-stage least squares is no yardstick.
-            if (!strength.IsWeakForTsls)
+            if (!_strength.IsWeakForTsls)
             {
-                comparison.WarnOf(difference, run);
-                if (FitHasBends)
-                    comparison.NoteCostOfBends(estimate, model.Bent, run);
+                _comparison.WarnOf(difference, _warnings);
+                _comparison.NoteCostOfBends(estimate, _warnings);
             }
         }
 

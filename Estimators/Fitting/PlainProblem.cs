@@ -77,7 +77,7 @@ internal sealed class PlainProblem : Problem
         LinearModel linear = new(Run, design, InstrumentChecks.BandwidthFor(design.Given, Settings));
         if (design.HasInstruments && linear.Plain.InstrumentCount >= Endogenous.Length)
         {
-            InstrumentChecks checks = new(Run, linear, Dependence, Approach)
+            InstrumentChecks checks = new(Run, linear, Dependence, Approach, fitHasBends: false)
             {
                 FitUsesOwnRow = Settings is LocalEstimator,
             };

@@ -45,6 +45,9 @@ internal sealed class RowScores
 
     private Matrix Mix => _mix ?? Matrix.Build.DenseIdentity(Parts);
 
+    /// <summary>The scores c_j f_j.</summary>
+    public static RowScores Products(double[][] columns, double[] factor) => new([], columns, factor, mix: null);
+
     /// <summary>One column for each entry of s.</summary>
     public double[][] Formed() => Mixed([.. _plain, .. _scaled.Times(_factor)]);
 

@@ -101,11 +101,15 @@ internal static class Columns
         double[] start,
         IReadOnlyList<double[]> columns,
         IReadOnlyList<double> coefficients
-    ) => Combinations(start.Length, [start], columns, [coefficients])[0];
+    ) => Combinations([Unfilled(start.Length)], [start], columns, [coefficients])[0];
 
     /// <summary>The same for several starts, each with its coefficients, in one pass over the columns.</summary>
     public static double[][] CombineEach(double[][] starts, double[][] columns, double[][] coefficients) =>
-        starts.Length == 0 ? [] : Combinations(starts[0].Length, starts, columns, coefficients);
+        Combinations(Array.ConvertAll(starts, start => Unfilled(start.Length)), starts, columns, coefficients);
+
+    /// <summary>The same in place of the starts.</summary>
+    public static double[][] AddToEach(double[][] starts, double[][] columns, double[][] coefficients) =>
+        Combinations(starts, starts, columns, coefficients);
 
     public static double Dot(this double[] a, double[] b)
     {
@@ -172,7 +176,8 @@ internal static class Columns
         double[][] coefficients = mix.ToRowArrays();
         for (int a = 0; a < moments; a++)
         {
-            double[][] sums = Combinations(fields[0].Length, starts: null, OfMoment(fields, a, moments), coefficients);
+            double[][] sums = Array.ConvertAll(coefficients, _ => Unfilled(fields[0].Length));
+            Combinations(sums, starts: null, OfMoment(fields, a, moments), coefficients);
             for (int k = 0; k < sums.Length; k++)
                 mixed[k * moments + a] = sums[k];
         }
@@ -236,13 +241,15 @@ internal static class Columns
 
     // Block by block, so that each column comes from memory once. Without starts the sums start from zero.
     private static double[][] Combinations(
-        int rows,
+        double[][] sums,
         double[][]? starts,
         IReadOnlyList<double[]> columns,
         IReadOnlyList<double>[] coefficients
     )
     {
-        double[][] sums = Array.ConvertAll(coefficients, _ => Unfilled(rows));
+        if (sums.Length == 0)
+            return sums;
+
         void SumBlock(int first, int length)
         {
             for (int s = 0; s < sums.Length; s++)
@@ -250,14 +257,14 @@ internal static class Columns
                 Span<double> block = sums[s].AsSpan(first, length);
                 if (starts is null)
                     block.Clear();
-                else
+                else if (starts != sums)
                     starts[s].AsSpan(first, length).CopyTo(block);
                 for (int k = 0; k < columns.Count; k++)
                     Sweeps.AddScaled(block, coefficients[s][k], columns[k].AsSpan(first));
             }
         }
 
-        Workers.Current.ForRows(rows, sums.Length * (columns.Count + 1), (start, end) =>
+        Workers.Current.ForRows(sums[0].Length, sums.Length * (columns.Count + 1), (start, end) =>
         {
             for (int first = start; first < end; first += Sweeps.BlockRows)
                 SumBlock(first, Math.Min(Sweeps.BlockRows, end - first));

@@ -2,6 +2,7 @@ using GpuEstim.Engine.Layout;
 using GpuEstim.Estimators.Diagnostics;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
+using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Tests.Controls;
@@ -71,6 +72,53 @@ public class DiagnosticTests
         Coefficient slope = iv.On(ControlledFitTests.With(Panel, "q", means), "x1 ~ 1 | q ~ I(q)")["q"];
         FitResult fit = (iv with { WeightBandwidth = Bandwidth.Fixed(H) }).On(Panel, "y ~ 1 | x1 ~ z1");
         Close.Relative(Math.Pow(slope.Estimate / slope.StandardError!.Value, 2), Find(fit, "kernel_f").Statistic, 1e-8);
+    }
+
+    [Theory]
+    [InlineData(0, false)]
+    [InlineData(1, true)]
+    [InlineData(3, false)]
+    public void SumsWithinClustersOfAnySizeAreThoseOfAPlainLoop(int variables, bool matchesExactly)
+    {
+        const int Limit = OwnClusters.MostRowsByPairs;
+        int[] sizes = [1, 2, Limit + 1, 7, Limit, 3 * Limit, 30];
+        int[] clusterOf = [.. sizes.SelectMany((size, cluster) => Enumerable.Repeat(cluster, size))];
+        new Random(1).Shuffle(clusterOf);
+        int rows = clusterOf.Length;
+        Draws draws = new(3);
+        double[][] z = draws.Normal(rows, variables);
+        double[] v = draws.Normal(rows);
+        double[]? exact = matchesExactly ? draws.Levels(rows, 2) : null;
+        double[] widths = Columns.Of(variables, c => 1 + c);
+        KernelSpace kernel = new(new string[variables], z, exact, rows, Scale.None, Kernel.Biweight, widths);
+
+        double Weight(int i, int j)
+        {
+            double weight = clusterOf[i] == clusterOf[j] && exact?[i] == exact?[j] ? 1 : 0;
+            for (int c = 0; c < variables; c++)
+                weight *= Plain.Shape(Kernel.Biweight, (z[c][i] - z[c][j]) / widths[c]);
+            return weight;
+        }
+
+        using Run run = new(new Iv { Device = "cpu" }, Panel, Model.Formula("y ~ x1"), Fits.Token);
+        double[][] totals = [Columns.Constant(rows, 5)];
+        new OwnClusters(kernel, new(clusterOf, sizes.Length)).AddTo(totals, -1, [v], run);
+        Close.All(Columns.Of(rows, i => 5 - Plain.Sum(rows, j => Weight(i, j) * v[j])), totals[0], 1e-9);
+    }
+
+    [Theory]
+    [InlineData("y ~ c1 + c2 | x1 ~ z1 + z2")]
+    [InlineData("y ~ c1 + c2 | firm + year | x1 ~ z1 + z2")]
+    public void EfficientWeightsChangeNeitherTheChecksNorTheData(string formula)
+    {
+        double[] control = [.. Panel.Column("c1")];
+        Smd smd = new() { Cluster = "firm" };
+        FitResult plain = smd.On(Panel, formula);
+        FitResult efficient = (smd with { Efficient = true }).On(Panel, formula);
+
+        foreach (string name in new[] { "first_stage_f", "kernel_f", "overidentification", "endogeneity" })
+            Assert.Equal(Find(plain, name), Find(efficient, name));
+        Assert.Equal(control, Panel.Numbers("c1"));
     }
 
     [Fact]

@@ -122,6 +122,9 @@ public sealed class AbsorberTests
 
         Assert.True(expected[4].SequenceEqual(threaded.Residuals(columns)[4]));
         Assert.True(expected[2].SequenceEqual(threaded.Residuals([columns[2]])[0]));
+
+        threaded.Overwrite(columns);
+        Assert.All(Enumerable.Range(0, 5), c => Assert.True(expected[c].SequenceEqual(columns[c])));
     }
 
     [Theory]
@@ -140,8 +143,10 @@ public sealed class AbsorberTests
         double[] residual = absorber.Residuals([column])[0];
 
         IterativeRemoval iterations = new(new ReducedSystem(new Cells(effects), weights), OneThread);
+        double[] iterated = new double[rows];
+        iterations.Remove([column], [iterated]);
         Assert.Equal(0, absorber.Iterations);
-        Assert.InRange(Error(iterations.Residuals([column])[0], residual, column, weights), 0, 1e-12);
+        Assert.InRange(Error(iterated, residual, column, weights), 0, 1e-12);
     }
 
     [Theory]

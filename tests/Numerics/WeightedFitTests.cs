@@ -31,7 +31,7 @@ public sealed class WeightedFitTests
         Assert.InRange(WeightedFit.Norm(fit.Residual(year), weights) / WeightedFit.Norm(year, weights), 0, 1e-13);
 
         // The influences of a whole column add up to its coefficients.
-        Close.All(fit.Coefficients(y), Array.ConvertAll(fit.Influence(y), column => column.Sum()), 1e-8);
+        Close.All(fit.Coefficients(y), Array.ConvertAll(fit.Influence(y).Formed(), column => column.Sum()), 1e-8);
         double[] last = fit.Orthonormal()[^1];
         Close.Within(1, WeightedFit.Norm(last, weights), 1e-9);
     }
@@ -43,7 +43,7 @@ public sealed class WeightedFitTests
         WeightedFit fit = new([new double[2]], [1, 1]);
         Assert.Equal(y, fit.Residual(y));
         Assert.Empty(fit.Coefficients(y));
-        Assert.Empty(fit.Influence(y));
+        Assert.Empty(fit.Influence(y).Formed());
         Assert.Empty(fit.Orthonormal());
     }
 }

@@ -40,7 +40,7 @@ internal sealed record Comparator(string Title, Weighting Weighting, double Fact
     private static Comparator LeastSquares(Problem problem)
     {
         string title = problem.Model.IsLinear ? "Ordinary least squares" : "Nonlinear least squares";
-        double[]? weights = problem is ControlledProblem controlled ? controlled.Reduced.Weights : problem.Run.Weights;
+        double[]? weights = problem is ControlledProblem controlled ? controlled.Weights : problem.Run.Weights;
         return new(
             title,
             new LeastSquaresWeighting(problem.Model.MomentCount, weights),

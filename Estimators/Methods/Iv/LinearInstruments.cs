@@ -13,7 +13,7 @@ internal static class LinearInstruments
     public static ProjectionWeighting? Projection(Problem problem)
     {
         double[][] basis = problem is ControlledProblem controlled
-            ? controlled.Reduced.FirstStage.Orthonormal()
+            ? controlled.FirstStage!.Orthonormal()
             : BasisOf(((PlainProblem)problem).Stated, problem.Run.Weights);
         int q = problem.Model.MomentCount;
         if (basis.Length * q < problem.Model.ParameterCount)
