@@ -9,7 +9,7 @@
 #' | a bad model, argument or column | `gpuestim_input_error`, `gpuestim_error` |
 #' | a device that is missing or failed | `gpuestim_device_error`, `gpuestim_error` |
 #' | an engine that is missing, has died or has another version | `gpuestim_engine_error`, `gpuestim_error` |
-#' | a message that a fit will take long | `gpuestim_message` |
+#' | the message `long_fit`, that a fit will take over a minute; and `progress` | `gpuestim_message` |
 #'
 #' The engine errors that you may meet have the codes `engine_missing`, `version_mismatch`, `worker_died` and
 #' `internal_error`. A fit that did not converge is returned with a warning, and its `converged` is `FALSE`.

@@ -11,6 +11,16 @@ byte_count <- function(vector) {
 send_frame <- function(worker, header, buffers = list()) {
   header$buffers <- I(vapply(buffers, byte_count, 0, USE.NAMES = FALSE))
   json <- jsonlite::toJSON(header, auto_unbox = TRUE, digits = I(17), null = "null", na = "null")
+  send_json(worker, json, buffers)
+}
+
+# A moment function is called thousands of times, and toJSON() would cost more than a small one does.
+send_values <- function(worker, id, values) {
+  json <- sprintf('{"type":"values","id":%d,"buffers":[%.0f]}', id, byte_count(values))
+  send_json(worker, json, list(values))
+}
+
+send_json <- function(worker, json, buffers) {
   bytes <- charToRaw(enc2utf8(json))
   pieces <- c(list(length(bytes), bytes), buffers)
 

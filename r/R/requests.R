@@ -53,7 +53,8 @@ await_final_frame <- function(worker, id, meter, evaluate) {
       meter$clear()
       inform(frame$code, frame$message, "\n")
     } else if (frame$type == "evaluate") {
-      send_frame(worker, list(type = "values", id = id), list(evaluate(frame)))
+      values <- evaluate(frame)
+      send_values(worker, id, values)
     }
   }
 }

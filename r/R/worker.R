@@ -105,12 +105,7 @@ greet <- function(worker) {
   hello <- list(
     type = "hello", protocol = protocol_version, version = own_version(), language = "r", parent = worker$owner
   )
-  answer <- tryCatch(
-    exchange(worker, hello),
-    gpuestim_version_mismatch = function(mismatch) {
-      fail("engine", "version_mismatch", conditionMessage(mismatch), " The executable is '", worker$executable, "'.")
-    }
-  )
+  answer <- exchange(worker, hello)
   worker$pid <- answer$pid
   worker$version <- answer$version
 }

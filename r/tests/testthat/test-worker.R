@@ -47,6 +47,14 @@ test_that("a long fit shows progress, and Ctrl-C cancels it and leaves the worke
   expect_identical(engine_info()$pid, worker)
 })
 
+test_that("a fit that will take minutes says so, in R's words, also where progress is off", {
+  withr::local_options(gpuestim.progress = FALSE)
+  notice <- tryCatch(endless_fit(), message = identity)
+  expect_s3_class(notice, "gpuestim_long_fit")
+  expect_match(conditionMessage(notice), "`sums = \"dense\"`", fixed = TRUE)
+  expect_identical(slope(), expected)
+})
+
 test_that("a worker that dies in a fit, or between two, gives a clear error and is replaced", {
   skip_on_os("windows")
   worker <- engine_info()$pid
