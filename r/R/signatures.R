@@ -5,11 +5,11 @@
 #'   as `~ c1 + c2`, or a string.
 #' @param absorb Fixed effects to absorb; a^b absorbs the pairs. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param moment A moment in columns and parameters, in place of a formula. A formula such as `~ y - a - b * x`, a
-#'   string, or a list of them. See [gpuestim-moments].
+#' @param moment A moment in columns and parameters, in place of a formula. Give several for more. A formula such as
+#'   `~ y - a - b * x`, a string, or a list of them. See [gpuestim-moments].
 #' @param given The conditioning variables of the moments. A formula such as `~ a + b`, strings, or a vector with a
 #'   value for each row.
-#' @param trim Leave out rows whose density estimate is below h^TAU. A number.
+#' @param trim Leave out rows whose density estimate is below h^`trim`. A number.
 #' @param spec_test Test whether the model itself is rejected. `TRUE` or `FALSE`.
 #' @param spec_region Limit that test to the rows that meet this condition. A formula such as `~ age > 30`, a string,
 #'   or a logical vector.
@@ -30,7 +30,8 @@
 #'   `"misspecified"`, `"sandwich"` or `"bootstrap"`.
 #' @param cluster Cluster the standard errors, one way or several. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param test Test these restrictions jointly. Strings such as `c("x = 1", "a*b = 1, c = 0")`, one for each test.
+#' @param test Test these restrictions jointly. Give several for more tests. Strings such as
+#'   `c("x = 1", "a*b = 1, c = 0")`, one for each test.
 #' @param ci The kind of intervals. `"wald"`, `"profile"` or `"bootstrap"`.
 #' @param bootstrap The number of bootstrap draws. A whole number.
 #' @param kernel The kernel. `"gaussian"`, `"epanechnikov"`, `"biweight"`, `"triangular"`, `"laplace"`, `"logistic"`
@@ -74,15 +75,15 @@ sel <- function(
 #'   as `~ c1 + c2`, or a string.
 #' @param absorb Fixed effects to absorb; a^b absorbs the pairs. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param moment A moment in columns and parameters, in place of a formula. A formula such as `~ y - a - b * x`, a
-#'   string, or a list of them. See [gpuestim-moments].
+#' @param moment A moment in columns and parameters, in place of a formula. Give several for more. A formula such as
+#'   `~ y - a - b * x`, a string, or a list of them. See [gpuestim-moments].
 #' @param given The conditioning variables of the moments. A formula such as `~ a + b`, strings, or a vector with a
 #'   value for each row.
 #' @param gamma The Cressie-Read parameter; the names are -1, -0.5, 0 and 1. 0 unless given. A number, or `"el"`,
 #'   `"hellinger"`, `"et"` or `"cue"`.
 #' @param form The criterion. `"md"`, `"gel"` or `"gmm"`.
 #' @param centered With `form = "gmm"`, centre the local variance. `TRUE` or `FALSE`.
-#' @param trim Leave out rows whose density estimate is below h^TAU. A number.
+#' @param trim Leave out rows whose density estimate is below h^`trim`. A number.
 #' @param spec_test Test whether the model itself is rejected. `TRUE` or `FALSE`.
 #' @param spec_region Limit that test to the rows that meet this condition. A formula such as `~ age > 30`, a string,
 #'   or a logical vector.
@@ -103,7 +104,8 @@ sel <- function(
 #'   `"misspecified"`, `"sandwich"` or `"bootstrap"`.
 #' @param cluster Cluster the standard errors, one way or several. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param test Test these restrictions jointly. Strings such as `c("x = 1", "a*b = 1, c = 0")`, one for each test.
+#' @param test Test these restrictions jointly. Give several for more tests. Strings such as
+#'   `c("x = 1", "a*b = 1, c = 0")`, one for each test.
 #' @param ci The kind of intervals. `"wald"`, `"profile"` or `"bootstrap"`.
 #' @param bootstrap The number of bootstrap draws. A whole number.
 #' @param kernel The kernel. `"gaussian"`, `"epanechnikov"`, `"biweight"`, `"triangular"`, `"laplace"`, `"logistic"`
@@ -148,8 +150,8 @@ local_gel <- function(
 #'   as `~ c1 + c2`, or a string.
 #' @param absorb Fixed effects to absorb; a^b absorbs the pairs. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param moment A moment in columns and parameters, in place of a formula. A formula such as `~ y - a - b * x`, a
-#'   string, or a list of them. See [gpuestim-moments].
+#' @param moment A moment in columns and parameters, in place of a formula. Give several for more. A formula such as
+#'   `~ y - a - b * x`, a string, or a list of them. See [gpuestim-moments].
 #' @param given The conditioning variables of the moments. A formula such as `~ a + b`, strings, or a vector with a
 #'   value for each row.
 #' @param efficient Fit again with moments standardised by their local variance. `TRUE` or `FALSE`.
@@ -173,7 +175,8 @@ local_gel <- function(
 #'   `"misspecified"`, `"sandwich"` or `"bootstrap"`.
 #' @param cluster Cluster the standard errors, one way or several. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param test Test these restrictions jointly. Strings such as `c("x = 1", "a*b = 1, c = 0")`, one for each test.
+#' @param test Test these restrictions jointly. Give several for more tests. Strings such as
+#'   `c("x = 1", "a*b = 1, c = 0")`, one for each test.
 #' @param ci The kind of intervals. `"wald"`, `"profile"` or `"bootstrap"`.
 #' @param bootstrap The number of bootstrap draws. A whole number.
 #' @param kernel The kernel. `"gaussian"`, `"epanechnikov"`, `"biweight"`, `"triangular"`, `"laplace"`, `"logistic"`
@@ -217,14 +220,15 @@ smd <- function(
 #'   a string.
 #' @param weights Weighted SLS. A row of weight zero is left out. A formula such as `~x`, a string, or a vector with a
 #'   value for each row, or `"optimal"`.
-#' @param trim_tails Leave out rows in the F tails of any continuous regressor. A number.
+#' @param trim_tails Leave out rows in the `trim_tails` tails of any continuous regressor. A number.
 #' @param at Give the criterion at these values, with no search and no variance. Named numbers, such as
 #'   `c(a = 1, b = 2)`.
 #' @param se The kind of standard errors. Each method takes some of these. `"robust"`, `"information"`, `"hessian"`,
 #'   `"misspecified"`, `"sandwich"` or `"bootstrap"`.
 #' @param cluster Cluster the standard errors, one way or several. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param test Test these restrictions jointly. Strings such as `c("x = 1", "a*b = 1, c = 0")`, one for each test.
+#' @param test Test these restrictions jointly. Give several for more tests. Strings such as
+#'   `c("x = 1", "a*b = 1, c = 0")`, one for each test.
 #' @param ci The kind of intervals. `"wald"`, `"profile"` or `"bootstrap"`.
 #' @param bootstrap The number of bootstrap draws. A whole number.
 #' @param kernel The kernel. `"gaussian"`, `"epanechnikov"`, `"biweight"`, `"triangular"`, `"laplace"`, `"logistic"`
@@ -266,8 +270,8 @@ sls <- function(
 #'   as `~ c1 + c2`, or a string.
 #' @param absorb Fixed effects to absorb; a^b absorbs the pairs. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param moment A moment in columns and parameters, in place of a formula. A formula such as `~ y - a - b * x`, a
-#'   string, or a list of them. See [gpuestim-moments].
+#' @param moment A moment in columns and parameters, in place of a formula. Give several for more. A formula such as
+#'   `~ y - a - b * x`, a string, or a list of them. See [gpuestim-moments].
 #' @param given The conditioning variables of the moments. A formula such as `~ a + b`, strings, or a vector with a
 #'   value for each row.
 #' @param parameter The parameter of the confidence sets, where `null` does not name it. A string.
@@ -321,8 +325,8 @@ weakiv <- function(
 #'   as `~ c1 + c2`, or a string.
 #' @param absorb Fixed effects to absorb; a^b absorbs the pairs. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param moment A moment in columns and parameters, in place of a formula. A formula such as `~ y - a - b * x`, a
-#'   string, or a list of them. See [gpuestim-moments].
+#' @param moment A moment in columns and parameters, in place of a formula. Give several for more. A formula such as
+#'   `~ y - a - b * x`, a string, or a list of them. See [gpuestim-moments].
 #' @param given The conditioning variables of the moments. A formula such as `~ a + b`, strings, or a vector with a
 #'   value for each row.
 #' @param method The estimator; tsls unless given. `"ols"`, `"tsls"`, `"knn"`, `"kernel"` or `"dl"`.
@@ -344,7 +348,8 @@ weakiv <- function(
 #'   `"misspecified"`, `"sandwich"` or `"bootstrap"`.
 #' @param cluster Cluster the standard errors, one way or several. A formula such as `~ a + b`, strings, or a vector
 #'   with a value for each row.
-#' @param test Test these restrictions jointly. Strings such as `c("x = 1", "a*b = 1, c = 0")`, one for each test.
+#' @param test Test these restrictions jointly. Give several for more tests. Strings such as
+#'   `c("x = 1", "a*b = 1, c = 0")`, one for each test.
 #' @param ci The kind of intervals. `"wald"`, `"profile"` or `"bootstrap"`.
 #' @param bootstrap The number of bootstrap draws. A whole number.
 #' @param kernel The kernel. `"gaussian"`, `"epanechnikov"`, `"biweight"`, `"triangular"`, `"laplace"`, `"logistic"`

@@ -14,7 +14,7 @@ that code. The code is also the condition's field \code{code}. The manual's page
    a bad model, argument or column \tab \code{gpuestim_input_error}, \code{gpuestim_error} \cr
    a device that is missing or failed \tab \code{gpuestim_device_error}, \code{gpuestim_error} \cr
    an engine that is missing, has died or has another version \tab \code{gpuestim_engine_error}, \code{gpuestim_error} \cr
-   a message that a fit will take long \tab \code{gpuestim_message} \cr
+   the message \code{long_fit}, that a fit will take over a minute; and \code{progress} \tab \code{gpuestim_message} \cr
 }
 
 

@@ -62,13 +62,13 @@ as \code{~ c1 + c2}, or a string.}
 \item{absorb}{Fixed effects to absorb; a^b absorbs the pairs. A formula such as \code{~ a + b}, strings, or a vector
 with a value for each row.}
 
-\item{moment}{A moment in columns and parameters, in place of a formula. A formula such as \code{~ y - a - b * x}, a
-string, or a list of them. See \link{gpuestim-moments}.}
+\item{moment}{A moment in columns and parameters, in place of a formula. Give several for more. A formula such as
+\code{~ y - a - b * x}, a string, or a list of them. See \link{gpuestim-moments}.}
 
 \item{given}{The conditioning variables of the moments. A formula such as \code{~ a + b}, strings, or a vector with a
 value for each row.}
 
-\item{trim}{Leave out rows whose density estimate is below h^TAU. A number.}
+\item{trim}{Leave out rows whose density estimate is below h^\code{trim}. A number.}
 
 \item{spec_test}{Test whether the model itself is rejected. \code{TRUE} or \code{FALSE}.}
 
@@ -102,7 +102,8 @@ A formula such as \code{~ a + b}, strings, or a vector with a value for each row
 \item{cluster}{Cluster the standard errors, one way or several. A formula such as \code{~ a + b}, strings, or a vector
 with a value for each row.}
 
-\item{test}{Test these restrictions jointly. Strings such as \code{c("x = 1", "a*b = 1, c = 0")}, one for each test.}
+\item{test}{Test these restrictions jointly. Give several for more tests. Strings such as
+\code{c("x = 1", "a*b = 1, c = 0")}, one for each test.}
 
 \item{ci}{The kind of intervals. \code{"wald"}, \code{"profile"} or \code{"bootstrap"}.}
 

@@ -48,7 +48,7 @@ a string.}
 \item{weights}{Weighted SLS. A row of weight zero is left out. A formula such as \code{~x}, a string, or a vector with a
 value for each row, or \code{"optimal"}.}
 
-\item{trim_tails}{Leave out rows in the F tails of any continuous regressor. A number.}
+\item{trim_tails}{Leave out rows in the \code{trim_tails} tails of any continuous regressor. A number.}
 
 \item{at}{Give the criterion at these values, with no search and no variance. Named numbers, such as
 \code{c(a = 1, b = 2)}.}
@@ -59,7 +59,8 @@ value for each row, or \code{"optimal"}.}
 \item{cluster}{Cluster the standard errors, one way or several. A formula such as \code{~ a + b}, strings, or a vector
 with a value for each row.}
 
-\item{test}{Test these restrictions jointly. Strings such as \code{c("x = 1", "a*b = 1, c = 0")}, one for each test.}
+\item{test}{Test these restrictions jointly. Give several for more tests. Strings such as
+\code{c("x = 1", "a*b = 1, c = 0")}, one for each test.}
 
 \item{ci}{The kind of intervals. \code{"wald"}, \code{"profile"} or \code{"bootstrap"}.}
 

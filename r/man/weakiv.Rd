@@ -54,8 +54,8 @@ as \code{~ c1 + c2}, or a string.}
 \item{absorb}{Fixed effects to absorb; a^b absorbs the pairs. A formula such as \code{~ a + b}, strings, or a vector
 with a value for each row.}
 
-\item{moment}{A moment in columns and parameters, in place of a formula. A formula such as \code{~ y - a - b * x}, a
-string, or a list of them. See \link{gpuestim-moments}.}
+\item{moment}{A moment in columns and parameters, in place of a formula. Give several for more. A formula such as
+\code{~ y - a - b * x}, a string, or a list of them. See \link{gpuestim-moments}.}
 
 \item{given}{The conditioning variables of the moments. A formula such as \code{~ a + b}, strings, or a vector with a
 value for each row.}

@@ -60,9 +60,7 @@ wrap <- function(text, unbroken, ...) {
 }
 
 option_help <- function(option) {
-  # A flag is repeated, where an argument takes a list.
-  help <- sub(" Repeat for more[^.]*\\.", "", option$help)
-  paste("#'", wrap(paste("@param", option$name, help, form_of(option)), "`[^`]*`", exdent = 2))
+  paste("#'", wrap(paste("@param", option$name, option$help, form_of(option)), "`[^`]*`", exdent = 2))
 }
 
 definition <- function(name, method, page, options) {
