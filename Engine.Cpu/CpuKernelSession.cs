@@ -1,4 +1,5 @@
 using GpuEstim.Engine.Contract;
+using GpuEstim.Engine.Cpu.Series;
 using GpuEstim.Engine.Cpu.Shortcuts;
 using GpuEstim.Engine.Cpu.Tiles;
 using GpuEstim.Engine.Layout;
@@ -64,7 +65,7 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
 
     public void Multipliers(Divergence divergence, Block moments, Block result, TileRange sites)
     {
-        if (SeriesLineFor(moments) is { } line)
+        if (LineFor(PairWeight.Kernel, LeastSeriesSites) is { } line)
         {
             using SeriesMultipliers series = new(geometry, line, instructions.InDouble, divergence, moments);
             series.Solve(result, sites, workers);
@@ -79,7 +80,7 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
 
     public void TiltedSums(Tilting tilting, Block values, Block result, TileRange targets)
     {
-        if (SeriesLineFor(tilting.Moments) is { } line)
+        if (LineFor(PairWeight.Kernel, LeastSeriesSites) is { } line)
         {
             SeriesTilting series = new(geometry, line, instructions.InDouble, tilting);
             series.Add(values, result, targets, workers);
@@ -175,10 +176,6 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
             return null;
         return instructions.Line(geometry.Kernel, weight, geometry.Sites);
     }
-
-    // The power series is in one multiplier, so it serves one moment only.
-    private Line? SeriesLineFor(Block moments) =>
-        moments.Width == 1 ? LineFor(PairWeight.Kernel, LeastSeriesSites) : null;
 
     private SiteGridSums? GridFor(PairWeight weight)
     {

@@ -1,5 +1,5 @@
 using GpuEstim.Engine.Contract;
-using GpuEstim.Engine.Cpu.Shortcuts;
+using GpuEstim.Engine.Cpu.Series;
 using GpuEstim.Engine.Cpu.Vectors;
 using GpuEstim.Engine.Layout;
 

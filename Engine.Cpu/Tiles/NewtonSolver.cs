@@ -1,6 +1,6 @@
 using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
-using GpuEstim.Engine.Cpu.Shortcuts;
+using GpuEstim.Engine.Cpu.Series;
 using GpuEstim.Engine.Cpu.Vectors;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Engine.Multipliers;
@@ -16,12 +16,11 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
     where TTuple : unmanaged, ITuple<T, TTuple>
     where TTriangle : unmanaged, ITriangle<T, TTuple>
 {
-    // Where LocalSums writes each of its fields, when there is one moment.
+    // Where LocalSums writes each of its fields. The curvature follows the gradient.
     private const int LevelSlot = 0;
     private const int ExtraSlot = 1;
     private const int FourthSlot = 2;
     private const int GradientSlot = 3;
-    private const int CurvatureSlot = 4;
 
     // Bounds on the weights kept between passes, by one thread and by all. Those computed again are the same.
     private const int MostKeptTiles = 2048;
@@ -40,6 +39,8 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
     }
 
     public override int Lanes => T.Count;
+
+    private static int CurvatureSlot => GradientSlot + TTuple.Length;
 
     /// <summary>A state begins with the fields of a record, one vector each. A target's record is its lane.</summary>
     public static void WriteRecords(NewtonState<T, TTuple, TTriangle> state, Span<double> records)
@@ -66,7 +67,9 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
         if (series is not null)
         {
             // The first trial is at the centre, and beats a value of −∞.
-            Begin(ref state, series.Mass<T>(), T.Of(series.Centre), T.Of(double.NegativeInfinity), searching: true);
+            for (int a = 0; a < TTuple.Length; a++)
+                _passes.Lambda[a] = T.Of(series.Centre[a]);
+            Begin(ref state, series.Mass<T>(), T.Of(double.NegativeInfinity), searching: true);
         }
         else if (sources.Powers is not null)
         {
@@ -85,7 +88,7 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
         {
             state.Trial().Write(new VectorSlots<T>(lambda), 0);
             _passes.Run(sources, tiles, opening: false);
-            series?.AddAt(lambda[0], ref totals[LevelSlot], ref totals[GradientSlot], ref totals[CurvatureSlot]);
+            series?.AddAt(lambda, totals + LevelSlot, totals + GradientSlot, totals + CurvatureSlot);
             sums.Read(new VectorSlots<T>(totals));
             state.Advance(ref sums);
         }
@@ -93,12 +96,11 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
         WriteRecords(state, records);
     }
 
-    // Places a search in one moment at a given λ.
-    private void Begin(ref NewtonState<T, TTuple, TTriangle> state, T mass, T lambda, T value, bool searching)
+    // Places a search at the λ of the passes.
+    private void Begin(ref NewtonState<T, TTuple, TTriangle> state, T mass, T value, bool searching)
     {
         state.Mass = mass;
         state.Value = value;
-        _passes.Lambda[0] = lambda;
         state.Lambda.Read(new VectorSlots<T>(_passes.Lambda), 0);
         state.Searching = T.Of(searching ? 1 : 0);
         state.Stride = state.Searching;
@@ -132,7 +134,10 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
         // If the series can finish from that first step, no Newton pass is left to do.
         T lambda = state.Step.First;
         _powersSufficed = _powers.TrySolve(ref lambda, largestMoment, out T value);
-        if (_powersSufficed)
-            Begin(ref state, _powers[0], lambda, value, searching: false);
+        if (!_powersSufficed)
+            return;
+
+        _passes.Lambda[0] = lambda;
+        Begin(ref state, _powers[0], value, searching: false);
     }
 }

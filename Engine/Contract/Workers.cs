@@ -49,8 +49,11 @@ internal sealed class Workers
 
     public int Threads { get; }
 
-    /// <summary>The same cancellation, for work nested inside a parallel loop.</summary>
+    /// <summary>The same cancellation, on one thread.</summary>
     public Workers Serial => new(1, null, _cancellation);
+
+    /// <summary>The same threads and cancellation without the progress, for a loop inside another.</summary>
+    public Workers Nested => _quiet;
 
     /// <summary>How many pieces <see cref="ForRows"/> makes.</summary>
     public static int Stripes(int rows) => (rows + StripeRows - 1) / StripeRows;
