@@ -82,19 +82,11 @@ internal sealed class LocalCriterion(
         double[][] a;
         double[][] c;
 
-        // At γ = −1 with one moment, ρ′ + ρ″λg is −ρ″ itself wherever ρ is the logarithm. One pass then gives both.
         bool isLogarithm = problems.Divergence.Gamma == -1 && Array.TrueForAll(solution.Continued, size => size == 0);
-        if (isLogarithm && g.Length == 1)
+        int crossings = jacobian.Length * (g.Length - 1) / 2;
+        if (isLogarithm && crossings <= MostColumnsAtOnce)
         {
-            double[][] both = problems.TiltedSums(
-                solution,
-                g,
-                [.. squares, .. jacobian],
-                bend: true,
-                transposed: false
-            );
-            c = both[..1];
-            a = both[1..];
+            (a, c) = InOnePass(point, squares, jacobian);
         }
         else
         {
@@ -107,6 +99,39 @@ internal sealed class LocalCriterion(
 
         double[][] solved = new RowMatrices(c).Inverse().Apply(a);
         return hessian + Columns.Cross(a, solved.Times(Share(point)), g.Length);
+    }
+
+    // Where ρ is the logarithm, ρ′ = −ρ″(1 + λ'g). So element s of A is the sum, weighted by −ρ″ as C is, of
+    // G_s + Σ_t λ_t (g_t G_s − g_s G_t). The bracket is zero for t = s, and changes sign when they swap.
+    private (double[][] A, double[][] C) InOnePass(Point point, double[][] squares, double[][] jacobian)
+    {
+        double[][] g = point.Moments;
+        List<(int Field, int S, int T)> brackets = [];
+        List<double[]> columns = [.. squares, .. jacobian];
+        for (int field = 0; field < jacobian.Length; field += g.Length)
+        {
+            for (int s = 1; s < g.Length; s++)
+            {
+                for (int t = 0; t < s; t++)
+                {
+                    brackets.Add((field, s, t));
+                    columns.Add(g[t].Times(jacobian[field + s]).Add(-1, g[s].Times(jacobian[field + t])));
+                }
+            }
+        }
+
+        double[][] sums = problems.TiltedSums(point.Solution, g, [.. columns], bend: true, transposed: false);
+        int firstBracket = squares.Length + jacobian.Length;
+        double[][] a = sums[squares.Length..firstBracket];
+        double[][] lambda = point.Solution.Lambda;
+        for (int k = 0; k < brackets.Count; k++)
+        {
+            (int field, int s, int t) = brackets[k];
+            a[field + s].Add(1, lambda[t].Times(sums[firstBracket + k]));
+            a[field + t].Add(-1, lambda[s].Times(sums[firstBracket + k]));
+        }
+
+        return (a, sums[..squares.Length]);
     }
 
     // Σ_i T_i f″ ∇P_i ∇P_i', from the slopes before they are divided by Σ_j K_ij.
