@@ -19,6 +19,12 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     private const int LeastGridSites = 4096;
     private const int LeastSeriesSites = 8192;
 
+    // Among fewer rows than this, λg is seldom so small that a moment's powers settle a local problem.
+    private const int LeastPowerRows = 4096;
+
+    // About the share of the work that summing those powers is, for the progress shown.
+    private const double PowerShare = 0.7;
+
     // About how many times a local problem passes over its pairs.
     private const double UsualPasses = 3;
 
@@ -57,8 +63,8 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     public void CrossSums(PairWeight weight, bool transposed, Block values, Block result, TileRange targets)
     {
         Routes |= PairRoute;
-        using Records sites = new(geometry.Sites, extras: null, instructions.IsSingle);
-        using Records rows = new(geometry.Rows, extras: null, instructions.IsSingle);
+        PointFields sites = new(geometry.Sites, extras: null);
+        PointFields rows = new(geometry.Rows, extras: null);
         Weigher weigher = instructions.Weigher(geometry.Kernel, weight);
         BetweenSitesAndRows(sites, rows, weigher, transposed, values, result, targets);
     }
@@ -102,7 +108,7 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     {
         using Records sites = new(geometry.Sites, extras: null, instructions.IsSingle);
         Weigher weigher = instructions.Weigher(geometry.Kernel, weight);
-        TileSums pairs = new(instructions.Products, weigher, sites, sites, geometry.Reach(weight))
+        TileSums pairs = new(instructions.Products, weigher, sites.Fields, sites, geometry.Reach(weight))
         {
             // Each site leaves itself out.
             LeftOut = Enumerable.Range(0, geometry.Sites.Count).ToArray(),
@@ -114,38 +120,54 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     private void MultipliersByPairs(Divergence divergence, Block moments, Block result, TileRange range)
     {
         using Records sites = new(geometry.Sites, extras: null, instructions.IsSingle);
-        using MomentRecords rows = new(geometry.Rows, moments, instructions.IsSingle, withPowers: !SitesAreFew);
+        using MomentRecords rows = new(geometry.Rows, moments, instructions.IsSingle);
         if (SitesAreFew)
         {
             instructions.Lockstep(geometry, divergence, sites, rows).Solve(range, result, workers);
             return;
         }
 
+        bool byPowers = moments.Width == 1 && geometry.Rows.Count / geometry.Rows.Groups >= LeastPowerRows;
+        using Block? powerSums = byPowers ? SumPowers(moments, range) : null;
+
         // A site's solution does not depend on how its tile is shared out.
         int parts = range.Count < LeastTilesPerThread * workers.Threads ? TileParts : 1;
         double reach = geometry.Reach(PairWeight.Kernel);
         double cost = UsualPasses * range.Count * Points.TileSize * moments.Rows;
-        workers.For(
+        Workers solving = byPowers ? workers.Part(PowerShare, 1 - PowerShare) : workers;
+        solving.For(
             range.Count * parts,
             cost,
-            () => instructions.Solver(geometry, divergence, moments.Width, workers.Threads),
+            () => instructions.Solver(geometry, divergence, moments.Width, workers.Threads, powerSums),
             (piece, solver) =>
                 solver.SolveTile(sites, range.First + piece / parts, rows, reach, result, piece % parts, parts)
         );
     }
 
+    private Block SumPowers(Block moments, TileRange range)
+    {
+        using Block powers = PowerSums.Raise(moments, instructions.IsSingle);
+        using Records rows = new(geometry.Rows, extras: null, instructions.IsSingle);
+        PointFields sites = new(geometry.Sites, extras: null);
+        Weigher weigher = instructions.Weigher(geometry.Kernel, PairWeight.Kernel);
+        TileSums pairs = new(instructions.Products, weigher, sites, rows, geometry.Reach(PairWeight.Kernel));
+        Block sums = new(geometry.Sites.Count, powers.Width);
+        pairs.Add(powers, sums, range, workers.Part(done: 0, PowerShare));
+        return sums;
+    }
+
     private void TiltedSumsByPairs(Tilting tilting, Block values, Block result, TileRange range)
     {
-        using Records sites = new(geometry.Sites, tilting.Lambda, instructions.IsSingle);
-        using Records rows = new(geometry.Rows, tilting.Moments, instructions.IsSingle);
+        PointFields sites = new(geometry.Sites, tilting.Lambda);
+        PointFields rows = new(geometry.Rows, tilting.Moments);
         Weigher weigher = instructions.Weigher(geometry.Kernel, tilting);
         BetweenSitesAndRows(sites, rows, weigher, tilting.Transposed, values, result, range);
     }
 
     // A sum over the rows for each site, or if transposed over the sites for each row.
     private void BetweenSitesAndRows(
-        Records sites,
-        Records rows,
+        PointFields sites,
+        PointFields rows,
         Weigher weigher,
         bool transposed,
         Block values,
@@ -153,18 +175,16 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
         TileRange range
     )
     {
-        double reach = geometry.Reach(PairWeight.Kernel);
-        if (transposed)
-            new TileSums(instructions.Products, weigher, rows, sites, reach).Add(values, result, range, workers);
-        else if (SitesAreFew)
-            new TileSums(instructions.Products, weigher, rows, sites, reach).AddBackward(
-                values,
-                result,
-                range,
-                workers
-            );
+        // Few sites would fill the lanes badly and leave threads idle, so the rows take the lanes either way.
+        bool backward = !transposed && SitesAreFew;
+        bool rowsAcrossLanes = transposed || backward;
+        using Records sources = new(rowsAcrossLanes ? sites : rows, instructions.IsSingle);
+        PointFields targets = rowsAcrossLanes ? rows : sites;
+        TileSums pairs = new(instructions.Products, weigher, targets, sources, geometry.Reach(PairWeight.Kernel));
+        if (backward)
+            pairs.AddBackward(values, result, range, workers);
         else
-            new TileSums(instructions.Products, weigher, sites, rows, reach).Add(values, result, range, workers);
+            pairs.Add(values, result, range, workers);
     }
 
     private bool MayShortcut(int leastSites) =>

@@ -86,11 +86,17 @@ internal sealed class Instructions
         return _lines[KernelFacts.Key(kernel, weight)] ??= NewLine(method, kernel, weight);
     }
 
-    public LocalSolver Solver(Geometry geometry, Divergence divergence, int moments, int threads)
+    public LocalSolver Solver(
+        Geometry geometry,
+        Divergence divergence,
+        int moments,
+        int threads,
+        Block? powerSums = null
+    )
     {
         Type solver = ForMoments(typeof(NewtonSolver<,,>), moments);
         PairFormulas formulas = Formulas(geometry.Kernel, divergence, moments);
-        return (LocalSolver)Activator.CreateInstance(solver, formulas, geometry.Rows, threads)!;
+        return (LocalSolver)Activator.CreateInstance(solver, formulas, geometry.Rows, threads, powerSums)!;
     }
 
     public LockstepSolver Lockstep(Geometry geometry, Divergence divergence, Records sites, MomentRecords rows)

@@ -45,7 +45,7 @@ internal sealed class NeighborSession<T>(NeighborLayout layout, Workers workers)
         using Records records = new(layout.Rows, fields, single: false);
         Weigher distances = new ShapeWeigher<Twice<T>, DistanceShape<Twice<T>>>();
         Weigher membership = new MembershipWeigher<T>(distances, relation, Count, tied);
-        TileSums pairs = new(new TileProducts<Twice<T>>(), membership, records, records, double.PositiveInfinity)
+        TileSums pairs = new(new TileProducts<Twice<T>>(), membership, records.Fields, records, double.PositiveInfinity)
         {
             // No row is its own neighbour.
             LeftOut = Enumerable.Range(0, Count).ToArray(),

@@ -25,7 +25,7 @@ internal sealed class SeriesMultipliers(
     private const int Probes = 16;
 
     private readonly Records _sites = new(geometry.Sites, extras: null, single: false);
-    private readonly MomentRecords _rows = new(geometry.Rows, moments, single: false, withPowers: false);
+    private readonly MomentRecords _rows = new(geometry.Rows, moments, single: false);
     private readonly RowTilts _tilts = new(divergence, moments, derivative: 0);
 
     public Routes Routes { get; private set; }
@@ -108,13 +108,7 @@ internal sealed class SeriesMultipliers(
         bool[] solved
     )
     {
-        using MomentRecords outliers = new(
-            geometry.Rows,
-            moments,
-            single: false,
-            withPowers: false,
-            expansion.Outliers
-        );
+        using MomentRecords outliers = new(geometry.Rows, moments, single: false, expansion.Outliers);
         int[] outlierTiles = Enumerable.Range(0, outliers.Records.Points.AllTiles.Count).ToArray();
 
         Span<int> buffer = stackalloc int[Points.TileSize];

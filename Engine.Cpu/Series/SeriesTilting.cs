@@ -82,18 +82,18 @@ internal sealed class SeriesTilting(Geometry geometry, Line line, Instructions i
             return;
 
         int[] sites = Enumerable.Range(patch.FirstSite, patch.Sites).ToArray();
-        using Records siteRecords = new(geometry.Sites, tilting.Lambda, single: false, sites);
-        using Records rowRecords = new(geometry.Rows, tilting.Moments, single: false, rows);
+        PointFields siteFields = new(geometry.Sites, tilting.Lambda, sites);
+        PointFields rowFields = new(geometry.Rows, tilting.Moments, rows);
         int[] targets = tilting.Transposed ? rows : sites;
         int[] sources = tilting.Transposed ? sites : rows;
-        Records targetRecords = tilting.Transposed ? rowRecords : siteRecords;
-        Records sourceRecords = tilting.Transposed ? siteRecords : rowRecords;
+        PointFields targetFields = tilting.Transposed ? rowFields : siteFields;
+        using Records sourceRecords = new(tilting.Transposed ? siteFields : rowFields, single: false);
 
         Weigher weigher = instructions.Weigher(geometry.Kernel, tilting);
         double reach = geometry.Reach(PairWeight.Kernel);
-        TileSums pairs = new(instructions.Products, weigher, targetRecords, sourceRecords, reach);
+        TileSums pairs = new(instructions.Products, weigher, targetFields, sourceRecords, reach);
         using Block part = new(targets.Length, values.Width);
-        pairs.Add(values, part, targetRecords.Points.AllTiles, workers, sources);
+        pairs.Add(values, part, targetFields.Points.AllTiles, workers, sources);
         for (int k = 0; k < targets.Length; k++)
         {
             int place = targets[k] - origin;

@@ -91,7 +91,7 @@ internal sealed class SiteGridSums
         Workers workers
     )
     {
-        using Records targets = new(_geometry.Sites, extras: null, single: false, chosenTargets);
+        PointFields targets = new(_geometry.Sites, extras: null, chosenTargets);
         using Records sources = new(_geometry.Sites, extras: null, single: false, chosenSources);
         Weigher weigher = _instructions.Weigher(_geometry.Kernel, _weight);
         TileSums pairs = new(_instructions.Products, weigher, targets, sources, _geometry.Reach(_weight))

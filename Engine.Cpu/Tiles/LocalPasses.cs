@@ -61,28 +61,6 @@ internal sealed unsafe class LocalPasses<T, TTuple, TTriangle>
         _weightsKept = false;
     }
 
-    /// <summary>Fills <paramref name="powers"/>, and returns the largest |g| within reach.</summary>
-    [MethodImpl(HotLoop)]
-    public double SumPowers(PowerSums<T> powers, MomentRecords sources, ReadOnlySpan<int> tiles, bool keepWeights)
-    {
-        powers.Clear();
-        Records rows = sources.Records;
-        double largest = 0;
-        for (int k = 0; k < tiles.Length; k++)
-        {
-            int first = rows.Points.TileStarts[tiles[k]];
-            int count = rows.Points.SizeOf(tiles[k]);
-            int place = keepWeights ? Math.Min(k, _keptTiles) : 0;
-            T* weights = _weights + place * Points.TileSize;
-            _weigher.Weigh(_targets, T.Count, rows, first, count, weights);
-            powers.Add(weights, sources.Powers!.At(first), count);
-            largest = double.MaxNative(largest, sources.Largest(tiles[k])[0]);
-        }
-
-        _weightsKept = keepWeights;
-        return largest;
-    }
-
     /// <summary>Fills <see cref="Totals"/>: with the moments of g when opening, and later with the sums at λ.</summary>
     [MethodImpl(HotLoop)]
     public void Run(MomentRecords sources, ReadOnlySpan<int> tiles, bool opening)
@@ -171,15 +149,34 @@ internal sealed unsafe class LocalPasses<T, TTuple, TTriangle>
     {
         LocalSums<T, TTuple, TTriangle> sums = default;
         TTuple g = default;
-        for (nint j = 0; j < count; j++, moments += stride)
+        byte* row = moments;
+        for (nint j = 0; j < count; j++, row += stride)
         {
-            g.Read(new BroadcastReader<T>(moments), 0);
+            g.Read(new BroadcastReader<T>(row), 0);
             sums.Level += values[j];
             sums.Gradient.AddScaled(slopes[j], g);
-            sums.Curvature.AddOuter(bends[j], g);
+            if (TTuple.Length == 1)
+                sums.Curvature.AddOuter(bends[j], g);
         }
 
         sums.Extra = continued;
         sums.Write(new CompensatedSlots<T>(Totals, Totals + _slots));
+        if (TTuple.Length > 1)
+            AddCurvature(bends, moments, stride, count);
+    }
+
+    // With several moments, the sums do not all fit in the registers at once.
+    [MethodImpl(HotLoop)]
+    private void AddCurvature(T* bends, byte* moments, nint stride, int count)
+    {
+        TTriangle curvature = default;
+        TTuple g = default;
+        for (T* end = bends + count; bends < end; bends++, moments += stride)
+        {
+            g.Read(new BroadcastReader<T>(moments), 0);
+            curvature.AddOuter(*bends, g);
+        }
+
+        curvature.Write(new CompensatedSlots<T>(Totals, Totals + _slots), _slots - TTriangle.Length);
     }
 }

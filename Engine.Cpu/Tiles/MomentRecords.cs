@@ -10,13 +10,11 @@ internal sealed class MomentRecords : IDisposable
 {
     private readonly double[] _largest;
 
-    public MomentRecords(Points rows, Block moments, bool single, bool withPowers, int[]? chosen = null)
+    public MomentRecords(Points rows, Block moments, bool single, int[]? chosen = null)
     {
         Records = new(rows, moments, single, chosen);
         Moments = moments.Width;
         _largest = LargestByTile(Records.Points, moments, chosen);
-        if (withPowers && Moments == 1)
-            Powers = RaiseToPowers(rows, moments, single);
     }
 
     public Records Records { get; }
@@ -24,14 +22,18 @@ internal sealed class MomentRecords : IDisposable
     /// <summary>How many each row has.</summary>
     public int Moments { get; }
 
-    /// <summary>With one moment, its powers from the zeroth up, for <see cref="PowerSums{T}"/>.</summary>
-    public Records? Powers { get; }
-
-    [MethodImpl(Inline)]
-    public static int PowerCount(bool single) => single ? 8 : 12;
-
     /// <summary>The largest |g| in a tile, for each moment.</summary>
     public ReadOnlySpan<double> Largest(int tile) => _largest.AsSpan(tile * Moments, Moments);
+
+    /// <summary>The largest |g| of the first moment in some tiles.</summary>
+    [MethodImpl(HotLoop)]
+    public double Largest(ReadOnlySpan<int> tiles)
+    {
+        double largest = 0;
+        foreach (int tile in tiles)
+            largest = double.MaxNative(largest, _largest[tile * Moments]);
+        return largest;
+    }
 
     /// <summary>The tiles of rows that a tile of targets reaches.</summary>
     [MethodImpl(HotLoop)]
@@ -48,11 +50,7 @@ internal sealed class MomentRecords : IDisposable
         return tiles.ToArray();
     }
 
-    public void Dispose()
-    {
-        Records.Dispose();
-        Powers?.Dispose();
-    }
+    public void Dispose() => Records.Dispose();
 
     private static double[] LargestByTile(Points points, Block moments, int[]? chosen)
     {
@@ -74,24 +72,6 @@ internal sealed class MomentRecords : IDisposable
             }
 
             largest[tile * moments.Width + a] = size;
-        }
-    }
-
-    private static Records RaiseToPowers(Points rows, Block moments, bool single)
-    {
-        using Block powers = new(moments.Rows, PowerCount(single));
-        Workers.Current.ForRows(powers.Rows, powers.Width, (first, end) => RaiseRows(moments, powers, first, end));
-        return new(rows, powers, single, withCoordinates: false);
-    }
-
-    [MethodImpl(HotLoop)]
-    private static void RaiseRows(Block moments, Block powers, int first, int end)
-    {
-        for (int row = first; row < end; row++)
-        {
-            powers[row, 0] = 1;
-            for (int k = 1; k < powers.Width; k++)
-                powers[row, k] = powers[row, k - 1] * moments[row, 0];
         }
     }
 }

@@ -27,15 +27,14 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
     private const long KeptBytes = 128 << 20;
 
     private readonly LocalPasses<T, TTuple, TTriangle> _passes;
-    private readonly PowerSums<T> _powers;
-    private bool _powersSufficed = true;
+    private readonly PowerSums<T>? _powers;
 
-    public NewtonSolver(PairFormulas formulas, Points sources, int threads)
+    public NewtonSolver(PairFormulas formulas, Points sources, int threads, Block? powerSums)
     {
         long affordable = KeptBytes / threads / (Points.TileSize * sizeof(T));
         int keptTiles = (int)Math.Min(Math.Min(sources.AllTiles.Count, MostKeptTiles), affordable);
         _passes = new(formulas, sources.Dimensions, keptTiles, Memory);
-        _powers = new(formulas.Divergence, Memory);
+        _powers = powerSums is null ? null : new(powerSums, formulas.Divergence, Memory);
     }
 
     public override int Lanes => T.Count;
@@ -66,21 +65,50 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
         NewtonState<T, TTuple, TTriangle> state = default;
         if (series is not null)
         {
-            // The first trial is at the centre, and beats a value of −∞.
             for (int a = 0; a < TTuple.Length; a++)
                 _passes.Lambda[a] = T.Of(series.Centre[a]);
-            Begin(ref state, series.Mass<T>(), T.Of(double.NegativeInfinity), searching: true);
+            SearchWithSeries(ref state, sources, tiles, series);
+
+            // Near an outlier's barrier the last step, taken unseen, can fall short. Here one more costs little.
+            state.Lambda.Write(new VectorSlots<T>(_passes.Lambda), 0);
+            SearchWithSeries(ref state, sources, tiles, series);
         }
-        else if (sources.Powers is not null)
+        else if (_powers is not null)
         {
-            OpenWithPowers(ref state, sources, tiles);
+            _powers.Load(members);
+            OpenWithPowers(ref state, _powers, sources.Largest(tiles));
+            Search(ref state, sources, tiles, series: null);
         }
         else
         {
             _passes.Run(sources, tiles, opening: true);
             OpenFromTotals(ref state);
+            Search(ref state, sources, tiles, series: null);
         }
 
+        WriteRecords(state, records);
+    }
+
+    // The first trial is at the λ of the passes, and beats a value of −∞.
+    private void SearchWithSeries(
+        ref NewtonState<T, TTuple, TTriangle> state,
+        MomentRecords sources,
+        ReadOnlySpan<int> tiles,
+        LocalSeries series
+    )
+    {
+        state = default;
+        Begin(ref state, series.Mass<T>(), T.Of(double.NegativeInfinity), searching: true);
+        Search(ref state, sources, tiles, series);
+    }
+
+    private void Search(
+        ref NewtonState<T, TTuple, TTriangle> state,
+        MomentRecords sources,
+        ReadOnlySpan<int> tiles,
+        LocalSeries? series
+    )
+    {
         LocalSums<T, TTuple, TTriangle> sums = default;
         T* lambda = _passes.Lambda;
         T* totals = _passes.Totals;
@@ -92,8 +120,6 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
             sums.Read(new VectorSlots<T>(totals));
             state.Advance(ref sums);
         }
-
-        WriteRecords(state, records);
     }
 
     // Places a search at the λ of the passes.
@@ -113,31 +139,23 @@ internal sealed unsafe class NewtonSolver<T, TTuple, TTriangle> : LocalSolver
         state.Open(ref sums, _passes.Rho.MinusGamma);
     }
 
-    private void OpenWithPowers(
-        ref NewtonState<T, TTuple, TTriangle> state,
-        MomentRecords sources,
-        ReadOnlySpan<int> tiles
-    )
+    private void OpenWithPowers(ref NewtonState<T, TTuple, TTriangle> state, PowerSums<T> powers, double largestMoment)
     {
-        // Storing weights costs memory traffic, so it waits until the powers have once fallen short.
-        double largestMoment = _passes.SumPowers(_powers, sources, tiles, keepWeights: !_powersSufficed);
-
         // The first five powers are what an opening pass would have summed.
         T* totals = _passes.Totals;
-        totals[LevelSlot] = _powers[0];
-        totals[GradientSlot] = _powers[1];
-        totals[CurvatureSlot] = _powers[2];
-        totals[ExtraSlot] = _powers[3];
-        totals[FourthSlot] = _powers[4];
+        totals[LevelSlot] = powers[0];
+        totals[GradientSlot] = powers[1];
+        totals[CurvatureSlot] = powers[2];
+        totals[ExtraSlot] = powers[3];
+        totals[FourthSlot] = powers[4];
         OpenFromTotals(ref state);
 
         // If the series can finish from that first step, no Newton pass is left to do.
         T lambda = state.Step.First;
-        _powersSufficed = _powers.TrySolve(ref lambda, largestMoment, out T value);
-        if (!_powersSufficed)
+        if (!powers.TrySolve(ref lambda, largestMoment, out T value))
             return;
 
         _passes.Lambda[0] = lambda;
-        Begin(ref state, _powers[0], value, searching: false);
+        Begin(ref state, powers[0], value, searching: false);
     }
 }

@@ -1,7 +1,34 @@
+using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Cpu.Vectors;
 using GpuEstim.Engine.Multipliers;
 
 namespace GpuEstim.Engine.Cpu.Tiles;
+
+/// <summary>The columns whose kernel sums <see cref="PowerSums{T}"/> takes.</summary>
+internal static class PowerSums
+{
+    [MethodImpl(Inline)]
+    public static int Count(bool single) => single ? 8 : 12;
+
+    /// <summary>The powers of one moment, from the zeroth up.</summary>
+    public static Block Raise(Block moments, bool single)
+    {
+        Block powers = new(moments.Rows, Count(single));
+        Workers.Current.ForRows(powers.Rows, powers.Width, (first, end) => RaiseRows(moments, powers, first, end));
+        return powers;
+    }
+
+    [MethodImpl(HotLoop)]
+    private static void RaiseRows(Block moments, Block powers, int first, int end)
+    {
+        for (int row = first; row < end; row++)
+        {
+            powers[row, 0] = 1;
+            for (int k = 1; k < powers.Width; k++)
+                powers[row, k] = powers[row, k - 1] * moments[row, 0];
+        }
+    }
+}
 
 /// <summary>
 /// The opening pass for one moment: Σ K g^k for the first powers. Where λg is small, as it is near the estimate in a
@@ -20,14 +47,16 @@ internal sealed unsafe class PowerSums<T>
     private const double DoubleStep = 1e-9;
     private const double SingleStep = 1e-5;
 
-    // One vector for each power, followed by what rounding dropped from each.
+    // A row for each site, and for the present sites a vector for each power.
+    private readonly Block _ofSites;
     private readonly T* _sums;
     private readonly double[] _slopeSeries;
     private readonly double _largestArgument;
 
-    public PowerSums(Divergence divergence, Scratch memory)
+    public PowerSums(Block ofSites, Divergence divergence, Scratch memory)
     {
-        _sums = (T*)memory.Take(2 * Count, sizeof(T));
+        _ofSites = ofSites;
+        _sums = (T*)memory.Take(Count, sizeof(T));
         _slopeSeries = divergence.Series(Count, bend: false);
 
         // λg must stay where each term is at most half of the one before, and where ρ needs no continuation.
@@ -39,39 +68,20 @@ internal sealed unsafe class PowerSums<T>
     private static int Count
     {
         [MethodImpl(Inline)]
-        get => MomentRecords.PowerCount(T.IsSingle);
+        get => PowerSums.Count(T.IsSingle);
     }
 
     public T this[int power] => _sums[power];
 
-    public void Clear() => new Span<T>(_sums, 2 * Count).Clear();
-
+    /// <summary>Takes some sites into the lanes. Spare lanes repeat the last.</summary>
     [MethodImpl(HotLoop)]
-    public void Add(T* weights, byte* powers, int count)
+    public void Load(ReadOnlySpan<int> sites)
     {
-        CompensatedSlots<T> totals = new(_sums, _sums + Count);
-
-        // Four powers at a time share each weight, and their sums stay in registers.
-        for (int k = 0; k < Count; k += 4)
+        for (int lane = 0; lane < T.Count; lane++)
         {
-            T sum0 = default;
-            T sum1 = default;
-            T sum2 = default;
-            T sum3 = default;
-            byte* row = powers + k * Lane<T>.Size;
-            for (int j = 0; j < count; j++, row += Count * Lane<T>.Size)
-            {
-                T weight = weights[j];
-                sum0 = T.MultiplyAdd(weight, T.Broadcast(row, 0), sum0);
-                sum1 = T.MultiplyAdd(weight, T.Broadcast(row, 1), sum1);
-                sum2 = T.MultiplyAdd(weight, T.Broadcast(row, 2), sum2);
-                sum3 = T.MultiplyAdd(weight, T.Broadcast(row, 3), sum3);
-            }
-
-            totals.Put(k, sum0);
-            totals.Put(k + 1, sum1);
-            totals.Put(k + 2, sum2);
-            totals.Put(k + 3, sum3);
+            int site = sites[Math.Min(lane, sites.Length - 1)];
+            for (int k = 0; k < Count; k++)
+                Lane<T>.Set(_sums, k * T.Count + lane, _ofSites[site, k]);
         }
     }
 

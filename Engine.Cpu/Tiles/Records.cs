@@ -1,32 +1,43 @@
+using System.Runtime.Intrinsics;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Cpu.Vectors;
 using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Engine.Cpu.Tiles;
 
-/// <summary>
-/// Each point's coordinates followed by whatever else a pair loop reads of it, in the precision of that loop.
-/// </summary>
+/// <summary>A copy of some <see cref="PointFields"/>, point by point, in the precision of a pair loop.</summary>
 internal sealed unsafe class Records : IDisposable
 {
+    // So many points at a time stay in the first-level cache while their fields are written.
+    private const int FilledAtOnce = 128;
+
     private readonly Scratch _memory = new();
     private readonly byte* _data;
     private readonly bool _single;
+    private readonly nint _recordBytes;
 
     /// <summary>
     /// Copies the points, or only those in <paramref name="chosen"/>, with their rows of <paramref name="extras"/>.
     /// </summary>
-    /// <remarks>Without coordinates, <paramref name="points"/> must already be the chosen ones.</remarks>
     public Records(Points points, Block? extras, bool single, int[]? chosen = null, bool withCoordinates = true)
+        : this(new PointFields(points, extras, chosen, withCoordinates), single) { }
+
+    public Records(PointFields fields, bool single)
+        : this(fields, single, fields.Points.Count) => Workers.Current.ForRows(Points.Count, 2 * Width, Fill);
+
+    private Records(PointFields fields, bool single, int capacity)
     {
-        Points = chosen is not null && withCoordinates ? Subset(points, chosen) : points;
-        int dimensions = withCoordinates ? points.Dimensions : 0;
-        int extraFields = extras?.Width ?? 0;
-        Width = dimensions + extraFields;
+        Fields = fields;
+        Points = fields.Points;
+        Width = fields.Width;
         _single = single;
-        _data = (byte*)_memory.Take((long)Points.Count * Width, single ? sizeof(float) : sizeof(double));
-        Workers.Current.ForRows(Points.Count, 2 * Width, (first, end) => Fill(dimensions, extras, chosen, first, end));
+        _recordBytes = Width * (single ? sizeof(float) : sizeof(double));
+
+        // Gather moves whole vectors, which may run past the last record.
+        _data = (byte*)_memory.Take((long)capacity * _recordBytes + Vector256<byte>.Count, size: 1);
     }
+
+    public PointFields Fields { get; }
 
     public Points Points { get; }
 
@@ -34,24 +45,46 @@ internal sealed unsafe class Records : IDisposable
     public int Width { get; }
 
     [MethodImpl(Inline)]
-    public byte* At(int point) => _data + (nint)point * Width * (_single ? sizeof(float) : sizeof(double));
+    public byte* At(int point) => _data + point * _recordBytes;
 
     [MethodImpl(Inline)]
     public double Get(int point, int field) => _single ? ((float*)At(point))[field] : ((double*)At(point))[field];
 
+    /// <summary>Empty room for a few of these records, to be filled by <see cref="Gather"/>.</summary>
+    public Records Buffer(int capacity) => new(Fields, _single, capacity);
+
+    /// <summary>Makes some of another's records the first of these.</summary>
+    [MethodImpl(HotLoop)]
+    public void Gather(Records from, ReadOnlySpan<int> points)
+    {
+        nint bytes = _recordBytes;
+        byte* record = _data;
+        foreach (int point in points)
+        {
+            byte* source = from.At(point);
+            for (nint offset = 0; offset < bytes; offset += Vector256<byte>.Count)
+                Vector256.Load(source + offset).Store(record + offset);
+            record += bytes;
+        }
+    }
+
     /// <summary>
     /// Lays the listed points out as <paramref name="lanes"/> lanes of each field in turn. Spare lanes repeat the last
-    /// point, so that they behave as it does, or hold zeros.
+    /// point, so that they behave as it does.
     /// </summary>
     [MethodImpl(HotLoop)]
-    public void Transpose(ReadOnlySpan<int> points, int lanes, void* destination, bool padWithZeros = false)
+    public void Transpose(ReadOnlySpan<int> points, int lanes, void* destination)
     {
         for (int lane = 0; lane < lanes; lane++)
         {
             int point = points[Math.Min(lane, points.Length - 1)];
-            bool zeroed = padWithZeros && lane >= points.Length;
             for (int c = 0; c < Width; c++)
-                Write(destination, c * lanes + lane, zeroed ? 0 : Get(point, c));
+            {
+                if (_single)
+                    ((float*)destination)[c * lanes + lane] = (float)Get(point, c);
+                else
+                    ((double*)destination)[c * lanes + lane] = Get(point, c);
+            }
         }
     }
 
@@ -66,35 +99,9 @@ internal sealed unsafe class Records : IDisposable
 
     public void Dispose() => _memory.Dispose();
 
-    // The chosen points, as a single group.
-    private static Points Subset(Points points, int[] chosen)
+    private void Fill(int first, int end)
     {
-        double[][] coordinates = Array.ConvertAll(points.Coordinates, column => Geometry.Gather(column, chosen));
-        return new(coordinates, [0, chosen.Length]);
-    }
-
-    [MethodImpl(HotLoop)]
-    private void Fill(int dimensions, Block? extras, int[]? chosen, int first, int end)
-    {
-        double[][] coordinates = Points.Coordinates;
-        for (int i = first; i < end; i++)
-        {
-            byte* record = At(i);
-            for (int c = 0; c < dimensions; c++)
-                Write(record, c, coordinates[c][i]);
-
-            int row = chosen is null ? i : chosen[i];
-            for (int c = dimensions; c < Width; c++)
-                Write(record, c, extras![row, c - dimensions]);
-        }
-    }
-
-    [MethodImpl(Inline)]
-    private void Write(void* scalars, int index, double value)
-    {
-        if (_single)
-            ((float*)scalars)[index] = (float)value;
-        else
-            ((double*)scalars)[index] = value;
+        for (int point = first; point < end; point += FilledAtOnce)
+            Fields.WriteRecords(point, Math.Min(FilledAtOnce, end - point), _single, At(point));
     }
 }

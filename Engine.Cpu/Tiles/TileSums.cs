@@ -1,5 +1,4 @@
 using GpuEstim.Engine.Contract;
-using GpuEstim.Engine.Cpu.Vectors;
 using GpuEstim.Engine.Layout;
 
 namespace GpuEstim.Engine.Cpu.Tiles;
@@ -12,11 +11,11 @@ namespace GpuEstim.Engine.Cpu.Tiles;
 /// <param name="weigher">Gives the weights.</param>
 /// <param name="targets">The points that get a sum.</param>
 /// <param name="sources">The points summed over.</param>
-/// <param name="reach">Tiles further apart than this are skipped.</param>
-internal sealed unsafe class TileSums(
+/// <param name="reach">Sources further than this from a tile of targets are skipped.</param>
+internal sealed class TileSums(
     TileProducts products,
     Weigher weigher,
-    Records targets,
+    PointFields targets,
     Records sources,
     double reach
 )
@@ -29,22 +28,21 @@ internal sealed unsafe class TileSums(
     // Multiplying this many columns by a weight costs about as much as computing the weight.
     private const int ColumnsPerWeight = 8;
 
-    // The weights of this many sources on a tile of targets stay in the first-level cache.
-    private const int Strip = 32;
+    // Groups no larger than this have few pairs that are not within a tile.
+    private const int LargestUnmirroredGroup = 2 * Size;
 
     // A piece of a backward sum takes so many tiles of sources.
     private const int BackwardTiles = 8;
 
-    // Sources that are few are far apart, so a tile of targets often reaches only some of a tile of them.
-    private readonly bool _sourcesAreFew = RowStripes.Suit(sources.Points, targets.Points);
+    public TileProducts Products => products;
 
-    /// <summary>Which ends of a pair get its term.</summary>
-    private enum Ends
-    {
-        Targets,
-        Sources,
-        Both,
-    }
+    public Weigher Weigher => weigher;
+
+    public PointFields Targets => targets;
+
+    public Records Sources => sources;
+
+    public double Reach => reach;
 
     /// <summary>For each target, a source that it leaves out, or −1.</summary>
     public int[]? LeftOut { get; init; }
@@ -64,7 +62,7 @@ internal sealed unsafe class TileSums(
 
         // Pairs with both ends in the range can be mirrored. The sources outside it then remain to be added.
         TileRange mirrored = default;
-        if (Symmetric && values.Width <= MostMirroredColumns && range.Count > 1)
+        if (Symmetric && values.Width <= MostMirroredColumns && range.Count > 1 && GroupsAreLarge())
         {
             AddMirrored(staged, result, range, workers, cost / 2);
             if (range == targets.Points.AllTiles)
@@ -75,11 +73,11 @@ internal sealed unsafe class TileSums(
         workers.For(
             range.Count,
             cost,
-            () => new Space(targets.Width, staged),
-            (piece, space) =>
+            () => new TileRow(this, staged, targetValues: null),
+            (piece, row) =>
             {
                 int tile = range.First + piece;
-                AddRow(space, tile, SourcesOf(tile), skipped: mirrored, Ends.Targets, result);
+                row.Add(tile, SourcesOf(tile), skipped: mirrored, Ends.Targets, result);
             }
         );
     }
@@ -90,11 +88,11 @@ internal sealed unsafe class TileSums(
     /// </summary>
     public void AddBackward(Block values, Block result, TileRange range, Workers workers)
     {
-        using Records staged = new(targets.Points, values, products.IsSingle, withCoordinates: false);
+        PointFields ownValues = new(targets.Points, values, withCoordinates: false);
         RowStripes stripes = new(targets.Points, sources.Points.Count);
         using PartialSums parts = new(result, stripes.Count);
         int blocks = (range.Count + BackwardTiles - 1) / BackwardTiles;
-        void AddPiece(int piece, Space space)
+        void AddPiece(int piece, TileRow row)
         {
             int stripe = piece / blocks;
             int blockStart = range.First + piece % blocks * BackwardTiles;
@@ -104,17 +102,19 @@ internal sealed unsafe class TileSums(
             {
                 TileRange group = SourcesOf(tile);
                 TileRange others = new(Math.Max(group.First, blockStart), Math.Min(group.End, blockEnd));
-                AddRow(space, tile, others, skipped: default, Ends.Sources, parts[stripe]);
+                row.Add(tile, others, skipped: default, Ends.Sources, parts[stripe]);
             }
         }
 
         double cost = (double)range.Count * Size * targets.Points.Count;
-        workers.For(stripes.Count * blocks, cost, () => new Space(targets.Width, staged), AddPiece);
+        workers.For(stripes.Count * blocks, cost, () => new TileRow(this, sourceValues: null, ownValues), AddPiece);
         parts.Join(sources.Points.TileStarts[range.First], sources.Points.TileStarts[range.End]);
     }
 
     // The tiles of sources in the same group as a tile of targets.
     private TileRange SourcesOf(int tile) => sources.Points.TilesOf(targets.Points.GroupOf(tile));
+
+    private bool GroupsAreLarge() => targets.Points.ShareWithinGroups() * targets.Points.Count > LargestUnmirroredGroup;
 
     private void AddMirrored(Records values, Block result, TileRange range, Workers workers, double cost)
     {
@@ -123,7 +123,7 @@ internal sealed unsafe class TileSums(
         using PartialSums parts = new(result, rounds.RoundsAtOnce);
         for (int first = 0; first < rounds.Bands; first += rounds.RoundsAtOnce)
         {
-            void Meet(int piece, Space space)
+            void Meet(int piece, TileRow row)
             {
                 int copy = piece / rounds.Bands;
                 int band = piece % rounds.Bands;
@@ -131,158 +131,35 @@ internal sealed unsafe class TileSums(
 
                 // The lower band does the work of both.
                 if (band <= partner)
-                    AddBands(space, rounds.TilesOf(band), rounds.TilesOf(partner), parts[copy]);
+                    AddBands(row, rounds.TilesOf(band), rounds.TilesOf(partner), parts[copy]);
             }
 
             int count = Math.Min(rounds.RoundsAtOnce, rounds.Bands - first);
             double share = (double)count / rounds.Bands;
             Workers wave = workers.Part(done: (double)first / rounds.Bands, share);
-            wave.For(count * rounds.Bands, share * density * cost, () => new Space(targets.Width, values), Meet);
+            wave.For(
+                count * rounds.Bands,
+                share * density * cost,
+                () => new TileRow(this, values, values.Fields),
+                Meet
+            );
         }
 
         parts.Join(targets.Points.TileStarts[range.First], targets.Points.TileStarts[range.End]);
     }
 
     // Each pair of tiles comes up once, from the side of the lower one.
-    private void AddBands(Space space, TileRange band, TileRange partner, Block result)
+    private void AddBands(TileRow row, TileRange band, TileRange partner, Block result)
     {
+        bool shareNoGroup = SourcesOf(band.End - 1).End <= partner.First;
+        if (shareNoGroup)
+            return;
+
         for (int tile = band.First; tile < band.End; tile++)
         {
             int first = Math.Max(tile, partner.First);
             int end = Math.Min(SourcesOf(tile).End, partner.End);
-            AddRow(space, tile, new(first, end), skipped: default, Ends.Both, result);
+            row.Add(tile, new(first, end), skipped: default, Ends.Both, result);
         }
-    }
-
-    // One tile of targets against a run of tiles of sources.
-    [MethodImpl(HotLoop)]
-    private void AddRow(Space space, int tile, TileRange others, TileRange skipped, Ends ends, Block result)
-    {
-        Span<int> members = stackalloc int[Size];
-        bool opened = false;
-        for (int other = others.First; other < others.End; other++)
-        {
-            if (skipped.Contains(other) || !targets.Points.Reaches(tile, sources.Points, other, reach))
-                continue;
-
-            // Many rows reach no source at all, so the targets are laid out only once one does.
-            if (!opened)
-            {
-                members = targets.Members(tile, members);
-                Open(space, members, withValues: ends != Ends.Targets);
-                opened = true;
-            }
-
-            // A tile's pairs with itself come up from both sides.
-            bool isOwn = ends == Ends.Both && other == tile;
-            AddTile(space, tile, members, other, isOwn ? Ends.Targets : ends, result);
-        }
-
-        if (!opened || ends == Ends.Sources)
-            return;
-        for (int lane = 0; lane < members.Length; lane++)
-        {
-            for (int c = 0; c < result.Width; c++)
-                result[members[lane], c] += space.Totals[c * Size + lane];
-        }
-    }
-
-    [MethodImpl(HotLoop)]
-    private void AddTile(Space space, int tile, ReadOnlySpan<int> members, int other, Ends ends, Block result)
-    {
-        int start = sources.Points.TileStarts[other];
-        int end = sources.Points.TileStarts[other + 1];
-        if (_sourcesAreFew)
-        {
-            while (start < end && !targets.Points.ReachesPoint(tile, sources.Points, start, reach))
-                start++;
-            while (end > start && !targets.Points.ReachesPoint(tile, sources.Points, end - 1, reach))
-                end--;
-        }
-
-        int columns = result.Width;
-        fixed (double* output = result.Data)
-        {
-            for (int first = start; first < end; first += Strip)
-            {
-                int count = Math.Min(Strip, end - first);
-                weigher.Weigh(space.Targets, Size, sources, first, count, space.Tile);
-                if (space.LowestLeftOut < first + count && space.HighestLeftOut >= first)
-                    ClearLeftOut(space.Tile, members, first, count);
-                if (ends != Ends.Sources)
-                    products.Forward(space.Tile, count, space.Values.At(first), columns, space.Totals);
-                if (ends != Ends.Targets)
-                    products.Backward(space.Tile, count, space.OwnValues, columns, output + (nint)first * columns);
-            }
-        }
-    }
-
-    // Lays a tile of targets across the lanes, and clears their totals.
-    private void Open(Space space, ReadOnlySpan<int> members, bool withValues)
-    {
-        targets.Transpose(members, Size, space.Targets);
-        if (withValues)
-            space.Values.Transpose(members, Size, space.OwnValues, padWithZeros: true);
-        new Span<double>(space.Totals, space.Values.Width * Size).Clear();
-
-        int lowest = int.MaxValue;
-        int highest = -1;
-        if (LeftOut is not null)
-        {
-            foreach (int member in members)
-            {
-                lowest = Math.Min(lowest, LeftOut[member]);
-                highest = Math.Max(highest, LeftOut[member]);
-            }
-        }
-
-        space.LowestLeftOut = lowest;
-        space.HighestLeftOut = highest;
-    }
-
-    // Zeroing a few weights afterwards spares the weigher a test for every pair.
-    private void ClearLeftOut(void* tile, ReadOnlySpan<int> members, int first, int count)
-    {
-        int bytes = products.IsSingle ? sizeof(float) : sizeof(double);
-        for (int lane = 0; lane < members.Length; lane++)
-        {
-            int j = LeftOut![members[lane]] - first;
-            if (j < 0 || j >= count)
-                continue;
-            byte* weight = (byte*)tile + (j * Size + lane) * bytes;
-            new Span<byte>(weight, bytes).Clear();
-        }
-    }
-
-    /// <summary>What one thread holds while it works on a tile of targets.</summary>
-    private sealed class Space : IDisposable
-    {
-        /// <summary>The weights of a strip of sources.</summary>
-        public readonly void* Tile;
-
-        // The targets' records, their own values and their sums, each with the targets across the lanes.
-        public readonly void* Targets;
-        public readonly void* OwnValues;
-        public readonly double* Totals;
-
-        /// <summary>The values that are summed.</summary>
-        public readonly Records Values;
-
-        // The sources that these targets leave out all lie between these two.
-        public int LowestLeftOut;
-        public int HighestLeftOut;
-
-        private readonly Scratch _memory = new();
-
-        public Space(int targetWidth, Records values)
-        {
-            Values = values;
-            Tile = _memory.Take(Strip * Size, sizeof(double));
-            Targets = _memory.Take(targetWidth * Size, sizeof(double));
-            OwnValues = _memory.Take(values.Width * Size, sizeof(double));
-            Totals = (double*)_memory.Take(values.Width * Size, sizeof(double));
-        }
-
-        public void Dispose() => _memory.Dispose();
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using GpuEstim.Engine.Contract;
 
 namespace GpuEstim.Engine.Layout;
@@ -129,23 +131,35 @@ internal sealed class Points
         return true;
     }
 
-    /// <summary>Whether a tile's box is nearer than <paramref name="reach"/> to one of the others' points.</summary>
+    /// <summary>
+    /// A bit for each point of another tile, from the lowest up. It is set if the point is nearer than
+    /// <paramref name="reach"/> to this tile's box in every coordinate.
+    /// </summary>
     [MethodImpl(HotLoop)]
-    public bool ReachesPoint(int tile, Points others, int point, double reach)
+    public ulong PointsReached(int tile, Points others, int otherTile, double reach)
     {
+        int count = others.SizeOf(otherTile);
+        ulong reached = ulong.MaxValue >> (TileSize - count);
         if (double.IsPositiveInfinity(reach))
-            return true;
+            return reached;
+        if (!Reaches(tile, others, otherTile, reach))
+            return 0;
 
-        (double[] low, double[] high) = _boxes ?? MeasureBoxes();
+        (double[] low, double[] high) = _boxes!;
+        (double[] otherLow, double[] otherHigh) = others._boxes!;
         int own = tile * Dimensions;
+        int other = otherTile * Dimensions;
         for (int c = 0; c < Dimensions; c++)
         {
-            double x = others.Coordinates[c][point];
-            if (low[own + c] - x >= reach || x - high[own + c] >= reach)
-                return false;
+            bool someAreFar =
+                low[own + c] - otherLow[other + c] >= reach || otherHigh[other + c] - high[own + c] >= reach;
+            if (!someAreFar)
+                continue;
+            ReadOnlySpan<double> values = others.Coordinates[c].AsSpan(others.TileStarts[otherTile], count);
+            reached &= ~FarFrom(values, low[own + c], high[own + c], reach);
         }
 
-        return true;
+        return reached;
     }
 
     /// <summary>The least and the greatest value.</summary>
@@ -160,6 +174,31 @@ internal sealed class Points
         }
 
         return (low, high);
+    }
+
+    // A bit for each value that lies a reach or more outside an interval.
+    [MethodImpl(HotLoop)]
+    private static ulong FarFrom(ReadOnlySpan<double> values, double low, double high, double reach)
+    {
+        Vector256<double> lows = Vector256.Create(low);
+        Vector256<double> highs = Vector256.Create(high);
+        Vector256<double> reaches = Vector256.Create(reach);
+        ulong far = 0;
+        int place = 0;
+        foreach (Vector256<double> four in MemoryMarshal.Cast<double, Vector256<double>>(values))
+        {
+            Vector256<double> gaps = Vector256.MaxNative(lows - four, four - highs);
+            far |= (ulong)Vector256.GreaterThanOrEqual(gaps, reaches).ExtractMostSignificantBits() << place;
+            place += Vector256<double>.Count;
+        }
+
+        for (; place < values.Length; place++)
+        {
+            if (low - values[place] >= reach || values[place] - high >= reach)
+                far |= 1UL << place;
+        }
+
+        return far;
     }
 
     private Boxes MeasureBoxes()
