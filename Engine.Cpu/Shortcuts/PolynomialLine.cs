@@ -92,6 +92,9 @@ internal sealed unsafe class PolynomialLine<T>(Kernel kernel, PairWeight weight)
                 moments.Absorb(T.Of(centre - sources.X[j]), Unsafe.ReadUnaligned<T>(sources.Row(j) + sweep.Column));
             }
 
+            // Where the sources are a short stretch, most targets have none on a side.
+            if (j == firstInside)
+                continue;
             T sum = moments.Evaluate(polynomial, targets.X[i] - centre);
             Lane<T>.AddFirst(sum, targets.Row(i) + sweep.Column, sweep.Columns);
         }
@@ -104,6 +107,8 @@ internal sealed unsafe class PolynomialLine<T>(Kernel kernel, PairWeight weight)
             for (; sources.Has(j) && Math.Abs(targets.X[i] - sources.X[j]) < 1; j -= side)
                 moments.Absorb(T.Of(centre - sources.X[j]), Unsafe.ReadUnaligned<T>(sources.Row(j) + sweep.Column));
 
+            if (j == firstInside - side)
+                continue;
             T sum = moments.Evaluate(polynomial, targets.X[i] - centre);
             Lane<T>.AddFirst(sum, targets.Row(i) + sweep.Column, sweep.Columns);
         }
