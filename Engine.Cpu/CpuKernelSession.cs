@@ -19,6 +19,9 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     private const int LeastGridSites = 4096;
     private const int LeastSeriesSites = 8192;
 
+    // With more moments a series has so many terms that it need not beat a GPU's pairs.
+    private const int MostMomentsOfShortSeries = 2;
+
     // Among fewer rows than this, λg is seldom so small that a moment's powers settle a local problem.
     private const int LeastPowerRows = 4096;
 
@@ -100,7 +103,8 @@ internal sealed class CpuKernelSession(Geometry geometry, Instructions instructi
     public bool HasShortcut(PairWeight weight) =>
         LineFor(weight, LeastLineSites) is not null || GridFor(weight) is not null;
 
-    public bool HasShortcut(Block moments) => SeriesLineFor(moments) is not null;
+    public bool HasShortcut(Block moments) =>
+        moments.Width <= MostMomentsOfShortSeries && LineFor(PairWeight.Kernel, LeastSeriesSites) is not null;
 
     public void Dispose() { }
 
