@@ -2,7 +2,6 @@ using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Engine.Neighbors.Sorted;
 using GpuEstim.Estimators.Inference;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Smoothing;
 
 namespace GpuEstim.Estimators.Methods.WeakIv;
