@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from conftest import EXAMPLES
@@ -64,6 +65,14 @@ def test_one_worker_serves_many_fits_and_errors(engel):
     assert worker_id() == first
     gpuestim.shutdown()
     assert_ends(first)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="This reads /proc.")
+def test_the_worker_opens_no_socket(engel):
+    gpuestim.shutdown()
+    gpuestim.iv(ENGEL, engel)
+    descriptors = Path(f"/proc/{worker_id()}/fd").iterdir()
+    assert [path for path in descriptors if path.is_socket()] == []
 
 
 def test_ctrl_c_cancels_the_fit_and_leaves_the_worker_usable():

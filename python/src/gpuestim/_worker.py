@@ -22,6 +22,9 @@ _FINAL_TYPES = ("done", "error", "cancelled")
 _SECONDS_TO_EXIT = 5
 _LONGEST_LOG = 2000
 
+# .NET would otherwise listen for debuggers on a local socket, and leave its file behind when killed.
+_NO_DIAGNOSTICS = {"DOTNET_EnableDiagnostics": "0"}
+
 # Hears the frames before the final one, and gives the values for an "evaluate" frame.
 Listener = Callable[[Frame], Doubles | None]
 
@@ -37,7 +40,12 @@ class Worker:
         try:
             # Writes are unbuffered, so that a forked child has nothing to flush.
             self.process = subprocess.Popen(
-                [executable, "worker"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log, bufsize=0
+                [executable, "worker"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._log,
+                bufsize=0,
+                env={**_NO_DIAGNOSTICS, **os.environ},
             )
         except OSError as failure:
             self._log.close()
@@ -145,7 +153,7 @@ class Worker:
         self._log.seek(0)
         last_words = self._log.read().decode(errors="replace").strip()[-_LONGEST_LOG:]
         if "no command 'worker'" in last_words:
-            message = f"{self.executable} is older than this package, which needs an engine of version {__version__}."
+            message = f"{self.executable} is too old to serve this package. Use the engine that came with it."
             return VersionError(message, "version_mismatch")
 
         ending = f"was ended by signal {-status}" if status < 0 else f"exited with status {status}"
