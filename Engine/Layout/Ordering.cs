@@ -79,7 +79,7 @@ internal static class Ordering
         foreach (double[] key in keys)
         {
             for (int k = Math.Max(first, 1); k < end; k++)
-                isStart[k] |= key[order[k]] != key[order[k - 1]];
+                isStart[k] = isStart[k] || key[order[k]] != key[order[k - 1]];
         }
 
         int count = 0;

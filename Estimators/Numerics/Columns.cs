@@ -101,7 +101,15 @@ internal static class Columns
         double[] start,
         IReadOnlyList<double[]> columns,
         IReadOnlyList<double> coefficients
-    ) => Combinations([Unfilled(start.Length)], [start], columns, [coefficients])[0];
+    ) =>
+        Combinations(
+            [Unfilled(start.Length)],
+            [start],
+            [.. columns],
+            [
+                [.. coefficients],
+            ]
+        )[0];
 
     /// <summary>The same for several starts, each with its coefficients, in one pass over the columns.</summary>
     public static double[][] CombineEach(double[][] starts, double[][] columns, double[][] coefficients) =>
@@ -243,8 +251,8 @@ internal static class Columns
     private static double[][] Combinations(
         double[][] sums,
         double[][]? starts,
-        IReadOnlyList<double[]> columns,
-        IReadOnlyList<double>[] coefficients
+        double[][] columns,
+        double[][] coefficients
     )
     {
         if (sums.Length == 0)
@@ -259,12 +267,11 @@ internal static class Columns
                     block.Clear();
                 else if (starts != sums)
                     starts[s].AsSpan(first, length).CopyTo(block);
-                for (int k = 0; k < columns.Count; k++)
-                    Sweeps.AddScaled(block, coefficients[s][k], columns[k].AsSpan(first));
+                Sweeps.AddEachScaled(block, coefficients[s], columns, first);
             }
         }
 
-        Workers.Current.ForRows(sums[0].Length, sums.Length * (columns.Count + 1), (start, end) =>
+        Workers.Current.ForRows(sums[0].Length, sums.Length * (columns.Length + 1), (start, end) =>
         {
             for (int first = start; first < end; first += Sweeps.BlockRows)
                 SumBlock(first, Math.Min(Sweeps.BlockRows, end - first));

@@ -4,7 +4,7 @@ namespace GpuEstim.Estimators.Numerics;
 
 /// <summary>
 /// The inner products of some columns with others, block by block, so that each column comes from memory once. The
-/// blocks' sums are added in order, whichever threads took them.
+/// stripes' sums are added in order, whichever threads took them.
 /// </summary>
 /// <param name="left">Columns u.</param>
 /// <param name="right">Columns v. If this is the same array, each product is taken once.</param>
@@ -35,31 +35,28 @@ internal sealed class InnerProducts(double[][] left, double[][] right, double[]?
             return totals;
 
         int rows = left[0].Length;
-        int first = 0;
-        if (rows > Workers.StripeRows)
-            first = AddWholeBlocksInParallel(totals);
-        for (; first < rows; first += Sweeps.BlockRows)
-            AddBlock(totals, first);
+        if (rows <= Workers.StripeRows)
+        {
+            AddRows(totals, 0, rows);
+            return totals;
+        }
+
+        double[][] ofStripe = new double[Workers.Stripes(rows)][];
+        Workers.Current.ForRows(rows, totals.Length, (first, end) =>
+        {
+            double[] sums = new double[totals.Length];
+            AddRows(sums, first, end);
+            ofStripe[first / Workers.StripeRows] = sums;
+        });
+        foreach (double[] sums in ofStripe)
+            Sweeps.AddScaled(totals, 1, sums);
         return totals;
     }
 
-    // Returns the first row that is left.
-    private int AddWholeBlocksInParallel(double[] totals)
+    private void AddRows(double[] totals, int start, int end)
     {
-        double[][] ofBlock = new double[left[0].Length / Sweeps.BlockRows][];
-        int rows = ofBlock.Length * Sweeps.BlockRows;
-        Workers.Current.ForRows(rows, totals.Length, (start, end) =>
-        {
-            for (int first = start; first < end; first += Sweeps.BlockRows)
-            {
-                double[] sums = new double[totals.Length];
-                AddBlock(sums, first);
-                ofBlock[first / Sweeps.BlockRows] = sums;
-            }
-        });
-        foreach (double[] sums in ofBlock)
-            Sweeps.AddScaled(totals, 1, sums);
-        return rows;
+        for (int first = start; first < end; first += Sweeps.BlockRows)
+            AddBlock(totals, first);
     }
 
     private void AddBlock(double[] totals, int first)
@@ -75,9 +72,7 @@ internal sealed class InnerProducts(double[][] left, double[][] right, double[]?
             }
 
             int count = _isSymmetric ? l + 1 : left.Length;
-            Span<double> own = totals.AsSpan(l * left.Length, count);
-            for (int k = 0; k < count; k++)
-                own[k] = Sweeps.AddDot(own[k], Sweeps.Block(left[k], first), block);
+            Sweeps.AddDots(totals.AsSpan(l * left.Length, count), left, first, block);
         }
     }
 }

@@ -35,17 +35,50 @@ public sealed class LongColumnTests
     }
 
     [Fact]
-    public void InnerProductsAddTheirBlocksInOrder()
+    public void InnerProductsAddTheirStripesInOrder()
     {
         double[] weighted = X[2].Times(Weights);
         double expected = 0;
-        for (int first = 0; first < Rows; first += Sweeps.BlockRows)
-            expected = Sweeps.AddDot(expected, Sweeps.Block(X[1], first), Sweeps.Block(weighted, first));
+        for (int start = 0; start < Rows; start += Workers.StripeRows)
+        {
+            Range stripe = start..Math.Min(start + Workers.StripeRows, Rows);
+            expected += X[1][stripe].Dot(weighted[stripe]);
+        }
 
         using IDisposable threads = new Workers(3).Enter();
         Assert.Equal(expected, X[1].Dot(weighted));
         Assert.Equal(expected, Columns.Cross(X, [X[0], weighted])[1, 1]);
         Assert.Equal(expected, new InnerProducts(X, X, Weights).AsMatrix()[2, 1]);
+    }
+
+    [Theory]
+    [InlineData(1, 4)]
+    [InlineData(6, 9)]
+    [InlineData(516, 3)]
+    [InlineData(1027, 8)]
+    [InlineData(8200, 13)]
+    public void ColumnsTakenFourAtATimeGiveTheBitsOfOneAtATime(int rows, int count)
+    {
+        Draws draws = new(rows);
+        double[][] columns = draws.Normal(rows, count);
+        double[] other = draws.Normal(rows);
+        double[] factors = draws.Normal(count);
+        double[] expected = [.. other];
+        for (int k = 0; k < count; k++)
+            expected = Columns.Of(rows, i => expected[i] + factors[k] * columns[k][i]);
+
+        Assert.Equal(expected, Columns.Combine(other, columns, factors));
+        Assert.Equal(
+            expected,
+            Columns.AddToEach(
+                [
+                    [.. other],
+                ],
+                columns,
+                [factors]
+            )[0]
+        );
+        Assert.Equal(columns.Select(column => column.Dot(other)), Columns.Project(columns, [other]));
     }
 
     [Fact]
