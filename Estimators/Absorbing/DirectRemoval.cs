@@ -1,12 +1,15 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Models;
 using GpuEstim.Estimators.Numerics;
+using static GpuEstim.Engine.Arithmetic.Jit;
 
 namespace GpuEstim.Estimators.Absorbing;
 
 /// <summary>
-/// Removes one effect, or that and a second with few levels, such as firms and years, without iterating. It reads each
-/// column in the order of its rows, and keeps only a number for each group, so it seldom misses the cache.
+/// Removes one effect, or that and a second with few levels, such as firms and years, without iterating. It reads four
+/// columns at a time in the order of their rows, so that all four share the one visit that a row pays to its group.
 /// </summary>
 internal sealed class DirectRemoval
 {
@@ -17,7 +20,7 @@ internal sealed class DirectRemoval
     private const double LargestCondition = 1e9;
 
     // What a row costs in one sweep, in the pair terms by which Workers decides to wake its threads.
-    private const double RowCost = 2;
+    private const double RowCost = 8;
 
     private readonly int[] _groupOf;
     private readonly double[]? _weights;
@@ -60,70 +63,96 @@ internal sealed class DirectRemoval
     /// <summary>Fills the residuals, which may be the columns themselves.</summary>
     public void Remove(double[][] columns, double[][] residuals)
     {
-        double cost = RowCost * columns.Length * _groupOf.Length;
-        _workers.For(columns.Length, cost, c => Remove(columns[c], residuals[c]));
+        int batches = (columns.Length + Batch.Width - 1) / Batch.Width;
+        _workers.For(batches, RowCost * batches * _groupOf.Length, batch =>
+        {
+            int first = batch * Batch.Width;
+            Remove(new FourColumns(columns, first), new FourColumns(residuals, first));
+        });
     }
 
-    private void Remove(double[] column, double[] residual)
+    private void Remove(FourColumns columns, FourColumns residuals)
     {
-        double[] ofLevel = new double[_levels.Count];
-        double[] ofGroup = new double[_inverseGroupWeights.Length];
-        FindGroupEffects(column, ofLevel, ofGroup);
+        Four[] ofLevel = new Four[_levels.Count];
+        Four[] ofGroup = new Four[_inverseGroupWeights.Length];
+        FindGroupEffects(columns, ofLevel, ofGroup);
         if (_system is not null)
         {
-            ofLevel = LevelTotals(column, groupMeans: ofGroup);
-            _system.Solve(ofLevel);
-            FindGroupEffects(column, ofLevel, ofGroup);
+            ofLevel = LevelTotals(columns, groupMeans: ofGroup);
+            SolveEachLane(_system, MemoryMarshal.Cast<Four, double>(ofLevel.AsSpan()));
+            Array.Clear(ofGroup);
+            FindGroupEffects(columns, ofLevel, ofGroup);
         }
 
-        _workers.ForRows(column.Length, RowCost, (first, end) =>
-            Subtract(column, ofLevel, ofGroup, residual.AsSpan(first..end), first)
+        _workers.ForRows(_groupOf.Length, RowCost, (first, end) =>
+            Subtract(columns, ofLevel, ofGroup, residuals, first, end)
         );
     }
 
-    // Each is the group's mean of what the levels' effects leave.
-    private void FindGroupEffects(double[] column, double[] ofLevel, double[] ofGroup)
+    private static void SolveEachLane(DenseLaplacian system, Span<double> lanes)
+    {
+        double[] values = new double[lanes.Length / Batch.Width];
+        for (int lane = 0; lane < Batch.Width; lane++)
+        {
+            for (int level = 0; level < values.Length; level++)
+                values[level] = lanes[level * Batch.Width + lane];
+            system.Solve(values);
+            for (int level = 0; level < values.Length; level++)
+                lanes[level * Batch.Width + lane] = values[level];
+        }
+    }
+
+    // Each starts at zero, and becomes the group's mean of what the levels' effects leave.
+    [MethodImpl(HotLoop)]
+    private void FindGroupEffects(FourColumns columns, Four[] ofLevel, Four[] ofGroup)
     {
         int[] groupOf = _groupOf;
         int[] levelOf = _levels.OfRow;
         double[]? weights = _weights;
-        Array.Clear(ofGroup);
-        for (int row = 0; row < column.Length; row++)
-            ofGroup[groupOf[row]] += (weights?[row] ?? 1) * (column[row] - ofLevel[levelOf[row]]);
-        Sweeps.Multiply(ofGroup, ofGroup, _inverseGroupWeights);
+        for (int row = 0; row < groupOf.Length; row++)
+            ofGroup[groupOf[row]] += (weights?[row] ?? 1) * (columns[row] - ofLevel[levelOf[row]]);
+        for (int group = 0; group < ofGroup.Length; group++)
+            ofGroup[group] *= _inverseGroupWeights[group];
     }
 
-    // b: each level's weighted total of the column less its groups' means.
-    private double[] LevelTotals(double[] column, double[] groupMeans)
+    // b: each level's weighted total of the columns less their groups' means.
+    private Four[] LevelTotals(FourColumns columns, Four[] groupMeans)
     {
-        double[][] ofStripe = new double[Workers.Stripes(column.Length)][];
-        _workers.ForRows(column.Length, RowCost, (first, end) =>
-            ofStripe[first / Workers.StripeRows] = LevelTotals(column, groupMeans, first, end)
+        Four[][] ofStripe = new Four[Workers.Stripes(_groupOf.Length)][];
+        _workers.ForRows(_groupOf.Length, RowCost, (first, end) =>
+            ofStripe[first / Workers.StripeRows] = LevelTotals(columns, groupMeans, first, end)
         );
 
-        double[] totals = new double[_levels.Count];
-        foreach (double[] part in ofStripe)
-            Sweeps.AddScaled(totals, 1, part);
-        return totals;
+        for (int stripe = 1; stripe < ofStripe.Length; stripe++)
+            Lanes.Add(ofStripe[0], Four.One, ofStripe[stripe]);
+        return ofStripe[0];
     }
 
-    private double[] LevelTotals(double[] column, double[] groupMeans, int first, int end)
+    [MethodImpl(HotLoop)]
+    private Four[] LevelTotals(FourColumns columns, Four[] groupMeans, int first, int end)
     {
         int[] groupOf = _groupOf;
         int[] levelOf = _levels.OfRow;
         double[]? weights = _weights;
-        double[] totals = new double[_levels.Count];
+        Four[] totals = new Four[_levels.Count];
         for (int row = first; row < end; row++)
-            totals[levelOf[row]] += (weights?[row] ?? 1) * (column[row] - groupMeans[groupOf[row]]);
+            totals[levelOf[row]] += (weights?[row] ?? 1) * (columns[row] - groupMeans[groupOf[row]]);
         return totals;
     }
 
-    private void Subtract(double[] column, double[] ofLevel, double[] ofGroup, Span<double> residual, int first)
+    [MethodImpl(HotLoop)]
+    private void Subtract(
+        FourColumns columns,
+        Four[] ofLevel,
+        Four[] ofGroup,
+        FourColumns residuals,
+        int first,
+        int end
+    )
     {
-        ReadOnlySpan<double> values = column.AsSpan(first, residual.Length);
-        ReadOnlySpan<int> groupOf = _groupOf.AsSpan(first, residual.Length);
-        ReadOnlySpan<int> levelOf = _levels.OfRow.AsSpan(first, residual.Length);
-        for (int k = 0; k < residual.Length; k++)
-            residual[k] = values[k] - ofGroup[groupOf[k]] - ofLevel[levelOf[k]];
+        int[] groupOf = _groupOf;
+        int[] levelOf = _levels.OfRow;
+        for (int row = first; row < end; row++)
+            residuals[row] = columns[row] - ofGroup[groupOf[row]] - ofLevel[levelOf[row]];
     }
 }

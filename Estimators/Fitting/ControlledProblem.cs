@@ -2,7 +2,6 @@ using GpuEstim.Estimators.Controls;
 using GpuEstim.Estimators.Diagnostics;
 using GpuEstim.Estimators.Inference;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Numerics;
 using GpuEstim.Estimators.Optimization;
 using GpuEstim.Estimators.Running;
 using GpuEstim.Estimators.Smoothing;
