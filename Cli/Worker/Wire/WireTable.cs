@@ -101,9 +101,7 @@ internal static class WireTable
     private static Column Dates(string name, StoredNumbers cells)
     {
         double[] days = FiniteTimes(name, cells);
-        return OfWords(name, days, row =>
-            new Instant((long)Math.Floor(days[row]) * Instant.SecondsPerDay, 0).ToString()
-        );
+        return OfInstants(name, days, row => new Instant((long)Math.Floor(days[row]) * Instant.SecondsPerDay, 0));
     }
 
     private static Column Timestamps(string name, StoredNumbers cells, JsonObject layout)
@@ -121,7 +119,7 @@ internal static class WireTable
             return Instant.Of((long)microseconds, MicrosecondsPerSecond);
         }
 
-        Column column = OfWords(name, units, row => InstantAt(row).ToString());
+        Column column = OfInstants(name, units, InstantAt);
         return Instant.NoteOnZone(name, layout.OptionalText("zone")) is { } note ? column.WithNote(note) : column;
     }
 
@@ -134,6 +132,26 @@ internal static class WireTable
             $"Column '{name}' has an infinite date. Make it a missing value, or a real date."
         );
         return times;
+    }
+
+    // A panel has few periods, so each is spelled once.
+    private static Column OfInstants(string name, double[] numbers, Func<int, Instant> instantAt)
+    {
+        const int MostRemembered = 1 << 16;
+        Dictionary<Instant, string> spellings = [];
+        string WordAt(int row)
+        {
+            Instant instant = instantAt(row);
+            if (spellings.TryGetValue(instant, out string? word))
+                return word;
+
+            word = instant.ToString();
+            if (spellings.Count < MostRemembered)
+                spellings[instant] = word;
+            return word;
+        }
+
+        return OfWords(name, numbers, WordAt);
     }
 
     // A row is missing where its number is NaN.

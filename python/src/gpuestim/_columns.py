@@ -146,6 +146,8 @@ def _of_pandas(column: Any) -> Cells:
         codes, distinct = pd.factorize(column)
     except TypeError:
         return of_objects(column.tolist())
+    if isinstance(dtype, pd.StringDtype):
+        return of_codes("text", codes, distinct.tolist())
     return of_objects(distinct.tolist()).take(codes)
 
 
