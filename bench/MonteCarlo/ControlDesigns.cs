@@ -16,9 +16,6 @@ internal sealed record ControlDesign(string Name, string Formula, Func<Random, T
 
     public int Replications { get; init; } = 1000;
 
-    /// <summary>sel, or where that would take hours, a relative that needs only kernel sums.</summary>
-    public LocalEstimator Likelihood { get; init; } = new Sel();
-
     /// <summary>An estimator with the options that this design calls for.</summary>
     public SmoothingEstimator Applied(SmoothingEstimator estimator) =>
         estimator with
@@ -67,18 +64,22 @@ internal static class ControlDesigns
             CrossSection("A at n = 100, strong instrument", 100, z => 3 * z, tilt: 0),
             CrossSection("B at n = 100, strong instrument", 100, z => 3 * z, tilt: 0.6),
             new("60 controls", $"y ~ {Designs.Sum("c", 60)} | x ~ z", random => Linear(random, Rows, 60, z => z, 0.6)),
-            new("six instruments, curved first stage", $"y ~ c1 + c2 | x ~ {Designs.Sum("z", 6)}", SixInstruments),
+            SixInstruments(Rows),
             new("30 judges, each weak", "y ~ c1 + c2 | x ~ factor(judge)", Judges),
             new("sampling weights", "y ~ c1 + c2 | x ~ z", Sampled) { Weights = "w" },
             new("two-way clusters, 40 × 40", "y ~ c1 | x ~ z", TwoWay) { Cluster = "unit,t" },
             new("time series, 8 lags", "y ~ c1 | x ~ z", TimeSeries) { Hac = 8 },
-            Curved("G at n = 50,000, with γ = 1 for `sel`", 50_000, strength: 0.5) with
-            {
-                Replications = 300,
-                Likelihood = new Local { Gamma = 1 },
-            },
             Curved("G with a useless instrument", Rows, strength: 0),
         ];
+
+    /// <summary>Designs large enough to take anchors.</summary>
+    public static ControlDesign[] Large => [Curved("G at n = 50,000", 50_000, strength: 0.5), SixInstruments(10_000)];
+
+    private static ControlDesign SixInstruments(int rows)
+    {
+        string name = $"six instruments, curved first stage, n = {rows:N0}";
+        return new(name, $"y ~ c1 + c2 | x ~ {Designs.Sum("z", 6)}", random => SixInstruments(random, rows));
+    }
 
     private static ControlDesign CrossSection(string name, int rows, Func<double, double> firstStage, double tilt) =>
         new(name, $"y ~ {Designs.Sum("c", 12)} | x ~ z", random => Linear(random, rows, 12, firstStage, tilt));
@@ -139,11 +140,11 @@ internal static class ControlDesigns
         return Complete(random, [.. Designs.Numbered("z", z)], c, signal, Spread(z[0], tilt: 0.6));
     }
 
-    private static Table SixInstruments(Random random)
+    private static Table SixInstruments(Random random, int rows)
     {
-        double[][] c = Designs.Normal(random, Rows, 2);
-        double[][] z = Designs.Normal(random, Rows, 6);
-        double[] signal = Columns.Of(Rows, i => 0.2 * z.Sum(instrument => instrument[i]) + 0.3 * z[0][i] * z[1][i]);
+        double[][] c = Designs.Normal(random, rows, 2);
+        double[][] z = Designs.Normal(random, rows, 6);
+        double[] signal = Columns.Of(rows, i => 0.2 * z.Sum(instrument => instrument[i]) + 0.3 * z[0][i] * z[1][i]);
         return Complete(random, [.. Designs.Numbered("z", z)], c, signal, Spread(z[2], tilt: 0.3));
     }
 

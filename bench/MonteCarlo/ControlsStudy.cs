@@ -15,6 +15,11 @@ internal static class ControlsStudy
             [.. ControlDesigns.Lettered.Select(design => design with { Replications = 2000 })]
         );
         Accuracy(study, "Other designs", ControlDesigns.Others);
+        Accuracy(
+            study,
+            "Large designs",
+            [.. ControlDesigns.Large.Select(design => design with { Replications = 300 })]
+        );
         Sizes(study);
     }
 
@@ -36,7 +41,7 @@ internal static class ControlsStudy
     // The error and the coverage of each method in turn, and then two warnings.
     private static List<double> Compare(ControlDesign design, Table data)
     {
-        SmoothingEstimator[] estimators = [new Iv(), design.Likelihood, new Smd { Efficient = true }, new Smd()];
+        SmoothingEstimator[] estimators = [new Iv(), new Sel(), new Smd { Efficient = true }, new Smd()];
         Model model = Model.Formula(design.Formula);
         FitResult?[] fits = Array.ConvertAll(estimators, estimator => Fit(design.Applied(estimator), data, model));
 
