@@ -21,7 +21,7 @@ internal static class Strata
         if (space.Groups is not null)
             keys.Add(space.Groups);
 
-        double[][] discrete = Array.FindAll(space.Values, column => column.DistinctUpTo(MostLevels + 1) <= MostLevels);
+        double[][] discrete = [.. space.Values.Select(LevelsOf).OfType<double[]>()];
         if (discrete.Length > 0)
         {
             Grouping combinations = Grouping.Of(discrete);
@@ -29,6 +29,30 @@ internal static class Strata
         }
 
         return keys.Count == 0 ? new(new int[space.Rows], 1) : Grouping.Of(keys);
+    }
+
+    // A variable that is constant in most rows, such as the product with a rare dummy, has three levels: below that
+    // value, at it, and above it. Null if the variable has no levels.
+    private static double[]? LevelsOf(double[] column)
+    {
+        if (column.DistinctUpTo(MostLevels + 1) <= MostLevels)
+            return column;
+        return Majority(column) is { } usual ? column.Map(value => Math.Sign(value - usual)) : null;
+    }
+
+    // The value of over half the rows, if there is one. Only such a value can outlast a cancelling of unequal pairs.
+    private static double? Majority(double[] column)
+    {
+        double leader = 0;
+        int lead = 0;
+        foreach (double value in column)
+        {
+            if (lead == 0)
+                leader = value;
+            lead += value == leader ? 1 : -1;
+        }
+
+        return column.AsSpan().Count(leader) > column.Length / 2 ? leader : null;
     }
 
     // For each row, a number that tells the variable and its level.

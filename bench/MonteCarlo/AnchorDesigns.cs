@@ -23,7 +23,7 @@ internal sealed record AnchorDesign(string Name, int Instruments)
 
     public Func<Random, double> Error { get; init; } = Sampling.Normal;
 
-    /// <summary>The designs on which the rule's constants were chosen.</summary>
+    /// <summary>The designs that shaped the rule.</summary>
     public static AnchorDesign[] Tuned =>
         [
             new("1 instrument", 1),
@@ -31,13 +31,14 @@ internal sealed record AnchorDesign(string Name, int Instruments)
             new("5 instruments", 5),
             new("5, curved first stage", 5) { Signal = (first, sum) => 0.2 * sum + 0.25 * first * first },
             new("two-part, 3 variables", 2) { Formula = "y ~ x + c | Z + c" },
+            new("2, and a dummy of 0.5%", 2) { Formula = "y ~ c + rare | x + x:rare ~ Z + rare:z1" },
         ];
 
     public static AnchorDesign[] HeldOut =>
         [
             new("12 instruments", 12),
             new("3, errors of Student's t₃", 3) { Error = Student },
-            new("2, and a dummy of 0.5%", 2) { Formula = "y ~ c + rare | x + x:rare ~ Z + rare:z1" },
+            new("2, and one for each of 8 levels", 2) { Formula = "y ~ c | level | x ~ Z + factor(level):z1" },
             new("2, and a factor of 8 levels", 2) { Formula = "y ~ c | x ~ Z + factor(level)" },
             new("2, exact on 8 levels", 2) { Formula = "y ~ c + factor(level) | x ~ Z", Exact = ["level"] },
             new("3, unequal effects", 3) { Effect = first => 1 + 0.5 * first },

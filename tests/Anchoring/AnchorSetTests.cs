@@ -57,6 +57,18 @@ public class AnchorSetTests
     }
 
     [Fact]
+    public void TheProductWithARareDummyHasAnchorsWhereItIsNotZero()
+    {
+        const int Rows = 8000;
+        double[] z = new Draws(5).Normal(Rows);
+        double[] product = Columns.Of(Rows, row => row % 100 == 0 ? z[row] : 0);
+        double[] signs = Array.ConvertAll(product, value => (double)Math.Sign(value));
+
+        AnchorSet anchors = Space([z, product]).Anchored(16).Anchors!;
+        Assert.Equal(signs, anchors.AtRows(anchors.AtAnchors(signs)));
+    }
+
+    [Fact]
     public void ARareLevelKeepsItsAnchorAmongThousandsOfCombinations()
     {
         const int Rows = 6000;
