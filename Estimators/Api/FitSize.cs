@@ -1,8 +1,10 @@
 namespace GpuEstim.Estimators.Api;
 
-/// <summary>What a fit's time depends on, beside its rows and options. The defaults serve until it is known.</summary>
+/// <summary>What a fit's time depends on, beside its options. The defaults serve until it is known.</summary>
 internal sealed record FitSize
 {
+    public int Rows { get; init; }
+
     public int Parameters { get; init; } = 1;
 
     public int Moments { get; init; } = 1;
@@ -15,4 +17,7 @@ internal sealed record FitSize
     public bool IsSmooth { get; init; } = true;
 
     public bool HasControls { get; init; }
+
+    /// <summary>On fewer rows, the anchors that a kernel needs are too large a share of them to save time.</summary>
+    public bool GainsFromAnchors => Rows >= 15_000;
 }

@@ -50,14 +50,16 @@ public abstract record SmoothingEstimator : PointEstimator
     internal Anchors AnchorsInForce(bool hasControls) =>
         Anchors ?? (hasControls && !DenseSums ? Anchors.Auto : Anchors.All);
 
-    /// <summary>How to get by with fewer anchors than this fit has.</summary>
-    internal Phrase FewerAnchors(FitSize size)
+    /// <summary>How to get by with fewer anchors than this fit has; null if that would not help.</summary>
+    internal Phrase? FewerAnchors(FitSize size)
     {
         Anchors anchors = AnchorsInForce(size.HasControls);
-        if (anchors == Anchors.Auto)
-            return $"give [[Anchors]] a number, such as 1000";
         if (anchors.Count is not null)
             return $"ask for fewer [[Anchors]]";
+        if (!size.GainsFromAnchors)
+            return null;
+        if (anchors == Anchors.Auto)
+            return $"give [[Anchors]] a small number, such as 1000";
         return $"use [[Anchors = Anchors.Auto]]";
     }
 

@@ -33,6 +33,7 @@ internal abstract class BoundModel(Table table)
     public FitSize Size =>
         new()
         {
+            Rows = Rows,
             Parameters = ParameterCount,
             Moments = MomentCount,
             Variables = Given.Values.Length,

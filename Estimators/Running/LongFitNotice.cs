@@ -7,6 +7,7 @@ namespace GpuEstim.Estimators.Running;
 internal sealed class LongFitNotice(Estimator settings)
 {
     private const double LongSeconds = 60;
+    private const double LeastRestSeconds = 10;
 
     // A projection must hold for this long, so that one slow moment raises no alarm.
     private const double ConfirmingSeconds = 1;
@@ -51,11 +52,12 @@ internal sealed class LongFitNotice(Estimator settings)
         string again = _threshold > LongSeconds ? "now " : "";
         _threshold = 2 * ProjectedSeconds;
         _lastSecondsBelow = now.Seconds;
-        return new Message(
-            "long_fit",
-            $"This fit is {again}projected to take about {Duration(ProjectedSeconds)}. "
-                + $"To shorten it, {Phrase.AnyOf(Remedies(plan))}."
-        );
+
+        // Work that is linear in the rows has no plan, and leaves nothing to project from.
+        string time = $"is {again}projected to take about {Duration(ProjectedSeconds)}";
+        if (ProjectedSeconds - now.Seconds < LeastRestSeconds)
+            time = $"has taken about {Duration(now.Seconds)} so far";
+        return new Message("long_fit", $"This fit {time}. To shorten it, {Phrase.AnyOf(Remedies(plan))}.");
     }
 
     // Those that save the most come first.

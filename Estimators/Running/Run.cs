@@ -31,7 +31,7 @@ internal sealed class Run : IWarnings, IDisposable
         _model = model;
 
         _meter = new(settings);
-        Expect(new FitSize { HasControls = model is FormulaModel { HasControls: true } });
+        Expect(new FitSize { Rows = table.RowCount, HasControls = model is FormulaModel { HasControls: true } });
         int threads = settings.Threads ?? settings.Ranks?.Threads ?? Environment.ProcessorCount;
         Workers = new(threads, settings.Progress is null ? null : _meter.Report, cancellation);
         using (Workers.Enter())

@@ -82,6 +82,15 @@ public class ForecastTests
         Assert.StartsWith("This fit is now projected to take about 7 minutes.", notices[1].Text);
     }
 
+    [Fact]
+    public void WithNothingToProjectFromItGivesTheTimeSoFar()
+    {
+        LongFitNotice notice = new(new Iv());
+        Assert.Null(notice.At(new(59, "unplanned", 0, Idle, NoRound)));
+        Message message = notice.At(new(70, "unplanned", 0, Idle, NoRound))!;
+        Assert.StartsWith("This fit has taken about 70 seconds so far.", message.Text.InCSharp());
+    }
+
     [Theory]
     [InlineData(64, "60 seconds")]
     [InlineData(100, "2 minutes")]

@@ -14,9 +14,9 @@ public class LongFitTests
 
     private static readonly Dictionary<string, (Estimator Settings, string Formula)> Jobs = new()
     {
-        ["Anchors = Anchors.Auto"] = (new Sel { Bandwidth = Bandwidth.CrossValidated, Tests = ["x=1"] }, Plain),
+        ["leave out Bandwidth"] = (new Sel { Bandwidth = Bandwidth.CrossValidated, Tests = ["x=1"] }, Plain),
         ["fewer Anchors"] = (new Sel { Anchors = Anchors.Fixed(64), Intervals = IntervalKind.Profile }, Plain),
-        ["give Anchors a number"] = (new Sel { SpecificationTest = true, Bootstrap = 9 }, Controlled),
+        ["fewer than 49 draws"] = (new Sel { SpecificationTest = true, Bootstrap = 49 }, Controlled),
         ["leave out DenseSums"] = (
             new Smd
             {
@@ -57,16 +57,23 @@ public class LongFitTests
             Assert.Contains(reports, report => report.Stage.StartsWith(stage.Name, StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData(100_000, false, "use Anchors = Anchors.Auto")]
+    [InlineData(100_000, true, "give Anchors a small number, such as 1000")]
+    [InlineData(3000, false, null)]
+    public void AnchorsAreAdvisedWhereTheySaveTime(int rows, bool hasControls, string? remedy) =>
+        Assert.Equal(remedy, new Sel().PlanFor(new() { Rows = rows, HasControls = hasControls }).Remedy?.InCSharp());
+
     [Fact]
     public void TheCommandWritesItToALogFileInFlags()
     {
-        (_, List<FitProgress> reports) = Watch(new Sel(), Plain, secondsPerReading: 2);
+        (_, List<FitProgress> reports) = Watch(new Sel { Anchors = Anchors.Fixed(64) }, Plain, secondsPerReading: 2);
         using StringWriter output = new();
         using StringWriter error = new();
         using (Watcher watcher = new(new(output, error, IsInteractive: () => false)))
             watcher.Report(reports.Find(report => report.Notice is not null));
 
-        Assert.Matches(@"^notice: This fit is projected .* use --anchors auto.*\[long_fit\]\s+$", error.ToString());
+        Assert.Matches(@"^notice: This fit .* ask for fewer --anchors.*\[long_fit\]\s+$", error.ToString());
         Assert.Empty(output.ToString());
     }
 

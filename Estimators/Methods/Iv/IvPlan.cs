@@ -21,6 +21,10 @@ internal static class IvPlan
         bool smooths = settings.Method is not (IvMethod.Ols or IvMethod.Tsls);
         bool visitsPairs = smooths && (size.Variables > 1 || settings.DenseSums);
         Phrase otherMethod = $"use [[Sel]] with [[Anchors = Anchors.Auto]]";
-        return new(stages) { VisitsPairs = visitsPairs, Remedy = visitsPairs ? otherMethod : null };
+        return new(stages)
+        {
+            VisitsPairs = visitsPairs,
+            Remedy = visitsPairs && size.GainsFromAnchors ? otherMethod : null,
+        };
     }
 }
