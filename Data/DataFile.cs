@@ -34,7 +34,10 @@ internal static class DataFile
     {
         PeekedStream stream = new(source, Signatures.HeadBytes);
         FileKind kind = Signatures.Identify(stream.Head);
-        options.CheckAppliesTo(kind);
+
+        // An empty file is of no format, and its emptiness is the fault to report.
+        if (stream.Head.Length > 0)
+            options.CheckAppliesTo(kind);
         switch (kind)
         {
             case FileKind.Text:

@@ -52,6 +52,15 @@ public class OtherSourceTests
     }
 
     [Fact]
+    public void AnEmptyWorkbookIsNotBlamedOnTheSheet()
+    {
+        using TempFolder folder = new();
+        File.WriteAllBytes(folder["empty.xlsx"], []);
+        void Read() => Tables.Read(folder["empty.xlsx"], new() { Sheet = "data" });
+        Assert.Contains("has no rows", Assert.Throws<InputException>(Read).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Excel()
     {
         string path = Project.Fixture("small.xlsx");
