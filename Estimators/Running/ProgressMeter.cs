@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using GpuEstim.Estimators.Api;
 
 namespace GpuEstim.Estimators.Running;
 
