@@ -9,6 +9,9 @@ internal sealed class LongFitNotice(Estimator settings)
     private const double LongSeconds = 60;
     private const double LeastRestSeconds = 10;
 
+    // A stage with less of the work than this is not worth giving up.
+    private const double NotableShare = 0.1;
+
     // A projection must hold for this long, so that one slow moment raises no alarm.
     private const double ConfirmingSeconds = 1;
 
@@ -68,8 +71,15 @@ internal sealed class LongFitNotice(Estimator settings)
             remedies.Add($"leave out [[DenseSums = true]]");
         if (plan.Remedy is { } ofAll)
             remedies.Add(ofAll);
-        if (_forecast.Longest?.Remedy is { } ofStage)
-            remedies.Add(ofStage);
+
+        double wholeCost = plan.Stages.Sum(stage => stage.Cost);
+        foreach (PlannedStage stage in plan.Stages.OrderByDescending(stage => stage.Cost))
+        {
+            bool isNotable = stage.Name == _forecast.Longest?.Name || stage.Cost >= NotableShare * wholeCost;
+            if (isNotable && stage.Remedy is { } ofStage)
+                remedies.Add(ofStage);
+        }
+
         if (settings.Threads < Environment.ProcessorCount && settings.Ranks is null && IsOnCpu)
             remedies.Add($"allow more [[Threads]]");
         if (remedies.Count > 0)
