@@ -73,7 +73,7 @@ print_row(rep("---", 9))
 
 small <- tempfile(fileext = ".csv")
 write.csv(engel, small, row.names = FALSE)
-small_fit <- function() sel(foodexp ~ income, engel)
+small_fit <- function() sel(foodexp ~ income, gpuestim::engel)
 compare("sel, 235 rows", small_fit, c("sel", small, "foodexp ~ income"), repeats = 41, target = 0.25)
 
 panel <- simulated_panel()
