@@ -1,6 +1,4 @@
-using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
-using GpuEstim.Estimators.Numerics;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace GpuEstim.Estimators.Smoothing;

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using GpuEstim.Engine.Arithmetic;
 using GpuEstim.Engine.Contract;
 using GpuEstim.Estimators.Models;
-using GpuEstim.Estimators.Numerics;
 
 namespace GpuEstim.Estimators.Smoothing;
 

@@ -118,7 +118,7 @@ public class WorkerRequestTests
 
         request.Header["handle"] = fit.Header.Text("handle");
         Table data = Project.Data("single_index");
-        IEnumerable<double?> expected = new Sls().Fit(data, Model.Formula("y ~ x1 + x2")).Predict(data);
+        IEnumerable<double?> expected = new Sls().Fit(data, Model.Formula("y ~ x1 + x2"), Fits.Token).Predict(data);
         Assert.Equal(expected.Select(value => value!.Value), client.Ask(request).BufferAt(0).Doubles);
     }
 
@@ -144,9 +144,8 @@ public class WorkerRequestTests
             frame = client.Next();
         }
 
-        Coefficient expected = new Smd { Where = "income > 500" }.Fit(data, Model.Formula("foodexp ~ income"))[
-            "income"
-        ];
+        Smd smd = new() { Where = "income > 500" };
+        Coefficient expected = smd.Fit(data, Model.Formula("foodexp ~ income"), Fits.Token)["income"];
         JsonObject slope = Result(frame).Objects("coefficients")[1];
         Assert.Equal(expected.Estimate, slope.Number("estimate"), 1e-7);
         Assert.Equal(expected.StandardError!.Value, slope.Number("std_error"), 1e-7);

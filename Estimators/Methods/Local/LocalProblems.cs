@@ -1,4 +1,3 @@
-using GpuEstim.Engine.Contract;
 using GpuEstim.Engine.Layout;
 using GpuEstim.Engine.Multipliers;
 using GpuEstim.Estimators.Numerics;
