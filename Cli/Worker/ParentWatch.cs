@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace GpuEstim.Cli.Worker;
 
-/// <summary>Notices that the client is gone. A closed input does not tell, as a forked child may hold it open.</summary>
+/// <summary>Notices that the client is gone. Its end of the input may stay open in a forked child.</summary>
 internal static partial class ParentWatch
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(250);

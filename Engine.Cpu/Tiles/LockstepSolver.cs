@@ -131,7 +131,7 @@ internal sealed unsafe class LockstepSolver<T, TTuple, TTriangle>(
         }
     }
 
-    /// <summary>One vector of sites, the tiles of their group's rows, and each stripe's sums in the last pass.</summary>
+    /// <summary>One vector of sites, the tiles of their group's rows, and each stripe's latest sums.</summary>
     private sealed class Search(int[] members, Box box, TileRange group, T[] parts)
     {
         public NewtonState<T, TTuple, TTriangle> State;

@@ -7,14 +7,14 @@ namespace GpuEstim.Engine.Cpu.Tiles;
 /// The weights of a product kernel. One loop takes the first few coordinates into each pair's state, such as a squared
 /// distance. Any others follow one by one, and a last loop turns the states into weights.
 /// </summary>
-/// <param name="axesAtOnce">How many coordinates the first loop may take: up to five, or fewer of a long formula.</param>
+/// <param name="axesAtOnce">The coordinates that the first loop takes: five at most, fewer of a long formula.</param>
 /// <param name="shortFinish">A weight follows from its state in a step or two, which the first loop can take.</param>
 internal sealed unsafe class ShapeWeigher<T, TShape>(int axesAtOnce = Weigher.MostAxes, bool shortFinish = false)
     : Weigher
     where T : unmanaged, IVector<T>
     where TShape : struct, IShape<T>
 {
-    /// <summary>Some coordinates of a vector of targets. Their number is in the type, so they stay in registers.</summary>
+    /// <summary>Some coordinates of a vector of targets. The type counts them, so they stay in registers.</summary>
     private interface IAxes
     {
         static abstract int Count { get; }
