@@ -78,6 +78,7 @@ COMPARE = {
 }
 TRUNCATE = "isnan({0}) ? {nan} : {0} >= INT{w}_MAX ? INT{w}_MAX : {0} <= INT{w}_MIN ? INT{w}_MIN : (int{w}_t){0}"
 TEST = {"finite": "isfinite({0})", "infinite": "isinf({0})", "notanumber": "isnan({0})"}
+FUNCTION = re.compile(r"^\.visible \.func .*?^[;}]$", re.MULTILINE | re.DOTALL)
 PRELUDE = """#include <math.h>
 #include <string.h>
 #include "device.h"
@@ -227,6 +228,8 @@ class Translator:
             raise ValueError("unknown statement")
 
     def to_c(self, ptx):
+        # ILGPU leaves an empty function behind each of our own intrinsics. A call to one would still be an error.
+        ptx = FUNCTION.sub(lambda function: "\n" * function[0].count("\n"), ptx)
         for self.line, text in enumerate(ptx.splitlines(), 1):
             try:
                 self.statement(" ".join(text.split("//")[0].split()))
