@@ -37,7 +37,7 @@ internal static class CardArithmetic
     public static void Enable(Context.Builder builder)
     {
         builder.Math(MathMode.Fast).EnableAlgorithms();
-        Saturation.Register(builder);
+        Instructions.Register(builder);
     }
 
     private static SingleLane Exp2(SingleLane y) => new(XMath.Exp2(y.AsFloat));
@@ -58,7 +58,7 @@ internal static class CardArithmetic
     }
 
     // The next instruction takes the sign at no cost.
-    private static SingleLane SquareLessOne(SingleLane u) => new(-Saturation.MultiplyAdd(-u.AsFloat, u.AsFloat, 1));
+    private static SingleLane SquareLessOne(SingleLane u) => new(-Instructions.Saturate(-u.AsFloat, u.AsFloat, 1));
 
     private static DoubleLane Quotient(DoubleLane a, DoubleLane b)
     {
@@ -73,8 +73,7 @@ internal static class CardArithmetic
         return new(a.Value * reciprocal);
     }
 
-    // In its fast mode ILGPU would take that rough reciprocal for 1/b. The signs hide the 1 from it.
-    private static DoubleLane Divide(DoubleLane a, DoubleLane b) => new(-(-a.Value / b.Value));
+    private static DoubleLane Divide(DoubleLane a, DoubleLane b) => new(Instructions.Divide(a.Value, b.Value));
 
     // A card has no minimum of doubles, and spends several instructions on the rules for NaN. Here it gives b.
     private static DoubleLane Min(DoubleLane a, DoubleLane b) => DoubleLane.IfLess(a, b, a, b);

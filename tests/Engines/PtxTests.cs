@@ -54,6 +54,20 @@ public partial class PtxTests
         }
     }
 
+    // The card's quick reciprocal has 20 bits, which would hide whether a moment is collinear with the others.
+    [Fact]
+    public void DoublesAreDividedInFull()
+    {
+        KernelCatalog catalog = new(typeof(DoubleLane), dimensions: 2);
+        MethodInfo[] kernels = [catalog.NewtonStep(3), catalog.Sums(Kernel.Student, PairWeight.Kernel, columns: 1)];
+        foreach (MethodInfo kernel in kernels)
+        {
+            string ptx = PtxCache.Get(kernel).PTXAssembly;
+            Assert.Contains("div.rn.f64", ptx, StringComparison.Ordinal);
+            Assert.DoesNotContain("approx", ptx, StringComparison.Ordinal);
+        }
+    }
+
     [Fact]
     public void NeighbourKernelsAreLeanToo()
     {
