@@ -96,7 +96,7 @@ def sel(
         time: The periods, for `hac` and lags. It may be an expression such as 4*year+quarter.
         panel: The units of a panel, within which lags are taken.
         hac: Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`.
-        device: Where the pair sums run. As text: auto|cpu|cuda[:N]|opencl[:N].
+        device: Where the pair sums run; cuda:0,1 or cuda:all for several cards. As text: auto|cpu|cuda[:N]|opencl[:N].
         threads: CPU threads; all unless given.
         precision: The arithmetic of the pair terms.
         sums: dense gives every pair a weight, with no shortcut.
@@ -203,7 +203,7 @@ def local(
         time: The periods, for `hac` and lags. It may be an expression such as 4*year+quarter.
         panel: The units of a panel, within which lags are taken.
         hac: Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`.
-        device: Where the pair sums run. As text: auto|cpu|cuda[:N]|opencl[:N].
+        device: Where the pair sums run; cuda:0,1 or cuda:all for several cards. As text: auto|cpu|cuda[:N]|opencl[:N].
         threads: CPU threads; all unless given.
         precision: The arithmetic of the pair terms.
         sums: dense gives every pair a weight, with no shortcut.
@@ -306,7 +306,7 @@ def smd(
         time: The periods, for `hac` and lags. It may be an expression such as 4*year+quarter.
         panel: The units of a panel, within which lags are taken.
         hac: Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`.
-        device: Where the pair sums run. As text: auto|cpu|cuda[:N]|opencl[:N].
+        device: Where the pair sums run; cuda:0,1 or cuda:all for several cards. As text: auto|cpu|cuda[:N]|opencl[:N].
         threads: CPU threads; all unless given.
         precision: The arithmetic of the pair terms.
         sums: dense gives every pair a weight, with no shortcut.
@@ -381,7 +381,7 @@ def sls(
         time: The periods, for `hac` and lags. It may be an expression such as 4*year+quarter.
         panel: The units of a panel, within which lags are taken.
         hac: Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`.
-        device: Where the pair sums run. As text: auto|cpu|cuda[:N]|opencl[:N].
+        device: Where the pair sums run; cuda:0,1 or cuda:all for several cards. As text: auto|cpu|cuda[:N]|opencl[:N].
         threads: CPU threads; all unless given.
         precision: The arithmetic of the pair terms.
         sums: dense gives every pair a weight, with no shortcut.
@@ -463,7 +463,7 @@ def weakiv(
         time: The periods, for `hac` and lags. It may be an expression such as 4*year+quarter.
         panel: The units of a panel, within which lags are taken.
         hac: Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`.
-        device: Where the pair sums run. As text: auto|cpu|cuda[:N]|opencl[:N].
+        device: Where the pair sums run; cuda:0,1 or cuda:all for several cards. As text: auto|cpu|cuda[:N]|opencl[:N].
         threads: CPU threads; all unless given.
         precision: The arithmetic of the pair terms.
         sums: dense gives every pair a weight, with no shortcut.
@@ -562,7 +562,7 @@ def iv(
         time: The periods, for `hac` and lags. It may be an expression such as 4*year+quarter.
         panel: The units of a panel, within which lags are taken.
         hac: Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`.
-        device: Where the pair sums run. As text: auto|cpu|cuda[:N]|opencl[:N].
+        device: Where the pair sums run; cuda:0,1 or cuda:all for several cards. As text: auto|cpu|cuda[:N]|opencl[:N].
         threads: CPU threads; all unless given.
         precision: The arithmetic of the pair terms.
         sums: dense gives every pair a weight, with no shortcut.
