@@ -51,7 +51,8 @@
 #' @param panel The units of a panel, within which lags are taken. A formula such as `~x`, a string, or a vector with
 #'   a value for each row.
 #' @param hac Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`. A whole number.
-#' @param device Where the pair sums run. A string such as `"auto"`, `"cpu"` or `"cuda:0"`. See [devices()].
+#' @param device Where the pair sums run; cuda:0,1 or cuda:all for several cards. A string such as `"auto"`, `"cpu"`
+#'   or `"cuda:0"`. See [devices()].
 #' @param threads CPU threads; all unless given. A whole number.
 #' @param precision The arithmetic of the pair terms. `"double"` or `"single"`.
 #' @param sums dense gives every pair a weight, with no shortcut. `"auto"` or `"dense"`.
@@ -125,7 +126,8 @@ sel <- function(
 #' @param panel The units of a panel, within which lags are taken. A formula such as `~x`, a string, or a vector with
 #'   a value for each row.
 #' @param hac Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`. A whole number.
-#' @param device Where the pair sums run. A string such as `"auto"`, `"cpu"` or `"cuda:0"`. See [devices()].
+#' @param device Where the pair sums run; cuda:0,1 or cuda:all for several cards. A string such as `"auto"`, `"cpu"`
+#'   or `"cuda:0"`. See [devices()].
 #' @param threads CPU threads; all unless given. A whole number.
 #' @param precision The arithmetic of the pair terms. `"double"` or `"single"`.
 #' @param sums dense gives every pair a weight, with no shortcut. `"auto"` or `"dense"`.
@@ -196,7 +198,8 @@ local_gel <- function(
 #' @param panel The units of a panel, within which lags are taken. A formula such as `~x`, a string, or a vector with
 #'   a value for each row.
 #' @param hac Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`. A whole number.
-#' @param device Where the pair sums run. A string such as `"auto"`, `"cpu"` or `"cuda:0"`. See [devices()].
+#' @param device Where the pair sums run; cuda:0,1 or cuda:all for several cards. A string such as `"auto"`, `"cpu"`
+#'   or `"cuda:0"`. See [devices()].
 #' @param threads CPU threads; all unless given. A whole number.
 #' @param precision The arithmetic of the pair terms. `"double"` or `"single"`.
 #' @param sums dense gives every pair a weight, with no shortcut. `"auto"` or `"dense"`.
@@ -248,7 +251,8 @@ smd <- function(
 #' @param panel The units of a panel, within which lags are taken. A formula such as `~x`, a string, or a vector with
 #'   a value for each row.
 #' @param hac Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`. A whole number.
-#' @param device Where the pair sums run. A string such as `"auto"`, `"cpu"` or `"cuda:0"`. See [devices()].
+#' @param device Where the pair sums run; cuda:0,1 or cuda:all for several cards. A string such as `"auto"`, `"cpu"`
+#'   or `"cuda:0"`. See [devices()].
 #' @param threads CPU threads; all unless given. A whole number.
 #' @param precision The arithmetic of the pair terms. `"double"` or `"single"`.
 #' @param sums dense gives every pair a weight, with no shortcut. `"auto"` or `"dense"`.
@@ -302,7 +306,8 @@ sls <- function(
 #' @param panel The units of a panel, within which lags are taken. A formula such as `~x`, a string, or a vector with
 #'   a value for each row.
 #' @param hac Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`. A whole number.
-#' @param device Where the pair sums run. A string such as `"auto"`, `"cpu"` or `"cuda:0"`. See [devices()].
+#' @param device Where the pair sums run; cuda:0,1 or cuda:all for several cards. A string such as `"auto"`, `"cpu"`
+#'   or `"cuda:0"`. See [devices()].
 #' @param threads CPU threads; all unless given. A whole number.
 #' @param precision The arithmetic of the pair terms. `"double"` or `"single"`.
 #' @param sums dense gives every pair a weight, with no shortcut. `"auto"` or `"dense"`.
@@ -369,7 +374,8 @@ weakiv <- function(
 #' @param panel The units of a panel, within which lags are taken. A formula such as `~x`, a string, or a vector with
 #'   a value for each row.
 #' @param hac Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs `time`. A whole number.
-#' @param device Where the pair sums run. A string such as `"auto"`, `"cpu"` or `"cuda:0"`. See [devices()].
+#' @param device Where the pair sums run; cuda:0,1 or cuda:all for several cards. A string such as `"auto"`, `"cpu"`
+#'   or `"cuda:0"`. See [devices()].
 #' @param threads CPU threads; all unless given. A whole number.
 #' @param precision The arithmetic of the pair terms. `"double"` or `"single"`.
 #' @param sums dense gives every pair a weight, with no shortcut. `"auto"` or `"dense"`.

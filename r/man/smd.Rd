@@ -138,7 +138,8 @@ a value for each row.}
 
 \item{hac}{Newey-West standard errors, or Driscoll-Kraay where rows share a period. Needs \code{time}. A whole number.}
 
-\item{device}{Where the pair sums run. A string such as \code{"auto"}, \code{"cpu"} or \code{"cuda:0"}. See \code{\link[=devices]{devices()}}.}
+\item{device}{Where the pair sums run; cuda:0,1 or cuda:all for several cards. A string such as \code{"auto"}, \code{"cpu"}
+or \code{"cuda:0"}. See \code{\link[=devices]{devices()}}.}
 
 \item{threads}{CPU threads; all unless given. A whole number.}
 
