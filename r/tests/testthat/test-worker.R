@@ -17,6 +17,15 @@ during_a_fit <- function(action) {
   )
 }
 
+hears_ctrl_c <- function() {
+  press_and_wait <- function() {
+    tools::pskill(Sys.getpid(), tools::SIGINT)
+    Sys.sleep(1)
+    FALSE
+  }
+  tryCatch(press_and_wait(), interrupt = function(signal) TRUE)
+}
+
 fake_engine <- function(lines, frame = parent.frame()) {
   path <- withr::local_tempfile(lines = c("#!/bin/sh", lines), .local_envir = frame)
   Sys.chmod(path, "755")
@@ -35,6 +44,7 @@ test_that("one worker serves every fit, until it is stopped", {
 
 test_that("a long fit shows progress, and Ctrl-C cancels it and leaves the worker usable", {
   skip_on_os("windows")
+  skip_if_not(hears_ctrl_c(), "This R was started to ignore Ctrl-C.")
   worker <- engine_info()$pid
   shown <- NULL
   press_ctrl_c <- function(report) {
