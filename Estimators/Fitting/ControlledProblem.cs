@@ -73,6 +73,9 @@ internal sealed class ControlledProblem : Problem
 
     public override string[] Endogenous => _design.HasInstruments ? _model.Names : [];
 
+    // The start is two-stage least squares, unless the user gave one.
+    public override bool HasSureStart => Settings.Start.Count == 0 && _checks?.Value.IsAmplyLinear == true;
+
     private bool IsLeastSquares => Approach is Approach.None or Approach.Linear;
 
     private bool UsesBends => !IsLeastSquares && Settings.Bends != false;

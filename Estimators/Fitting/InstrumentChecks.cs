@@ -39,6 +39,9 @@ internal sealed class InstrumentChecks
             _comparison = new(plain, fitHasBends ? model.Bent : null, dependence);
     }
 
+    /// <summary>The linear first stage, with the bends removed, has an F of ten times the usual bar.</summary>
+    public bool IsAmplyLinear => _strength.LinearWithBends.Statistic > 10 * InstrumentStrength.Threshold;
+
     /// <summary>Each row takes part in its own first stage, which many instruments can then overfit.</summary>
     public bool FitUsesOwnRow { get; init; }
 

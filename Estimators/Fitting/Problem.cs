@@ -42,6 +42,9 @@ internal abstract class Problem(Run run, SmoothingEstimator settings, Approach a
     /// <summary>Whether steps beside the criterion may approximate, in order not to cost n² time either.</summary>
     public bool AvoidsPairs => Anchors != Anchors.All;
 
+    /// <summary>Whether the model's own start is a consistent estimate that no pilot would improve on.</summary>
+    public virtual bool HasSureStart => false;
+
     public SmoothingEstimator Settings => settings;
 
     protected Approach Approach => approach;

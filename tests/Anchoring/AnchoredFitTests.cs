@@ -38,6 +38,18 @@ public class AnchoredFitTests
         Fits.Agree(full, anchored, share: 0.1);
     }
 
+    // A start of the user's own brings the pilot back.
+    [Theory, InlineData(1), InlineData(0.1)]
+    public void AStrongFirstStageNeedsNoPilot(double strength)
+    {
+        const string Formula = "y ~ c | x ~ z";
+        Table data = Fits.Instrumented(15_000, strength: strength);
+        FitResult direct = new Sel().On(data, Formula);
+        FitResult piloted = new Sel { Start = Fits.Values(("x", 0)) }.On(data, Formula);
+
+        Fits.Agree(piloted, direct, share: 1e-4);
+    }
+
     [Fact]
     public void TheOutputSaysHowManyAnchorsThereWere()
     {

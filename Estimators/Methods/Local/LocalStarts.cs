@@ -51,6 +51,11 @@ internal sealed class LocalStarts(Problem problem, LocalEstimator settings, Memb
             return Pilot.Candidates(problem.Run, model, problem.Constraints, plausibleOnly: true);
         }
 
+        // On large data a pilot costs a tenth of the fit, and sets its peak of memory. GMM needs it for its weights.
+        bool isLarge = problem.AvoidsPairs && model.Rows > AnchorRule.OfSums.SmallData;
+        if (isLarge && problem.HasSureStart && !member.IsGmm)
+            return [model.Start];
+
         bool mayAnchor = problem.AvoidsPairs || _startsFromAnchors;
         List<Vector> starts = [Pilot.OfLinear(problem.Run, model, problem.Constraints, mayAnchor)];
         if (settings.Start.Count > 0)
