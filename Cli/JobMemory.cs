@@ -7,8 +7,8 @@ internal static class JobMemory
 {
     // A fit holds about this many doubles for each row, and this many more for each column of its model.
     // docs/results.md gives the measurements.
-    private const double DoublesPerRow = 25;
-    private const double DoublesPerRowAndColumn = 12;
+    private const double DoublesPerRow = 70;
+    private const double DoublesPerRowAndColumn = 4;
 
     // Enough to meet nearly every level of a factor.
     private const int SampledRows = 3000;
