@@ -147,7 +147,7 @@ internal struct Bordered<T, TTail, TRest> : ITriangle<T, Longer<T, TTail>>
     {
         // An inverse of zero leaves the first column out.
         T margin = Corner.Margin(lifts.Head, inUse.Head);
-        T negatedInverse = T.IfLess(margin, T.Of(0), T.Of(0), T.Of(-1) / Corner.Value);
+        T negatedInverse = T.IfLess(margin, T.Of(0), T.Of(0), T.Quotient(T.Of(-1), Corner.Value));
 
         // Eliminate the first unknown. Its lift leaks into each later pivot, by the square of their coefficient.
         Rest.AddOuter(negatedInverse, Edge);

@@ -54,18 +54,15 @@ public partial class PtxTests
         }
     }
 
-    // The card's quick reciprocal has 20 bits, which would hide whether a moment is collinear with the others.
+    // This kernel divides 1, for which ILGPU would take the card's quick reciprocal of 20 bits.
     [Fact]
     public void DoublesAreDividedInFull()
     {
         KernelCatalog catalog = new(typeof(DoubleLane), dimensions: 2);
-        MethodInfo[] kernels = [catalog.NewtonStep(3), catalog.Sums(Kernel.Student, PairWeight.Kernel, columns: 1)];
-        foreach (MethodInfo kernel in kernels)
-        {
-            string ptx = PtxCache.Get(kernel).PTXAssembly;
-            Assert.Contains("div.rn.f64", ptx, StringComparison.Ordinal);
-            Assert.DoesNotContain("approx", ptx, StringComparison.Ordinal);
-        }
+        string ptx = PtxCache.Get(catalog.Sums(Kernel.Student, PairWeight.Kernel, columns: 1)).PTXAssembly;
+
+        Assert.Contains("div.rn.f64", ptx, StringComparison.Ordinal);
+        Assert.DoesNotContain("approx", ptx, StringComparison.Ordinal);
     }
 
     [Fact]
