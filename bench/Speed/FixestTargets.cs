@@ -22,7 +22,7 @@ internal sealed class FixestTargets(Stand stand, PanelJobs jobs)
 
     public int Rows { get; init; } = UsualRows;
 
-    /// <summary>How often each program runs a job. Its best time counts. The long jobs run once.</summary>
+    /// <summary>How often each program runs a job. Its best time counts.</summary>
     public int Rounds { get; init; } = UsualRounds;
 
     /// <summary>An older gpuestim, from before there were anchors.</summary>
@@ -82,8 +82,9 @@ internal sealed class FixestTargets(Stand stand, PanelJobs jobs)
     {
         Panel smallPanel = jobs.Firms(Rows, 1);
         Panel largePanel = jobs.Firms(10 * Rows, 1);
-        Timed small = Stand.InTurns(Rounds, () => fit(smallPanel))[0];
-        Timed large = fit(largePanel);
+        Timed[] runs = Stand.InTurns(Rounds, () => fit(smallPanel), () => fit(largePanel));
+        Timed small = runs[0];
+        Timed large = runs[1];
 
         string job = $"{method}, {10 * Rows:N0} rows";
         string against = $"{Rows:N0} rows";
@@ -100,8 +101,11 @@ internal sealed class FixestTargets(Stand stand, PanelJobs jobs)
         int rows = Rows / 20;
         string file = stand.Save($"weak{rows}x{Variables}", () => SpeedData.Instrumented(rows, Variables));
         string[] fit = ["sel", file, $"y ~ x | {Designs.Sum("z", Variables)}"];
-        Timed ours = jobs.Fit([.. fit, "--anchors", "all"]);
-        Timed old = stand.Fit(Path.GetFullPath(Old), [.. fit, "--device", "cpu"]);
+        Timed Ours() => jobs.Fit([.. fit, "--anchors", "all"]);
+        Timed Older() => stand.Fit(Path.GetFullPath(Old), [.. fit, "--device", "cpu"]);
+        Timed[] runs = Stand.InTurns(Rounds, Ours, Older);
+        Timed ours = runs[0];
+        Timed old = runs[1];
 
         string job = $"sel --anchors all, five variables, {rows:N0} rows";
         Faster(job, ours.Seconds, "the older command", old.Seconds, target: 2);

@@ -82,9 +82,8 @@ internal sealed class LocalCriterion(
         double[][] a;
         double[][] c;
 
-        bool isLogarithm = problems.Divergence.Gamma == -1 && Array.TrueForAll(solution.Continued, size => size == 0);
         int crossings = jacobian.Length * (g.Length - 1) / 2;
-        if (isLogarithm && crossings <= MostColumnsAtOnce)
+        if (IsLogarithm(solution) && crossings <= MostColumnsAtOnce)
         {
             (a, c) = InOnePass(point, squares, jacobian);
         }
@@ -146,10 +145,7 @@ internal sealed class LocalCriterion(
     // −Σ_j G_j' (Σ_i T_i f′ w_ij ρ″ λ_i λ_i') G_j.
     private Matrix AtFixedMultipliers(Point point, double[][] jacobian)
     {
-        double[][] squares = RowMatrices.Outer(point.Solution.Lambda).Times(Share(point));
-        RowMatrices pulled = new(
-            problems.TiltedSums(point.Solution, point.Moments, squares, bend: true, transposed: true)
-        );
+        RowMatrices pulled = new(point.Stiffness ?? BendSums(point, StiffnessTerms(point)));
         return Columns.Cross(jacobian, pulled.Apply(jacobian), model.MomentCount);
     }
 
@@ -183,16 +179,31 @@ internal sealed class LocalCriterion(
         Columns.Of(Kept.Length, i => Kept[i] * discrepancy.At(point.Solution.Value[i]).Slope / point.Solution.Mass[i]);
 
     // ∂Q/∂g_j.
-    private double[][] Pull(Point point)
-    {
-        if (point.Pull is null)
-        {
-            double[][] shares = point.Solution.Lambda.Times(Share(point));
-            point.Pull = problems.TiltedSums(point.Solution, point.Moments, shares, bend: false, transposed: true);
-        }
+    private double[][] Pull(Point point) => point.Pull ??= FindPull(point);
 
-        return point.Pull;
+    private double[][] FindPull(Point point)
+    {
+        double[][] shares = point.Solution.Lambda.Times(Share(point));
+        bool visitsPairs = problems.Neighborhoods.Smoothing.Values.Length > 1;
+        if (!visitsPairs || model.MomentCount > 1 || !IsLogarithm(point.Solution))
+            return problems.TiltedSums(point.Solution, point.Moments, shares, bend: false, transposed: true);
+
+        // ρ′ = −ρ″(1 + λg), so one pass gives this and half of the curvature. A second column costs little.
+        double[][] sums = BendSums(point, [shares[0], .. StiffnessTerms(point)]);
+        point.Stiffness = [sums[1]];
+        return [sums[0].Add(1, sums[1].Times(point.Moments[0]))];
     }
+
+    // T_i f′ λ_i λ_i' / Σ_j K_ij.
+    private double[][] StiffnessTerms(Point point) => RowMatrices.Outer(point.Solution.Lambda).Times(Share(point));
+
+    // −Σ_i K_ij ρ″ v_i, for each row j.
+    private double[][] BendSums(Point point, double[][] columns) =>
+        problems.TiltedSums(point.Solution, point.Moments, columns, bend: true, transposed: true);
+
+    // Whether ρ is the logarithm at every pair, with no continuation.
+    private bool IsLogarithm(LocalSolution solution) =>
+        problems.Divergence.Gamma == -1 && Array.TrueForAll(solution.Continued, size => size == 0);
 
     private Point At(Vector theta)
     {
@@ -208,6 +219,9 @@ internal sealed class LocalCriterion(
     private sealed record Point(Vector Theta, double[][] Moments, LocalSolution Solution)
     {
         public double[][]? Pull { get; set; }
+
+        /// <summary>∂²Q/∂g_j² at fixed multipliers, negated, if the gradient's pass gave it.</summary>
+        public double[][]? Stiffness { get; set; }
 
         public Matrix? Hessian { get; set; }
     }

@@ -67,7 +67,10 @@ internal sealed class LocalSteps(Problem problem, LocalEstimator settings, Membe
         if (nearby is not null)
         {
             Run.Stage("searching");
-            Minimum minimum = minimizer.From(nearby.Theta, problem.Constraints, nearby.Curvature);
+
+            // Few anchors give a rough curvature. With several parameters, mending it costs more than taking it afresh.
+            Matrix? curvature = nearby.Theta.Count == 1 ? nearby.Curvature : null;
+            Minimum minimum = minimizer.From(nearby.Theta, problem.Constraints, curvature);
             if (minimum.Converged)
                 return new(criterion, minimizer, [minimum]);
         }
