@@ -40,7 +40,7 @@ public class AnchoredFitTests
 
     // A start of the user's own brings the pilot back.
     [Theory, InlineData(1), InlineData(0.1)]
-    public void AStrongFirstStageNeedsNoPilot(double strength)
+    public void AStrongFirstStageGivesTheSameFitWithOrWithoutAPilot(double strength)
     {
         const string Formula = "y ~ c | x ~ z";
         Table data = Fits.Instrumented(15_000, strength: strength);

@@ -24,30 +24,26 @@ public sealed class MpiTests : IDisposable
 
     private readonly TempFolder _folder = new();
 
-    public static TheoryData<string> AllJobs => [.. Jobs];
+    public static MatrixTheoryData<string, string> JobsAndDevices => new(Jobs, ["cpu", "opencl"]);
 
     public void Dispose() => _folder.Dispose();
 
-    [Theory, MemberData(nameof(AllJobs))]
-    public void RanksGiveTheSingleProcessAnswer(string job)
+    [Theory, MemberData(nameof(JobsAndDevices))]
+    public void RanksGiveTheSingleProcessAnswer(string job, string device)
     {
-        string[] words = [.. Project.Words(job), "--json", "--device", "cpu"];
-        JsonNode expected = Project.Start(Project.Executable, words).Finish().Json;
-        for (int ranks = 1; ranks <= 3; ranks++)
-            AssertSame(expected, Launch(OpenMpi, ranks, [.. words, "--mpi"]).Finish().Json, ranks);
-    }
+        int[] rankCounts = [1, 2, 3];
+        if (device == "opencl")
+        {
+            TestEngines.RequireOpenCl();
 
-    // Each process compiles its own kernels, which takes seconds. So each kind of operation has one job.
-    [Theory]
-    [InlineData("sel cragg.csv \"y ~ x\"", 2)]
-    [InlineData("smd cragg.csv \"y ~ x\" --efficient", 3)]
-    [InlineData("weakiv weak.csv \"y ~ x + c | z1 + z2 + z3 + c\" --null x=1", 2)]
-    public void RanksOnOpenClGiveTheSingleProcessAnswer(string job, int ranks)
-    {
-        TestEngines.RequireOpenCl();
-        string[] words = [.. Project.Words(job), "--json", "--device", "opencl"];
+            // Each process compiles its own kernels, which takes seconds. So jobs take two and three ranks by turns.
+            rankCounts = [2 + Array.IndexOf(Jobs, job) % 2];
+        }
+
+        string[] words = [.. Project.Words(job), "--json", "--device", device];
         JsonNode expected = Project.Start(Project.Executable, words).Finish().Json;
-        AssertSame(expected, Launch(OpenMpi, ranks, [.. words, "--mpi"]).Finish().Json, ranks);
+        foreach (int ranks in rankCounts)
+            AssertSame(expected, Launch(OpenMpi, ranks, [.. words, "--mpi"]).Finish().Json, ranks);
     }
 
     [Theory, InlineData(OpenMpi), InlineData(Mpich)]

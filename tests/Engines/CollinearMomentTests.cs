@@ -44,10 +44,7 @@ public class CollinearMomentTests
         double[] wobble = new Draws(2).Normal(u.Length);
         using Smoother smoother = sample.Open(TestEngines.Get(device, precision), dense: false);
         bool isSingle = precision == Precision.Single;
-
-        // A simulated device is slow, and the elimination is the same for every divergence.
-        double[] gammas = TestEngines.Processors.Contains(device) ? Gammas : Gammas[..2];
-        foreach (double gamma in gammas)
+        foreach (double gamma in Gammas)
         {
             Divergence divergence = new(gamma, u.Length);
             double[] alone = smoother.Solve(divergence, [u]).Value;

@@ -81,14 +81,14 @@ public partial class PtxTests
         Assert.DoesNotMatch(CallOrLocalMemory(), ptx);
     }
 
-    // ILGPU leaves an empty function behind each of our own intrinsics, so it is the calls that are looked for.
-    [GeneratedRegex(@"^\s*(@\S+\s+)?call|\.local\b", RegexOptions.Multiline)]
+    // ILGPU leaves an empty function behind each of our two intrinsics. Any other, or any call, is a fault.
+    [GeneratedRegex(@"^\s*(@\S+\s+)?call|\.local\b|\.func\b(?!.* (Saturate|Divide)_\d+\()", RegexOptions.Multiline)]
     private static partial Regex CallOrLocalMemory();
 
     [GeneratedRegex(@"^\s*[a-z][\w.]*\.f64\b", RegexOptions.Multiline)]
     private static partial Regex DoubleInstruction();
 
-    // Indices are divided by the sizes of tiles, which the assembler turns into shifts.
-    [GeneratedRegex(@"^\s*(div|rcp)\.[\w.]*f(32|64)\b", RegexOptions.Multiline)]
+    // The one exception is a thread's place in its tile of 64, which the assembler turns into a mask.
+    [GeneratedRegex(@"^\s*(div|rcp|rem)\.(?!s32\s.*, 64;)", RegexOptions.Multiline)]
     private static partial Regex Division();
 }

@@ -73,7 +73,10 @@ public class LongFitTests
         using (Watcher watcher = new(new(output, error, IsInteractive: () => false)))
             watcher.Report(reports.Find(report => report.Notice is not null));
 
-        Assert.Matches(@"^notice: This fit .* ask for fewer --anchors.*\[long_fit\]\s+$", error.ToString());
+        Assert.Matches(
+            @"^notice: This fit is projected .* ask for fewer --anchors.*\[long_fit\]\s+$",
+            error.ToString()
+        );
         Assert.Empty(output.ToString());
     }
 
