@@ -145,7 +145,7 @@ internal sealed class LocalCriterion(
     // −Σ_j G_j' (Σ_i T_i f′ w_ij ρ″ λ_i λ_i') G_j.
     private Matrix AtFixedMultipliers(Point point, double[][] jacobian)
     {
-        RowMatrices pulled = new(point.Stiffness ?? BendSums(point, StiffnessTerms(point)));
+        RowMatrices pulled = new(point.Stiffness ?? BendSums(point, StiffnessTerms(point, Share(point))));
         return Columns.Cross(jacobian, pulled.Apply(jacobian), model.MomentCount);
     }
 
@@ -183,19 +183,21 @@ internal sealed class LocalCriterion(
 
     private double[][] FindPull(Point point)
     {
-        double[][] shares = point.Solution.Lambda.Times(Share(point));
+        double[] share = Share(point);
+        double[][] shares = point.Solution.Lambda.Times(share);
         bool visitsPairs = problems.Neighborhoods.Smoothing.Values.Length > 1;
         if (!visitsPairs || model.MomentCount > 1 || !IsLogarithm(point.Solution))
             return problems.TiltedSums(point.Solution, point.Moments, shares, bend: false, transposed: true);
 
         // ρ′ = −ρ″(1 + λg), so one pass gives this and half of the curvature. A second column costs little.
-        double[][] sums = BendSums(point, [shares[0], .. StiffnessTerms(point)]);
+        double[][] sums = BendSums(point, [shares[0], .. StiffnessTerms(point, share)]);
         point.Stiffness = [sums[1]];
         return [sums[0].Add(1, sums[1].Times(point.Moments[0]))];
     }
 
     // T_i f′ λ_i λ_i' / Σ_j K_ij.
-    private double[][] StiffnessTerms(Point point) => RowMatrices.Outer(point.Solution.Lambda).Times(Share(point));
+    private static double[][] StiffnessTerms(Point point, double[] share) =>
+        RowMatrices.Outer(point.Solution.Lambda).Times(share);
 
     // −Σ_i K_ij ρ″ v_i, for each row j.
     private double[][] BendSums(Point point, double[][] columns) =>
